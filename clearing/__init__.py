@@ -1,0 +1,1 @@
+"""The clearing house: cash, settlement, margin, delivery and statements."""

@@ -1,0 +1,1 @@
+"""The exchange proper: members, markets, trading, publication and supervision."""

@@ -1,0 +1,1 @@
+"""Instruments, the calendar, and the one path that every change takes."""

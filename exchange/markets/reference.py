@@ -1,0 +1,98 @@
+"""The standing data, read once and kept until somebody changes it."""
+
+from datetime import date
+from functools import cached_property
+
+from exchange.markets.models import Appointment, Instrument, MarketMaker, ParameterValue, SessionChange, Suspension
+from exchange.markets.parameters import Parameter
+from exchange.members.models import Account, Admission, Member
+from exchange.rules.calendar import Calendar, Session
+from exchange.rules.refusal import Refusal
+
+VENUE, CLEARING = "venue", "clearing"
+
+
+class Reference:
+    """Each part loads on first use. A command takes `turn.reference`; a page makes its own.
+
+    The model instances are shared between commands: change rows through a query, never these objects.
+    """
+
+    @cached_property
+    def instruments(self) -> dict[str, Instrument]:
+        return {one.code: one for one in Instrument.objects.order_by("code")}
+
+    @cached_property
+    def members(self) -> dict[str, Member]:
+        return {one.code: one for one in Member.objects.order_by("code")}
+
+    @cached_property
+    def accounts(self) -> dict[str, Account]:
+        return {one.code: one for one in Account.objects.order_by("code")}
+
+    @cached_property
+    def admissions(self) -> set[tuple[str, str]]:
+        return set(Admission.objects.values_list("member", "market"))
+
+    @cached_property
+    def market_makers(self) -> set[tuple[str, str]]:
+        return set(MarketMaker.objects.values_list("member", "instrument"))
+
+    @cached_property
+    def suspensions(self) -> list[Suspension]:
+        return list(Suspension.objects.filter(ended_at=None).order_by("id"))
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        changes = SessionChange.objects.values_list("market", "day", "opens", "closes")
+        return Calendar(
+            {
+                (market, day): Session(opens, closes) if opens and closes else None
+                for market, day, opens, closes in changes
+            }
+        )
+
+    @cached_property
+    def halted_scopes(self) -> set[str]:
+        return set(Appointment.objects.filter(state=Appointment.State.FAILED).values_list("scope", flat=True)) - {""}
+
+    @cached_property
+    def _values(self) -> list[ParameterValue]:
+        return list(ParameterValue.objects.order_by("-holds_from"))
+
+    def value(self, parameter: Parameter, day: date) -> int:
+        held = (row.value for row in self._values if row.key == parameter.key and row.holds_from <= day)
+        return next(held, parameter.default)
+
+    def is_suspended(self, instrument: Instrument) -> bool:
+        return any(suspension.covers(instrument) for suspension in self.suspensions)
+
+    def is_halted(self, scope: str) -> bool:
+        return scope in self.halted_scopes or VENUE in self.halted_scopes
+
+    def instrument(self, code: str, *, field: str = "instrument") -> Instrument:
+        if code not in self.instruments:
+            raise Refusal("not_found", "There is no instrument %(code)s.", field=field, code=code)
+        return self.instruments[code]
+
+    def member(self, code: str, *, field: str = "member") -> Member:
+        if code not in self.members:
+            raise Refusal("not_found", "There is no member %(code)s.", field=field, code=code)
+        return self.members[code]
+
+    def account(self, code: str, *, of: str | None = None) -> Account:
+        """An account; with `of`, one of that member's, and another's is as good as unknown."""
+        account = self.accounts.get(code)
+        if account is None or of not in (None, account.member_id):
+            raise Refusal("not_found", "There is no account %(code)s.", field="account", code=code)
+        return account
+
+    def require_admitted(self, member: str, market: str) -> None:
+        if (member, market) not in self.admissions:
+            raise Refusal("not_admitted", "%(member)s is not admitted to %(market)s.", member=member, market=market)
+        if self.members[member].access_suspended:
+            raise Refusal("not_admitted", "The exchange has suspended the access of %(member)s.", member=member)
+
+    def require_running(self, scope: str) -> None:
+        if self.is_halted(scope):
+            raise Refusal("halted", "A scheduled step has failed. Until it is repaired, orders can only be cancelled.")

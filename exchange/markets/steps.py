@@ -1,0 +1,52 @@
+"""The start of each day, and the seeds of the draws."""
+
+import secrets
+from collections.abc import Iterator
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from exchange.markets import listing, timetable
+from exchange.markets.models import DaySeed, Venue
+from exchange.markets.reference import VENUE, Reference
+from exchange.markets.timetable import Slot, Step
+from exchange.markets.turn import Turn
+from exchange.rules.calendar import DAY, days, moment
+
+SEEDS_AHEAD = DAY * 7
+
+
+def follow_calendar(turn: Turn) -> None:
+    """Make listings, seeds and today's timetable agree with the calendar. Call after changing it."""
+    listing.list_due(turn)
+    _commit_to_seeds(turn)
+    timetable.plan_today(turn)
+
+
+def start_day(turn: Turn, _subject: str = "") -> None:
+    follow_calendar(turn)
+    timetable.schedule(turn, START_DAY, Slot(moment(turn.today + DAY), scope=VENUE))
+
+
+def _commit_to_seeds(turn: Turn) -> None:
+    made = set(DaySeed.objects.filter(day__gte=turn.today).values_list("day", flat=True))
+    for day in days(turn.today, turn.today + SEEDS_AHEAD):
+        if day not in made and turn.reference.calendar.sessions(day):
+            seed = DaySeed.objects.create(day=day, secret=Venue.objects.get().fixed_seed or secrets.token_hex(32))
+            turn.record("seed.committed", day=day, sha256=seed.commitment)
+
+
+def _last_close(reference: Reference, day: date) -> Iterator[Slot]:
+    if sessions := reference.calendar.sessions(day):
+        yield Slot(max(session.closes for session in sessions.values()))
+
+
+def _reveal_seed(turn: Turn, _subject: str) -> None:
+    for seed in DaySeed.objects.filter(day__lte=turn.today, revealed_at=None).order_by("day"):
+        seed.revealed_at = turn.now
+        seed.save()
+        turn.record("seed.revealed", day=seed.day, seed=seed.secret)
+
+
+START_DAY = Step("start_day", _("Start of the day"), start_day)
+REVEAL_SEED = Step("reveal_seed", _("Publication of the day's seed"), _reveal_seed, _last_close)

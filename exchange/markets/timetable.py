@@ -1,0 +1,177 @@
+"""Steps that run by the clock, each once, in order, and stamped with the time at which it was due."""
+
+import logging
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cache
+
+from django.conf import settings
+from django.db import InterfaceError, OperationalError
+from django.db.models import QuerySet
+from django.utils.module_loading import import_string
+from django_stubs_ext import StrOrPromise
+
+from exchange.markets import notices
+from exchange.markets.models import Appointment
+from exchange.markets.reference import VENUE, Reference
+from exchange.markets.turn import Turn, locked
+from exchange.members import roles
+from exchange.rules.calendar import DAY, moment
+from exchange.rules.refusal import Phrase
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Slot:
+    """When a step is due, what it is given, and what its failure halts (see `Appointment.scope`)."""
+
+    at: datetime
+    subject: str = ""
+    scope: str = ""
+
+
+@dataclass(frozen=True)
+class Step:
+    """`run` gets the turn and the slot's subject, and does nothing if its cause has gone.
+
+    `plan` gives a recurring step's slots on one day. A step without it is put on the timetable with `schedule`.
+    The name is stored, so it never changes.
+    """
+
+    name: str
+    label: StrOrPromise
+    run: Callable[[Turn, str], None]
+    plan: Callable[[Reference, date], Iterable[Slot]] | None = None
+
+
+@cache
+def steps() -> dict[str, Step]:
+    """All steps by name, in the order in which those of one instant run."""
+    found: list[Step] = []
+    for path in settings.TIMETABLE:
+        named = import_string(path)
+        found += [named] if isinstance(named, Step) else named
+    return {step.name: step for step in found}
+
+
+def schedule(turn: Turn, step: Step, slot: Slot) -> None:
+    _book(turn, [(step, slot)], planned=False)
+
+
+def _book(turn: Turn, slots: list[tuple[Step, Slot]], *, planned: bool) -> None:
+    Appointment.objects.bulk_create(
+        [
+            Appointment(step=step.name, subject=slot.subject, scope=slot.scope, due_at=slot.at, planned=planned)
+            for step, slot in slots
+        ],
+        ignore_conflicts=True,
+    )
+    for _step, slot in slots:
+        turn.wake_at(slot.at)
+
+
+def plan_today(turn: Turn) -> None:
+    """Bring the rest of today's recurring steps into line with the calendar and the parameters.
+
+    What has run stays run. A step that has not, and whose new time has passed, runs now.
+    """
+    todays = Appointment.objects.filter(
+        planned=True, due_at__gte=moment(turn.today), due_at__lt=moment(turn.today + DAY)
+    )
+    ahead = todays.filter(state=Appointment.State.PENDING, due_at__gt=turn.now)
+    displaced = set(ahead.values_list("step", "subject"))
+    ahead.delete()
+    kept = set(todays.values_list("step", "subject", "due_at"))
+    begun = {(name, subject) for name, subject, _at in kept}
+    slots = []
+    for step in steps().values():
+        for slot in step.plan(turn.reference, turn.today) if step.plan else ():
+            if slot.at >= turn.now and (step.name, slot.subject, slot.at) not in kept:
+                slots.append((step, slot))
+            elif slot.at < turn.now and (step.name, slot.subject) in displaced - begun:
+                slots.append((step, Slot(turn.now, slot.subject, slot.scope)))
+    _book(turn, slots, planned=True)
+
+
+def upcoming(reference: Reference) -> QuerySet[Appointment]:
+    """What is yet to run, but for the steps that wait behind a failed one."""
+    if reference.is_halted(VENUE):
+        return Appointment.objects.none()
+    pending = Appointment.objects.filter(state=Appointment.State.PENDING)
+    return pending.exclude(scope__in=reference.halted_scopes).order_by("due_at", "id")
+
+
+def is_due(turn: Turn) -> bool:
+    return turn.next_due_at is not None and turn.next_due_at <= turn.now
+
+
+def run_due_steps() -> int:
+    """Run all that is due, each step in a transaction of its own. Returns how many ran."""
+    count = 0
+    while True:
+        appointment = None
+        try:
+            with locked(None) as turn:
+                appointment = _next_due(turn)
+                if appointment is None:
+                    return count
+                _run(turn, appointment)
+            count += 1
+        except (OperationalError, InterfaceError):
+            # The database's trouble is not the step's fault: it stays due.
+            raise
+        except Exception as error:
+            if appointment is None:
+                raise
+            logger.exception("step %s (%s) failed", appointment.step, appointment.subject)
+            _mark_failed(appointment, error)
+
+
+def _next_due(turn: Turn) -> Appointment | None:
+    if not is_due(turn):
+        return None
+    pending = upcoming(turn.reference)
+    earliest = list(pending.filter(due_at=pending.values("due_at")[:1]))
+    if not earliest or earliest[0].due_at > turn.now:
+        turn.wake_at(earliest[0].due_at if earliest else None, exactly=True)
+        return None
+    rank = {name: position for position, name in enumerate(steps())}
+    return min(earliest, key=lambda one: (rank.get(one.step, 0), one.id))
+
+
+def _run(turn: Turn, appointment: Appointment) -> None:
+    turn.now = appointment.due_at
+    Appointment.objects.filter(id=appointment.id).update(state=Appointment.State.DONE)
+    turn.record("step.ran", step=appointment.step, subject=appointment.subject)
+    steps()[appointment.step].run(turn, appointment.subject)
+
+
+def _mark_failed(appointment: Appointment, error: Exception) -> None:
+    cause = f"{type(error).__name__}: {error}"[:1000]
+    with locked(None) as turn:
+        still_due = Appointment.objects.filter(id=appointment.id, state=Appointment.State.PENDING)
+        if not still_due.update(state=Appointment.State.FAILED, error=cause):
+            return
+        turn.reference_changed()
+        turn.record("step.failed", step=appointment.step, subject=appointment.subject, error=cause)
+        notices.notify(
+            turn,
+            notices.staff(roles.CONTROL),
+            "step_failed",
+            Phrase("A scheduled step has failed"),
+            Phrase(
+                "The step %(step)s, due at %(due)s, failed with: %(cause)s. What depends on it waits for a retry.",
+                step=f"{appointment.step} {appointment.subject}".strip(),
+                due=appointment.due_at,
+                cause=cause,
+            ),
+        )
+
+
+def retry(turn: Turn, appointment: Appointment) -> None:
+    """Put a failed step back. It runs, with those that waited behind it, before the next command."""
+    Appointment.objects.filter(id=appointment.id).update(state=Appointment.State.PENDING, error="")
+    turn.reference_changed()
+    turn.wake_at(appointment.due_at)

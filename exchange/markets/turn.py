@@ -1,0 +1,188 @@
+"""One transaction under the venue's lock."""
+
+import json
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any
+from uuid import UUID
+
+import psycopg
+from django.conf import settings
+from django.db import OperationalError, connection, transaction
+
+from exchange.markets import journal
+from exchange.markets.clock import NOW_SQL
+from exchange.markets.models import Entry
+from exchange.markets.reference import Reference
+from exchange.markets.staging import Row, Staging, Table
+from exchange.members.models import User
+from exchange.rules.calendar import day_of
+from exchange.rules.refusal import Refusal
+
+CHANGES_CHANNEL = "kurs_changes"
+TIMETABLE = "timetable"
+# PostgreSQL refuses a notification of 8,000 bytes.
+_MAX_NOTIFICATION = 7000
+_ENTRIES = Table(Entry)
+_LOCK = f"""
+    SELECT {NOW_SQL}, epoch, seq, last_hash, reference_version, next_due_at FROM markets_venue FOR NO KEY UPDATE
+"""
+_ADVANCE = f"""
+    UPDATE markets_venue
+    SET seq = %s, last_hash = %s, last_at = greatest(last_at, %s), reference_version = %s, next_due_at = %s
+    RETURNING pg_notify('{CHANGES_CHANNEL}', %s)
+"""
+
+
+class VenueBusy(OperationalError):
+    """The lock was not free in time. Nothing was done, so the command can be sent again."""
+
+
+@dataclass
+class Cache:
+    """What this process remembers between turns. Only the holder of the mutex touches it."""
+
+    epoch: UUID | None = None
+    reference_version: int = -1
+    reference: Reference = field(default_factory=Reference)
+    # For the apps above, by a name of their own.
+    kept: dict[str, Any] = field(default_factory=dict)
+
+    def discard(self) -> None:
+        self.epoch, self.reference_version, self.kept = None, -1, {}
+
+
+class Turn:
+    """The time, the author and the pending writes of one command or step."""
+
+    def __init__(self, by: User | None, cache: Cache) -> None:
+        self.by = by
+        self.author = by.email if by else TIMETABLE
+        self.cache = cache
+        self._staging = Staging()
+        self.read_venue()
+
+    def read_venue(self) -> None:
+        """Take the lock and start from the venue's row. Only a reset calls this again."""
+        venue, cache = _execute(_LOCK, []).fetchone(), self.cache
+        self.now: datetime = venue[0]
+        self.seq: int = venue[2]
+        self.seq_before: int = venue[2]
+        self.next_due_at: datetime | None = venue[5]
+        # Whether the cache may hold something that a rollback would leave untrue.
+        self.touched = False
+        # Journals the refusal of a command that joined this turn, after the rollback.
+        self.refused: Callable[[Turn, Refusal], None] | None = None
+        self._last_hash: str = venue[3]
+        self._members: set[str] = set()
+        self._instruments: set[str] = set()
+        self._concerns_all = False
+        if cache.epoch != venue[1]:
+            cache.discard()
+            cache.epoch = venue[1]
+        if cache.reference_version != venue[4]:
+            cache.reference_version, cache.reference = venue[4], Reference()
+
+    @property
+    def today(self) -> date:
+        return day_of(self.now)
+
+    @property
+    def reference(self) -> Reference:
+        return self.cache.reference
+
+    def reference_changed(self) -> None:
+        """Call after writing anything that `Reference` reads."""
+        self.cache.reference_version += 1
+        self.cache.reference = Reference()
+        self.touched = self._concerns_all = True
+
+    def record(
+        self, kind: str, /, *, member: str = "", instrument: str = "", order: int | None = None, **data: Any
+    ) -> int:
+        """Add an entry to the journal, and return its sequence number."""
+        self.seq += 1
+        entry = {
+            "seq": self.seq,
+            "at": self.now,
+            "kind": kind,
+            "author": self.author,
+            "member": member,
+            "instrument": instrument,
+            "order": order,
+            "data": data,
+        }
+        entry["hash"] = self._last_hash = journal.chain(self._last_hash, entry)
+        self.stage(_ENTRIES, entry)
+        self._members.add(member)
+        self._instruments.add(instrument)
+        return self.seq
+
+    def stage(self, table: Table, row: Row) -> None:
+        """Write a row with the commit, or before the turn's next query, whichever comes first."""
+        self.touched = True
+        self._staging.add(table, row)
+
+    def concerns(self, *members: str) -> None:
+        """Refresh these members' open pages, though no entry names them."""
+        self._members.update(members)
+
+    def concerns_everyone(self) -> None:
+        self.touched = self._concerns_all = True
+
+    def wake_at(self, due_at: datetime | None, *, exactly: bool = False) -> None:
+        """Make the sequencer look at the timetable no later than `due_at`."""
+        if exactly or self.next_due_at is None or (due_at and due_at < self.next_due_at):
+            self.next_due_at = due_at
+            self.touched = True
+
+    def _flush_first(self, execute: Callable[..., Any], *query: Any) -> Any:
+        if self._staging:
+            _execute(*self._staging.take())
+        return execute(*query)
+
+    def _finish(self) -> None:
+        if not self.touched:
+            return
+        sql, rows = self._staging.take(_ADVANCE)
+        venue = [self.seq, self._last_hash, self.now, self.cache.reference_version, self.next_due_at]
+        _execute(sql, [*rows, *venue, self._notification()])
+
+    def _notification(self) -> str:
+        everything = {"seq": self.seq, "all": True, "members": [], "instruments": []}
+        named = {"members": sorted(self._members - {""}), "instruments": sorted(self._instruments - {""})}
+        text = json.dumps(everything | named | {"all": self._concerns_all})
+        return text if len(text) < _MAX_NOTIFICATION else json.dumps(everything)
+
+
+_cache = Cache()
+_mutex = threading.Lock()
+
+
+def _execute(sql: str, parameters: list[object]) -> Any:
+    # The driver's own cursor, with which the server binds the values and keeps the plan, and no wrapper runs.
+    with connection.wrap_database_errors:
+        return psycopg.Cursor(connection.connection).execute(sql, parameters, prepare=True)
+
+
+@contextmanager
+def locked(by: User | None) -> Iterator[Turn]:
+    """Hold the venue's lock for one transaction. Operations use `sequenced`, which runs due steps first."""
+    if not _mutex.acquire(timeout=settings.LOCK_TIMEOUT_SECONDS):
+        raise VenueBusy(f"the venue's lock was not free within {settings.LOCK_TIMEOUT_SECONDS} s")
+    turn = None
+    try:
+        with transaction.atomic(durable=True):
+            turn = Turn(by, _cache)
+            with connection.execute_wrapper(turn._flush_first):
+                yield turn
+            turn._finish()
+    except BaseException as error:
+        if turn and (turn.touched or not isinstance(error, Refusal)):
+            _cache.discard()
+        raise
+    finally:
+        _mutex.release()

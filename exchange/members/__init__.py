@@ -1,0 +1,1 @@
+"""Members, their accounts, users, API keys and notices."""

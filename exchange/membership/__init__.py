@@ -1,0 +1,1 @@
+"""Admitting firms, and managing their users, accounts and keys."""

@@ -1,0 +1,1 @@
+"""Indices, results, public pages and feeds."""

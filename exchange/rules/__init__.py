@@ -1,0 +1,1 @@
+"""The trading rules as plain Python, with no clock, storage or network."""

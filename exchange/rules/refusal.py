@@ -1,0 +1,24 @@
+"""Named refusals, and sentences that are translated only when somebody reads them."""
+
+
+class Phrase:
+    """An English `%(name)s` template with its figures, which are formatted in the reader's locale."""
+
+    __slots__ = ("figures", "template")
+
+    def __init__(self, template: str, /, **figures: object) -> None:
+        self.template = template
+        self.figures = figures
+
+    def __str__(self) -> str:
+        return self.template % self.figures
+
+
+class Refusal(Exception):
+    """A command that the rules do not allow. `code` is stable; `field` names the input to blame."""
+
+    def __init__(self, code: str, template: str, /, *, field: str = "", **figures: object) -> None:
+        self.code = code
+        self.field = field
+        self.phrase = Phrase(template, **figures)
+        super().__init__(f"{code}: {self.phrase}")

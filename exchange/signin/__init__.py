@@ -1,0 +1,1 @@
+"""Signing in, and each user's own settings and inbox."""

@@ -1,0 +1,43 @@
+"""The apps, and the timetable that they make together."""
+
+import django_stubs_ext
+
+django_stubs_ext.monkeypatch()
+
+INSTALLED_APPS = [
+    "exchange.site",
+    "clearing",
+    "otc",
+    "registry",
+    "exchange.membership",
+    "exchange.signin",
+    "exchange.supervision",
+    "exchange.publication",
+    "exchange.trading",
+    "exchange.web",
+    "exchange.markets",
+    "exchange.members",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "pgtrigger",
+    "rest_framework",
+]
+
+AUTH_USER_MODEL = "members.User"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+ROOT_URLCONF = "exchange.site.urls"
+TIME_ZONE = "Europe/Warsaw"
+USE_TZ = True
+
+# Steps that are due at one instant run in this order. An entry names a step or a sequence of steps.
+TIMETABLE = [
+    "exchange.markets.steps.START_DAY",
+    "exchange.markets.steps.REVEAL_SEED",
+]

@@ -1,0 +1,1 @@
+"""The board's and the operator's controls over trading."""

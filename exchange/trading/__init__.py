@@ -1,0 +1,1 @@
+"""Orders, trades, cover, sessions and the trading screen."""

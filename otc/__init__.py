@@ -1,0 +1,1 @@
+"""Bilateral deals, from proposal to acceptance."""

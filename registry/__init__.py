@@ -1,0 +1,1 @@
+"""The register of certificates: holdings, blocks and redemption."""
