@@ -1,3 +1,4 @@
+from exchange.markets.models.heartbeat import Heartbeat
 from exchange.markets.models.reference import (
     Instrument,
     MarketMaker,
@@ -12,6 +13,7 @@ __all__ = [
     "Appointment",
     "DaySeed",
     "Entry",
+    "Heartbeat",
     "Instrument",
     "MarketMaker",
     "ParameterValue",

@@ -1,0 +1,1 @@
+"""Django's PostgreSQL backend, made to notice at once that the server has gone or come back."""

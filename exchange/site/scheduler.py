@@ -1,0 +1,91 @@
+"""Celery: beat sends a tick each second, and a worker runs whatever the database says is due.
+
+A message carries no work of its own, so a lost or doubled one does no harm.
+"""
+
+import logging
+import os
+import signal
+import sys
+from typing import Any
+
+from celery import Celery, Task, beat, signals
+
+from exchange.site import config
+from exchange.site.runtime.errors import first_line
+
+logger = logging.getLogger(__name__)
+
+QUEUE = "kurs"
+# With no worker to take them, beat sends no more than this.
+MAX_WAITING = 10
+_EVERY_SECONDS = {"exchange.markets.tasks.tick": 1, "exchange.members.tasks.send_mail": 2}
+
+
+class DatabaseTask(Task):  # type: ignore[misc]
+    def __call__(self) -> None:
+        from django.db import InterfaceError, OperationalError, connection
+
+        try:
+            self.run()
+        except (OperationalError, InterfaceError) as error:
+            logger.warning("%s waits for the database: %s", self.name, first_line(error))
+        finally:
+            connection.close()
+
+
+class Scheduler(beat.Scheduler):  # type: ignore[misc]
+    """Connects for each message, and so resumes within a second of the broker's return."""
+
+    producer = None
+    _broker_was_up = True
+
+    def apply_entry(self, entry: Any, producer: object = None) -> None:
+        try:
+            with self.app.connection_for_write() as broker:
+                broker.ensure_connection(max_retries=0)
+                if self.app.amqp.queues[QUEUE](broker.default_channel).queue_declare().message_count < MAX_WAITING:
+                    self.app.send_task(entry.task, connection=broker, retry=False, ignore_result=True, expires=30)
+            self._broker_was_up = True
+        except Exception as error:
+            # Each transport has errors of its own, and none may end beat.
+            if self._broker_was_up:
+                logger.warning("the broker is unavailable: %s", first_line(error))
+            self._broker_was_up = False
+
+
+def _app() -> Any:
+    # With a receiver here, Celery leaves the logging alone.
+    signals.setup_logging.connect(lambda **_details: None, weak=False)
+    # Celery's Django support would load Django into beat too, and close the pool after each task.
+    app = Celery("kurs", broker=config.read().broker_url, task_cls=DatabaseTask, fixups=[])
+    app.conf.update(
+        beat_schedule={task: {"task": task, "schedule": seconds} for task, seconds in _EVERY_SECONDS.items()},
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_channel_error_retry=True,
+        broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 3},
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        worker_enable_remote_control=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_redirect_stdouts=False,
+    )
+    return app
+
+
+def run_worker() -> None:
+    # Celery's warning about root is about pickle, which is not accepted here.
+    os.environ["C_FORCE_ROOT"] = "1"
+    app = _app()
+    app.conf.imports = sorted({task.rpartition(".")[0] for task in _EVERY_SECONDS})
+    # Each task runs once at a time, so a mail server that hangs holds one thread and ticks have the others.
+    options = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+    worker = app.Worker(pool_cls="threads", concurrency=4, quiet=True, **options)
+    worker.start()
+    sys.exit(worker.exitcode)
+
+
+def run_beat() -> None:
+    signal.signal(signal.SIGTERM, lambda *_details: sys.exit())
+    beat.Service(_app(), max_interval=1, scheduler_cls=Scheduler).start()
