@@ -1,0 +1,188 @@
+"""The kinds of column. Each reads a row by a dotted name or a function, for the page and for an export alike."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, TypedDict, Unpack
+
+from django.utils import translation
+from django.utils.html import format_html
+from django.utils.text import slugify
+from django.utils.translation import gettext, pgettext
+from django_stubs_ext import StrOrPromise
+
+from exchange.members import language
+from exchange.rules.units import Unit, scaled
+
+Source = str | Callable[[Any], Any]
+NOTHING = "\N{EN DASH}"
+
+
+class Options(TypedDict, total=False):
+    link: Callable[[Any], str | None]
+    # The name in a JSON export: by default the source's, or the English label's.
+    key: str
+    # Shown only on a wide screen; always exported.
+    wide: bool
+    export_only: bool
+
+
+def read(row: Any, source: Source) -> Any:
+    if callable(source):
+        return source(row)
+    for name in source.split("."):
+        if row is not None:
+            row = row[name] if isinstance(row, Mapping) else getattr(row, name)
+    return row() if callable(row) else row
+
+
+@dataclass(frozen=True)
+class Column:
+    label: StrOrPromise
+    # For exports: text, a bool, an int, a Decimal, a date, a datetime or None.
+    value: Callable[[Any], Any]
+    # For the page, given the value and the row.
+    display: Callable[[Any, Any], str]
+    key: str
+    css: str = ""
+    link: Callable[[Any], str | None] | None = None
+    wide: bool = False
+    export_only: bool = False
+    # Exported beside the value, where rows differ in their unit.
+    unit_name: Callable[[Any], str] | None = None
+    # What a spreadsheet shows for a code; JSON keeps the code.
+    word: Callable[[Any], str] | None = None
+
+    @property
+    def classes(self) -> str:
+        return f"{self.css} wide" if self.wide else self.css
+
+    def html(self, row: Any) -> str:
+        value = self.value(row)
+        if value is None or value == "":
+            return NOTHING
+        shown, url = self.display(value, row), self.link and self.link(row)
+        return format_html('<a href="{}">{}</a>', url, shown) if url else shown
+
+
+def _column(
+    label: StrOrPromise,
+    source: Source,
+    options: Options,
+    display: Callable[[Any, Any], str] = lambda value, row: language.figure(value),
+    convert: Callable[[Any, Any], Any] = lambda value, row: value,
+    **more: Any,
+) -> Column:
+    def value(row: Any) -> Any:
+        found = read(row, source)
+        return None if found is None else convert(found, row)
+
+    if isinstance(source, str):
+        key = source.replace(".", "_").removesuffix("_grosze").removesuffix("_bp")
+    else:
+        with translation.override(None):
+            key = slugify(str(label)).replace("-", "_")
+    settings: dict[str, Any] = {"key": key, **more, **options}
+    return Column(label, value, display, **settings)
+
+
+def _hundredths(value: int, _row: Any) -> Decimal:
+    return scaled(value, 2)
+
+
+def _with_unit(name: Callable[[Any], str]) -> Callable[[Any, Any], str]:
+    return lambda value, row: format_html('{} <span class="unit">{}</span>', language.number(value), name(row))
+
+
+def text(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
+    return _column(label, source, options, convert=lambda value, row: language.figure(value))
+
+
+def code(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
+    """An identifier, which is never wrapped or grouped in thousands."""
+    return _column(label, source, options, css="nowrap")
+
+
+def number(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
+    return _column(label, source, options, lambda value, row: language.number(value), css="num")
+
+
+def money(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
+    return _column(label, source, options, _with_unit(lambda row: "PLN"), _hundredths, css="num")
+
+
+def percent(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
+    return _column(label, source, options, _with_unit(lambda row: "%"), _hundredths, css="num")
+
+
+def _unit_of(row: Any, unit: Source) -> Unit:
+    return unit if isinstance(unit, Unit) else Unit(read(row, unit))
+
+
+def price(label: StrOrPromise, source: Source, *, unit: Source | None = None, **options: Unpack[Options]) -> Column:
+    if unit is None:
+        return _column(label, source, options, convert=_hundredths, css="num")
+    display = _with_unit(lambda row: language.price_unit_name(_unit_of(row, unit)))
+    return _column(label, source, options, display, _hundredths, css="num")
+
+
+def quantity(label: StrOrPromise, source: Source, *, unit: Source, **options: Unpack[Options]) -> Column:
+    """Units shown as MWh or toe. `unit` is a `Unit`, or where a row has it."""
+
+    def name(row: Any) -> str:
+        return language.measure_name(_unit_of(row, unit))
+
+    def measure(units: int, row: Any) -> Decimal:
+        return scaled(units, _unit_of(row, unit).decimals)
+
+    return _column(label, source, options, _with_unit(name), measure, css="num", unit_name=name)
+
+
+def day(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
+    return _column(label, source, options, css="nowrap")
+
+
+def instant(label: StrOrPromise, source: Source, *, seconds: bool = False, **options: Unpack[Options]) -> Column:
+    return _column(label, source, options, lambda value, row: language.instant(value, seconds=seconds), css="nowrap")
+
+
+def yes_no(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
+    def word(value: object) -> str:
+        return gettext("Yes") if value else gettext("No")
+
+    return _column(label, source, options, lambda value, row: word(value), word=word)
+
+
+def badge_html(label: object, tone: str = "") -> str:
+    return format_html('<span class="badge {}">{}</span>', tone, label)
+
+
+def badge(
+    label: StrOrPromise,
+    source: Source,
+    *,
+    labels: Mapping[Any, StrOrPromise] | None = None,
+    tones: Mapping[Any, str] | None = None,
+    **options: Unpack[Options],
+) -> Column:
+    """A state. `labels` words its code, and `tones` colours it: good, warn, bad or info."""
+
+    def word(value: object) -> str:
+        return str((labels or {}).get(value, value))
+
+    def display(value: object, _row: Any) -> str:
+        return badge_html(word(value), (tones or {}).get(value, ""))
+
+    return _column(label, source, options, display, word=word)
+
+
+def side_word(value: object) -> str:
+    return pgettext("side", "Buy") if value == "buy" else pgettext("side", "Sell")
+
+
+def side_html(value: object) -> str:
+    return format_html('<span class="side {}">{}</span>', "buy" if value == "buy" else "sell", side_word(value))
+
+
+def side(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
+    return _column(label, source, options, lambda value, row: side_html(value), word=side_word)

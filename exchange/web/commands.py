@@ -1,0 +1,177 @@
+"""Pages that change something: a form, perhaps a confirmation, and one call to an operation, made once."""
+
+import hashlib
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.urls import reverse
+from django.utils.crypto import salted_hmac
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext, gettext_lazy
+from django_htmx.http import trigger_client_event
+from django_stubs_ext import StrOrPromise
+
+from exchange.markets.sequencer import Reply, once
+from exchange.members.language import figure, say
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.web.forms import Form
+from exchange.web.navigation import user_of
+from exchange.web.pages import Fact, Page, go_to, is_htmx
+
+_CONTROLS = frozenset({"csrfmiddlewaretoken", "_token", "_step", "_back"})
+_TOKEN = re.compile(r"[\w-]{8,64}", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Done:
+    """What to tell the user, and where to go: by default, back to where the command was started."""
+
+    message: StrOrPromise | Phrase
+    url: str = ""
+    # A reply that is given once and never stored, such as a page with a new secret.
+    response: HttpResponse | None = None
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    """What an action that cannot be undone will do."""
+
+    warning: StrOrPromise | Phrase
+    facts: Sequence[Fact] = ()
+
+
+class CommandPage(Page):
+    form_class: type[Form] = Form
+    template_name = "web/command.html"
+    # What an htmx request gets in place of the whole page.
+    form_template = "web/form.html"
+    submit: StrOrPromise = gettext_lazy("Save")
+    tone = "primary"
+    # False for what does not touch the venue and should not hold its lock, such as hashing a password.
+    sequenced = True
+    # The operation's name for an input, where the form's is not that name less its unit.
+    field_names: dict[str, str] = {}
+
+    def perform(self, data: dict[str, Any]) -> Done:
+        raise NotImplementedError
+
+    def confirmation(self, data: dict[str, Any]) -> Confirmation | None:
+        """Return one to ask before performing. A form with a file cannot ask."""
+        return None
+
+    def facts(self) -> Sequence[Fact]:
+        """Shown above the form."""
+        return ()
+
+    def initial(self) -> dict[str, Any]:
+        return {}
+
+    def blank_form(self) -> Form:
+        asked = {name: value for name, value in self.request.GET.items() if name in self.form_class.base_fields}
+        return self.form_class(initial=self.initial() | asked, page=self)
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        form = self.blank_form()
+        return self.show(form, None if form.fields else self.confirmation({}))
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        form = self.form_class(request.POST, request.FILES, initial=self.initial(), page=self)
+        step, valid = request.POST.get("_step"), form.is_valid()
+        if not valid or step == "edit":
+            return self.show(form)
+        try:
+            if step != "confirmed" and (confirmation := self.confirmation(form.cleaned_data)):
+                return self.show(form, confirmation)
+            reply, response = self._run(form.cleaned_data)
+        except Refusal as refusal:
+            reply, response = _refused(refusal), None
+        if "refusal" in reply:
+            return self._show_refusal(form, reply)
+        return response or self._finish(reply)
+
+    def show(self, form: Form, confirmation: Confirmation | None = None) -> HttpResponse:
+        sent = [(name, value) for name, values in self._sent() for value in values]
+        return self.render(
+            self.form_template if is_htmx(self.request) else "",
+            form=form,
+            form_url=self.request.get_full_path(),
+            confirmation=confirmation,
+            sent=sent,
+            facts=self.facts(),
+            origin=self.origin(),
+            htmx=is_htmx(self.request),
+        )
+
+    def origin(self) -> str:
+        """The page from which the user came to this command."""
+        request = self.request
+        url = request.POST.get("_back") or request.headers.get("Referer", "")
+        elsewhere = url.partition("?")[0] != request.build_absolute_uri(request.path)
+        if elsewhere and url_has_allowed_host_and_scheme(url, {request.get_host()}):
+            return url
+        return back.url if (back := self.back()) else reverse("home")
+
+    def _sent(self) -> list[tuple[str, list[str]]]:
+        return sorted((name, values) for name, values in self.request.POST.lists() if name not in _CONTROLS)
+
+    def _fingerprint(self) -> str:
+        files = hashlib.sha256()
+        for name in sorted(self.request.FILES):
+            for upload in self.request.FILES.getlist(name):
+                for chunk in upload.chunks():
+                    files.update(chunk)
+                upload.seek(0)
+        sent = json.dumps([self.request.get_full_path(), self._sent(), files.hexdigest()])
+        return salted_hmac("form", sent, algorithm="sha256").hexdigest()
+
+    def _run(self, data: dict[str, Any]) -> tuple[Reply, HttpResponse | None]:
+        response = None
+
+        def command() -> Reply:
+            nonlocal response
+            done = self.perform(data)
+            response = done.response
+            return {"message": figure(done.message), "url": done.url}
+
+        user, token = user_of(self.request), self.request.POST.get("_token", "")
+        if not (user and self.sequenced):
+            reply = command()
+        elif _TOKEN.fullmatch(token):
+            reply, _repeat = once(user, f"form:{token}", self._fingerprint(), command, _refused)
+        else:
+            raise Refusal("invalid", "The form was incomplete, so nothing was done. Send it again.")
+        return reply, response
+
+    def _show_refusal(self, form: Form, reply: Reply) -> HttpResponse:
+        if reply["code"] in ("not_found", "forbidden") and not reply["field"]:
+            raise Refusal(reply["code"], "%(text)s", text=reply["refusal"])
+        if not form.visible_fields() and not is_htmx(self.request):
+            messages.error(self.request, reply["refusal"])
+            return go_to(self.request, self.origin())
+        blamed = self.field_names.get(reply["field"], reply["field"])
+        visible = [field.name for field in form.visible_fields()]
+        names = [name for name in visible if blamed in (name, re.sub("_(grosze|bp)$", "", name))]
+        names += [name for name in visible if name == re.sub("_(grosze|bp)$", "", blamed)]
+        form.add_error(names[0] if names else None, reply["refusal"])
+        return self.show(form)
+
+    def _finish(self, reply: Reply) -> HttpResponse:
+        if is_htmx(self.request) and not reply["url"]:
+            return trigger_client_event(self.show(self.blank_form()), "kurs:done", {"message": reply["message"]})
+        messages.success(self.request, reply["message"])
+        return go_to(self.request, reply["url"] or self.origin())
+
+
+def _refused(refusal: Refusal) -> Reply:
+    words = say(refusal.phrase)
+    if refusal.code == "idempotency_conflict":
+        words = gettext(
+            "This form was already sent with other values, so these were not saved. "
+            "Check what the first sending did, and send it again if you want both."
+        )
+    return {"refusal": words, "code": refusal.code, "field": refusal.field}

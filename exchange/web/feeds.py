@@ -1,0 +1,48 @@
+"""What an app's `streams.py` may declare in `FEEDS`: views of an instrument that are the same for all who see them."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.utils import translation
+
+from exchange.members.roles import Roles
+from exchange.web.discovery import declared
+
+
+@dataclass(frozen=True)
+class Feed:
+    """Made once for each change, language and process, and pushed whole to every subscriber.
+
+    `render` takes the instrument's code. It returns HTML for `data-feed` elements, a dict for programs, or None.
+    """
+
+    name: str
+    render: Callable[[str], str | dict[str, Any] | None]
+    roles: Roles
+    # Also made every few seconds, for what changes with time alone, such as delayed trades.
+    timed: bool = False
+
+
+@dataclass(frozen=True)
+class Subscription:
+    feed: Feed
+    instrument: str
+    language: str
+
+    def event(self) -> bytes:
+        with translation.override(self.language):
+            content = self.feed.render(self.instrument)
+        if isinstance(content, str):
+            return event("fragment", {"feed": f"{self.feed.name}:{self.instrument}", "html": content})
+        return b"" if content is None else event(self.feed.name, {"instrument": self.instrument} | content)
+
+
+def event(name: str, data: dict[str, Any]) -> bytes:
+    return f"event: {name}\ndata: {json.dumps(data, cls=DjangoJSONEncoder)}\n\n".encode()
+
+
+def named(name: str) -> Feed | None:
+    return next((feed for feed in declared("streams", "FEEDS") if feed.name == name), None)

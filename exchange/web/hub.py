@@ -1,0 +1,186 @@
+"""One process's listener for changes, which tells its open streams. It runs only while there are some."""
+
+import asyncio
+import json
+import logging
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import psycopg
+from django.db import Error, connection
+
+from exchange.markets import clock
+from exchange.markets.models import Venue
+from exchange.markets.turn import CHANGES_CHANNEL
+from exchange.web import audience
+from exchange.web.feeds import Subscription, event
+
+CHECK_SECONDS = 3.0
+_PAUSE_SECONDS = 0.03
+_RETRY_SECONDS = 1.0
+_T = TypeVar("_T")
+_log = logging.getLogger(__name__)
+_thread = ThreadPoolExecutor(1, thread_name_prefix="streams")
+
+
+async def query(work: Callable[[], _T]) -> _T:
+    """Use the database from the one thread that all streams share, and give the connection back."""
+
+    def run() -> _T:
+        try:
+            return work()
+        finally:
+            connection.close()
+
+    return await asyncio.get_running_loop().run_in_executor(_thread, run)
+
+
+@dataclass(eq=False)
+class Stream:
+    """What one client has yet to be sent. Newer events replace older ones, so a slow client costs no memory."""
+
+    listener: audience.Listener
+    subscriptions: frozenset[Subscription]
+    topics: set[str] = field(default_factory=set)
+    events: dict[object, bytes] = field(default_factory=dict)
+    ready: asyncio.Event = field(default_factory=asyncio.Event)
+    greeted: bool = False
+    closed: bool = False
+
+    def close(self) -> None:
+        self.closed = True
+        self.ready.set()
+
+    def take(self) -> bytes:
+        pending = list(self.events.values())
+        if self.topics:
+            pending.append(event("change", {"topics": sorted(self.topics)}))
+        self.topics, self.events = set(), {}
+        self.ready.clear()
+        return b"".join(pending)
+
+
+@dataclass
+class Changes:
+    happened: bool = False
+    everything: bool = False
+    members: set[str] = field(default_factory=set)
+    instruments: set[str] = field(default_factory=set)
+
+
+def _clock_event() -> bytes:
+    return event("clock", {"now": clock.now(), "running": Venue.objects.filter(clock_stopped_at=None).exists()})
+
+
+def _render(subscription: Subscription) -> bytes:
+    try:
+        return subscription.event()
+    except Error:
+        raise
+    except Exception:
+        # One faulty feed must not silence the others.
+        _log.exception("The feed %s failed for %s", subscription.feed.name, subscription.instrument)
+        return b""
+
+
+class Hub:
+    def __init__(self) -> None:
+        self.streams: set[Stream] = set()
+        self._changes = Changes()
+        self._latest: dict[Subscription, bytes] = {}
+        self._public: set[str] = set()
+        self._wake = asyncio.Event()
+        self._task: asyncio.Task[None] | None = None
+
+    def join(self, stream: Stream) -> None:
+        self.streams.add(stream)
+        self._wake.set()
+        self._task = self._task or asyncio.create_task(self._run())
+
+    def leave(self, stream: Stream) -> None:
+        self.streams.discard(stream)
+        if not self.streams and self._task:
+            self._task.cancel()
+            self._task = None
+
+    async def _run(self) -> None:
+        while True:
+            try:
+                await self._listen()
+            except Exception as error:
+                _log.warning("Live updates are interrupted: %r", getattr(error, "exceptions", error))
+            # Changes may be missed from here on, so clients must know, and catch up when they return.
+            for stream in self.streams:
+                stream.close()
+            await asyncio.sleep(_RETRY_SECONDS)
+
+    async def _listen(self) -> None:
+        options: dict[str, Any] = await query(lambda: connection.get_connection_params())
+        options |= {"autocommit": True, "cursor_factory": None, "connect_timeout": 5}
+        options |= {"keepalives_idle": 5, "keepalives_interval": 2, "keepalives_count": 3}
+        async with await psycopg.AsyncConnection.connect(**options) as listening, asyncio.TaskGroup() as tasks:
+            await listening.execute(f"LISTEN {CHANGES_CHANNEL}")
+            self._latest = {}
+            tasks.create_task(self._tell_forever())
+            async for notification in listening.notifies():
+                change = json.loads(notification.payload)
+                self._changes.happened = True
+                self._changes.everything |= bool(change.get("all"))
+                self._changes.members.update(change.get("members", ()))
+                self._changes.instruments.update(change.get("instruments", ()))
+                self._wake.set()
+
+    async def _tell_forever(self) -> None:
+        loop, check_at = asyncio.get_running_loop(), 0.0
+        while True:
+            self._wake.clear()
+            changes, self._changes = self._changes, Changes()
+            streams = list(self.streams)
+            due = changes.everything or loop.time() >= check_at
+            if due:
+                check_at = loop.time() + CHECK_SECONDS
+                await self._check(streams)
+            await self._tell(streams, changes, due)
+            # Changes that arrive meanwhile are told together.
+            await asyncio.sleep(_PAUSE_SECONDS)
+            alarm = loop.call_at(check_at, self._wake.set)
+            await self._wake.wait()
+            alarm.cancel()
+
+    async def _check(self, streams: list[Stream]) -> None:
+        listeners = {stream.listener for stream in streams}
+        allowed, instruments = await query(lambda: (audience.in_force(listeners), audience.instruments()))
+        self._public = {code for code, public in instruments.items() if public}
+        for stream in streams:
+            if stream.listener not in allowed:
+                stream.close()
+
+    async def _tell(self, streams: list[Stream], changes: Changes, due: bool) -> None:
+        wanted = {subscription for stream in streams for subscription in stream.subscriptions}
+        stale = [
+            one
+            for one in wanted
+            if changes.everything
+            or one.instrument in changes.instruments
+            or one not in self._latest
+            or (due and one.feed.timed)
+        ]
+        fresh = await query(lambda: {one: _render(one) for one in stale}) if stale else {}
+        changed = {one for one, content in fresh.items() if content != self._latest.get(one)}
+        self._latest = {one: content for one, content in (self._latest | fresh).items() if one in wanted}
+        # The clock is the heartbeat too.
+        time = await query(_clock_event) if due or not all(stream.greeted for stream in streams) else b""
+        for stream in streams:
+            if time and (due or not stream.greeted):
+                stream.events["clock"] = time
+            for one in stream.subscriptions & changed if stream.greeted else stream.subscriptions:
+                stream.events[one] = self._latest[one]
+            if changes.everything or not stream.greeted:
+                stream.topics.add("all")
+            elif changes.happened:
+                stream.topics |= stream.listener.topics(changes.members, changes.instruments, self._public)
+            stream.greeted = True
+            if stream.events or stream.topics:
+                stream.ready.set()

@@ -1,0 +1,126 @@
+"""What an app's `navigation.py` may declare: the lists `ENTRIES`, `BANNERS` and `ATTENTION`."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import models
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import pgettext_lazy
+from django_stubs_ext import StrOrPromise
+
+from exchange.members.models import User
+from exchange.members.roles import NOBODY, Roles
+from exchange.web.discovery import declared
+
+
+class Group(models.TextChoices):
+    """In the order of the bar. `MAIN` entries are plain links, and `USER` ones are in the user's menu."""
+
+    MAIN = "main", ""
+    TRADING = "trading", pgettext_lazy("menu", "Trading")
+    MARKETS = "markets", pgettext_lazy("menu", "Markets")
+    REGISTER = "register", pgettext_lazy("menu", "Register")
+    CLEARING = "clearing", pgettext_lazy("menu", "Clearing")
+    MEMBERS = "members", pgettext_lazy("menu", "Members")
+    SUPERVISION = "supervision", pgettext_lazy("menu", "Supervision")
+    FIRM = "firm", pgettext_lazy("menu", "Firm")
+    PUBLIC = "public", pgettext_lazy("menu", "Market data")
+    USER = "user", ""
+
+
+@dataclass(frozen=True)
+class Entry:
+    label: StrOrPromise
+    url_name: str
+    roles: Roles
+    group: Group = Group.MAIN
+    order: int = 50
+    count: Callable[[User], int] | None = None
+
+
+@dataclass(frozen=True)
+class Banner:
+    """A template shown above every page. A function in `BANNERS` takes the request and returns one, or None."""
+
+    template: str
+    context: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Attention:
+    """Work that waits for a role. It is listed while its count is not zero."""
+
+    label: StrOrPromise
+    url_name: str
+    roles: Roles
+    count: Callable[[User], int]
+    query: str = ""
+    urgent: bool = False
+
+
+@dataclass
+class Link:
+    label: StrOrPromise
+    url: str
+    count: int = 0
+    current: bool = False
+    urgent: bool = False
+
+
+@dataclass(frozen=True)
+class Menu:
+    """Links under one heading, or side by side where the label is empty."""
+
+    label: StrOrPromise
+    links: list[Link]
+
+    @property
+    def count(self) -> int:
+        return sum(link.count for link in self.links)
+
+    @property
+    def current(self) -> bool:
+        return any(link.current for link in self.links)
+
+
+def user_of(request: HttpRequest | None) -> User | None:
+    user = getattr(request, "user", None)
+    return user if isinstance(user, User) else None
+
+
+def entries_for(user: User | None) -> list[Entry]:
+    role = user.role if user else NOBODY
+    allowed = [entry for entry in declared("navigation", "ENTRIES") if role in entry.roles]
+    return sorted(allowed, key=lambda entry: (list(Group).index(entry.group), entry.order, entry.url_name))
+
+
+def mark_current(links: Iterable[Link], path: str) -> None:
+    above = [link for link in links if f"{path}/".startswith(link.url.rstrip("/") + "/")]
+    if (nearest := max(above, key=lambda link: len(link.url), default=None)) and (nearest.url != "/" or path == "/"):
+        nearest.current = True
+
+
+def menus(user: User | None, path: str) -> tuple[list[Menu], Menu]:
+    """The bar's menus and the user's own. A group of one, and a visitor's whole bar, is not folded."""
+    groups: dict[Group, list[Link]] = {}
+    for entry in entries_for(user):
+        count = entry.count(user) if entry.count and user else 0
+        groups.setdefault(entry.group, []).append(Link(entry.label, reverse(entry.url_name), count))
+    mark_current((link for links in groups.values() for link in links), path)
+    own = Menu("", groups.pop(Group.USER, []))
+    return [Menu(group.label if user and len(links) > 1 else "", links) for group, links in groups.items()], own
+
+
+def banners(request: HttpRequest) -> list[Banner]:
+    return [banner for find in declared("navigation", "BANNERS") if (banner := find(request))]
+
+
+def attention(user: User) -> list[Link]:
+    waiting = [
+        Link(item.label, reverse(item.url_name) + (item.query and f"?{item.query}"), count, urgent=item.urgent)
+        for item in declared("navigation", "ATTENTION")
+        if user.role in item.roles and (count := item.count(user))
+    ]
+    return sorted(waiting, key=lambda link: not link.urgent)
