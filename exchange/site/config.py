@@ -62,7 +62,7 @@ def read() -> Config:
     public = _public_url()
     return Config(
         folder=DataFolder(Path(_text("KURS_DATA_DIR") or default_path("kurs")).expanduser().resolve()),
-        external_database=_text("DATABASE_URL") if _url("DATABASE_URL", ("postgresql", "postgres")) else "",
+        external_database=_database_url(),
         external_broker=_text("BROKER_URL") if _url("BROKER_URL", _BROKER_SCHEMES) else "",
         email=_url("EMAIL_URL", tuple(_SMTP_PORTS), needs_host=True),
         email_from=_sender(public),
@@ -101,6 +101,22 @@ def _url(name: str, schemes: tuple[str, ...], *, needs_host: bool = False) -> Sp
     if needs_host and not url.hostname:
         raise CannotRun(f"{name} names no host")
     return url
+
+
+def _database_url() -> str:
+    url = _url("DATABASE_URL", ("postgresql", "postgres"))
+    if url is None:
+        return ""
+    if not url.path.strip("/"):
+        raise CannotRun("DATABASE_URL names no database; it looks like postgresql://user:password@host/kurs")
+    from psycopg import ProgrammingError
+    from psycopg.conninfo import conninfo_to_dict
+
+    try:
+        conninfo_to_dict(_text("DATABASE_URL"))
+    except ProgrammingError:
+        raise CannotRun("DATABASE_URL has an unknown option or a character that needs percent-encoding") from None
+    return _text("DATABASE_URL")
 
 
 def _public_url() -> SplitResult:

@@ -7,9 +7,11 @@ import logging
 import os
 import signal
 import sys
+import warnings
 from typing import Any
 
 from celery import Celery, Task, beat, signals
+from celery.exceptions import SecurityWarning
 
 from exchange.site import config
 from exchange.site.runtime.errors import first_line
@@ -54,7 +56,7 @@ class Scheduler(beat.Scheduler):  # type: ignore[misc]
             self._broker_was_up = False
 
 
-def _app() -> Any:
+def make_app() -> Any:
     # With a receiver here, Celery leaves the logging alone.
     signals.setup_logging.connect(lambda **_details: None, weak=False)
     # Celery's Django support would load Django into beat too, and close the pool after each task.
@@ -76,8 +78,10 @@ def _app() -> Any:
 
 def run_worker() -> None:
     # Celery's warning about root is about pickle, which is not accepted here.
-    os.environ["C_FORCE_ROOT"] = "1"
-    app = _app()
+    warnings.simplefilter("ignore", SecurityWarning)
+    # Logs go to standard error. All that Celery prints besides is its word on stopping.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    app = make_app()
     app.conf.imports = sorted({task.rpartition(".")[0] for task in _EVERY_SECONDS})
     # Each task runs once at a time, so a mail server that hangs holds one thread and ticks have the others.
     options = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
@@ -88,4 +92,4 @@ def run_worker() -> None:
 
 def run_beat() -> None:
     signal.signal(signal.SIGTERM, lambda *_details: sys.exit())
-    beat.Service(_app(), max_interval=1, scheduler_cls=Scheduler).start()
+    beat.Service(make_app(), max_interval=1, scheduler_cls=Scheduler).start()

@@ -10,11 +10,10 @@ from exchange.site.runtime.errors import CannotRun
 
 # These run without a database, and so make no data folder.
 _OFFLINE = frozenset(
-    "check collectstatic compilemessages diffsettings findstatic help makemessages makemigrations"
-    " sendtestemail spectacular startapp version".split()
+    ["check", "collectstatic", "compilemessages", "diffsettings", "findstatic", "help", "makemessages", "makemigrations", "sendtestemail", "spectacular", "startapp", "version"]
 )
 # Any other would only find an empty database, where a mistyped folder is the likelier cause.
-_FOUNDING = frozenset({"create_board_user", "import", "migrate", "restore", "runserver", "sqlmigrate"})
+_FOUNDING = frozenset({"create_board_user", "migrate", "restore", "runserver", "sqlmigrate"})
 
 
 def run(program: str, arguments: list[str]) -> None:
@@ -33,11 +32,14 @@ def run(program: str, arguments: list[str]) -> None:
         return
     if not found.external_database and name not in _FOUNDING and postgres.data_version(found.folder) is None:
         raise CannotRun(f"there is no exchange in {found.folder.path}; name its folder with --data-dir")
-    services.open_folder(found)
-    settings.SECRET_KEY = found.secret_key or found.folder.secret_key()
+    # A backup brings its own key.
+    services.open_folder(found, with_key=name != "restore")
+    settings.SECRET_KEY = found.secret_key or found.folder.secret_key() or settings.SECRET_KEY
     signal.signal(signal.SIGTERM, lambda *_details: sys.exit(128 + signal.SIGTERM))
     with services.available(services.embedded(found, broker=False)), parts.database_trouble_in_one_line():
         try:
+            if name == "runserver":
+                parts.prepare("any")
             execute_from_command_line([program, name, *rest])
         finally:
             _close_pool()

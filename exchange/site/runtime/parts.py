@@ -1,11 +1,12 @@
 """What each process of an exchange does. Each imports only what it needs, which keeps it small."""
 
 import os
+import resource
 import shlex
 import socket
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from exchange.site import config, logs
 from exchange.site.runtime.errors import CannotRun, first_line, in_one_line
@@ -30,6 +31,12 @@ def database_trouble_in_one_line() -> Iterator[None]:
         yield
     except (django.db.OperationalError, psycopg.OperationalError) as error:
         raise CannotRun(f"cannot use the database: {first_line(error)}") from None
+    except django.db.ProgrammingError as error:
+        if isinstance(error.__cause__, psycopg.errors.UndefinedTable | psycopg.errors.UndefinedColumn):
+            raise CannotRun(f"the database is not migrated ({first_line(error)}); run `kurs migrate`") from None
+        if isinstance(error.__cause__, psycopg.errors.InsufficientPrivilege):
+            raise CannotRun(f"Kurs must own its database: {first_line(error)}") from None
+        raise
 
 
 def migrate() -> None:
@@ -90,6 +97,10 @@ def web(listener: socket.socket) -> None:
     load_django()
     from exchange.site.asgi import server
 
+    # Each open stream is a file, and the usual allowance is 1,024 or fewer.
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 10_000)), hard))
     server().run(sockets=[listener])
 
 

@@ -11,11 +11,11 @@ from exchange.site.runtime.folder import new_secret
 from exchange.site.runtime.postgres import Postgres
 
 
-def open_folder(config: Config) -> None:
+def open_folder(config: Config, *, with_key: bool = True) -> None:
     """Make the data folder and the secret key if they are missing. Whatever is written from here on is private."""
     os.umask(0o077)
     config.folder.create()
-    if not config.secret_key and not config.folder.secret_key():
+    if with_key and not config.secret_key and not config.folder.secret_key():
         config.folder.keep_secret_key(new_secret())
 
 

@@ -39,6 +39,7 @@ _given = DATABASES["default"].get("OPTIONS", {})
 DATABASES["default"]["OPTIONS"] = {
     # Django's default turns prepared statements off; the sequencer asks for them.
     "prepare_threshold": 5,
+    "application_name": "kurs",
     "pool": {"min_size": 1, "max_size": 32, "timeout": 10, "max_idle": 60, "reconnect_timeout": 1},
     # A server that has vanished from the network is given up in seconds.
     "connect_timeout": 3,
