@@ -10,7 +10,19 @@ from exchange.site.runtime.errors import CannotRun
 
 # These run without a database, and so make no data folder.
 _OFFLINE = frozenset(
-    ["check", "collectstatic", "compilemessages", "diffsettings", "findstatic", "help", "makemessages", "makemigrations", "sendtestemail", "spectacular", "startapp", "version"]
+    {
+        "check",
+        "collectstatic",
+        "compilemessages",
+        "diffsettings",
+        "findstatic",
+        "help",
+        "makemessages",
+        "makemigrations",
+        "spectacular",
+        "startapp",
+        "version",
+    }
 )
 # Any other would only find an empty database, where a mistyped folder is the likelier cause.
 _FOUNDING = frozenset({"create_board_user", "migrate", "restore", "runserver", "sqlmigrate"})
