@@ -41,6 +41,20 @@ def double_entry(*, amount: str, per: str, balances: str) -> list[pgtrigger.Trig
     return [append_only(), posted]
 
 
+def written_by_ledger() -> pgtrigger.Trigger:
+    """Guard a table of balances, which only its ledger's trigger may change."""
+    return pgtrigger.Trigger(
+        name="written_by_ledger",
+        level=pgtrigger.Statement,
+        when=pgtrigger.Before,
+        operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete | pgtrigger.Truncate,
+        func=f"""
+            IF pg_trigger_depth() > 1 OR (TG_OP = 'DELETE' AND {_RESETTING}) THEN RETURN NULL; END IF;
+            RAISE EXCEPTION '% follows its ledger', TG_TABLE_NAME USING ERRCODE = 'integrity_constraint_violation';
+        """,
+    )
+
+
 def permanent_kind() -> pgtrigger.Trigger:
     """Keeps a real exchange from ever becoming a sandbox."""
     return pgtrigger.Trigger(

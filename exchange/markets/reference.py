@@ -93,6 +93,9 @@ class Reference:
         if self.members[member].access_suspended:
             raise Refusal("not_admitted", "The exchange has suspended the access of %(member)s.", member=member)
 
+    def bars_self_trades(self, member: str, instrument: str) -> bool:
+        return self.members[member].self_trade_protection or (member, instrument) in self.market_makers
+
     def require_running(self, scope: str) -> None:
         if self.is_halted(scope):
             raise Refusal("halted", "A scheduled step has failed. Until it is repaired, orders can only be cancelled.")

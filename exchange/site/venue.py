@@ -9,7 +9,7 @@ from exchange.markets.models import Appointment, Venue
 from exchange.markets.steps import start_day
 from exchange.markets.turn import Turn, locked
 from exchange.rules.markets import MARKETS
-from exchange.trading import sessions
+from exchange.trading.operations import sessions
 
 
 class WrongKind(Exception):

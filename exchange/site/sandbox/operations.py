@@ -30,7 +30,7 @@ def is_sandbox() -> bool:
     return Venue.objects.filter(sandbox=True).exists()
 
 
-def _require_sandbox() -> None:
+def require_sandbox() -> None:
     if not is_sandbox():
         raise Refusal("not_found", "This exchange is not a sandbox.")
 
@@ -39,7 +39,7 @@ def empty(*, now: datetime, seed: str = "") -> None:
     """Start afresh with nobody in the venue and the clock stopped. Without `seed`, each day's is random."""
     tables = sorted({model._meta.db_table for model in apps.get_models(include_auto_created=True)} - _KEPT_TABLES)
     with locked(None) as turn, connection.cursor() as cursor:
-        _require_sandbox()
+        require_sandbox()
         # DELETE, as TRUNCATE would deadlock with readers and is slower on small tables.
         cursor.execute("SET LOCAL kurs.resetting = 'on'; " + "; ".join(f"DELETE FROM {table}" for table in tables))
         cursor.execute(
@@ -83,7 +83,7 @@ def _user_with_key(turn: Turn, name: str, role: Role, member: str | None = None)
 def move_clock(*, now: datetime) -> None:
     """Move time forward, and run every step that is due by then. A running clock keeps running."""
     with locked(None) as turn:
-        _require_sandbox()
+        require_sandbox()
         if now < turn.now:
             raise Refusal("invalid", "The clock only moves forward; it is %(now)s.", field="now", now=turn.now)
         if now - turn.now > timedelta(days=LONGEST_MOVE_DAYS):
@@ -97,12 +97,12 @@ def move_clock(*, now: datetime) -> None:
 def start_clock() -> None:
     """Let a stopped clock run on from where it stands."""
     with locked(None):
-        _require_sandbox()
+        require_sandbox()
         stopped = Venue.objects.exclude(clock_stopped_at=None)
         stopped.update(clock_offset=F("clock_stopped_at") - Now(), clock_stopped_at=None)
 
 
 def stop_clock() -> None:
     with locked(None) as turn:
-        _require_sandbox()
+        require_sandbox()
         Venue.objects.update(clock_stopped_at=turn.now)

@@ -39,5 +39,10 @@ USE_TZ = True
 # Steps that are due at one instant run in this order. An entry names a step or a sequence of steps.
 TIMETABLE = [
     "exchange.markets.steps.START_DAY",
+    "exchange.trading.steps.EXPIRE_ORDERS",
+    "exchange.trading.steps.END_BALANCING",
+    "exchange.trading.steps.CHANGE_PHASE",
+    "exchange.publication.steps.STEPS",
+    "clearing.steps.STEPS",
     "exchange.markets.steps.REVEAL_SEED",
 ]

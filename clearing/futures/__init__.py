@@ -1,0 +1,1 @@
+"""Futures in clearing: positions, margin and delivery."""

@@ -1,0 +1,5 @@
+"""The public calls."""
+
+from exchange.publication.api import calendar, results
+
+__all__ = ["calendar", "results"]

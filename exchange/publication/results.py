@@ -1,0 +1,98 @@
+"""Working out a day's results, publishing them, and correcting them."""
+
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+from exchange.markets import listing, notices
+from exchange.markets.models import Instrument
+from exchange.markets.turn import Turn
+from exchange.publication.models import Result, Segment
+from exchange.rules import indices
+from exchange.rules.events import OTC_KINDS, SESSION_KINDS
+from exchange.rules.markets import RPM
+from exchange.rules.refusal import Phrase
+from exchange.rules.units import Money, Unit
+from exchange.trading.models import Trade
+from exchange.trading.operations import sessions
+
+
+def _quoted(turn: Turn, market: str, day: date) -> list[Instrument]:
+    return [one for one in turn.reference.instruments.values() if one.market == market and one.is_quoted(day)]
+
+
+def _figures(instrument: Instrument, day: date, segment: str) -> dict[str, Any]:
+    kinds = OTC_KINDS if segment == Segment.OTC else SESSION_KINDS
+    trades = Trade.objects.filter(day=day, instrument=instrument, kind__in=kinds).exclude(status=Trade.Status.CANCELLED)
+    figures = asdict(indices.summarise(Unit(instrument.unit), trades.values_list("kind", "price_grosze", "quantity")))
+    # A futures series has a settlement price in place of an index.
+    return figures if instrument.index_name else figures | {"index_grosze": None}
+
+
+def _store(turn: Turn, instrument: Instrument, day: date, segment: str, figures: dict[str, Any], reason: str) -> None:
+    current = Result.objects.filter(day=day, instrument=instrument, segment=segment, superseded_at=None).first()
+    if current and all(getattr(current, name) == value for name, value in figures.items()):
+        return
+    public = segment == Segment.SESSION or (current is not None and current.published_at is not None)
+    version = 1
+    if current and current.published_at:
+        Result.objects.filter(id=current.id).update(superseded_at=turn.now)
+        version = current.version + 1
+    elif current:
+        current.delete()
+    Result.objects.create(
+        day=day,
+        instrument=instrument,
+        segment=segment,
+        version=version,
+        correction=reason if version > 1 else "",
+        published_at=turn.now if public else None,
+        **figures,
+    )
+    turn.record("result.set", instrument=instrument.code, day=day, segment=segment, version=version, **figures)
+    turn.concerns_everyone()
+
+
+def set_session_results(turn: Turn, market: str, day: date, *, reason: str = "") -> None:
+    """Publish a closed session's results, or a correction of those that have changed, and move the bands."""
+    for instrument in _quoted(turn, market, day):
+        figures = _figures(instrument, day, Segment.SESSION)
+        _store(turn, instrument, day, Segment.SESSION, figures, reason)
+        if instrument.rules.has_static_band:
+            listing.set_session_price(turn, instrument.code, day, figures["index_grosze"])
+            if figures["index_grosze"] is None and not reason:
+                _tell_that_reference_stands(turn, instrument)
+    sessions.follow_decisions(turn)
+
+
+def _tell_that_reference_stands(turn: Turn, instrument: Instrument) -> None:
+    if instrument.reference_price_grosze is not None:
+        notices.notify(
+            turn,
+            notices.admitted_to(instrument.market),
+            "reference_stands",
+            Phrase("%(instrument)s: the reference price stands", instrument=instrument.code),
+            Phrase(
+                "Today's session set no price, so the reference price stays at %(price)s.",
+                price=Money(instrument.reference_price_grosze),
+            ),
+            mail=False,
+        )
+
+
+def correct(turn: Turn, market: str, day: date, *, reason: str) -> None:
+    """Call after cancelling trades of a day. Before the close there is nothing to correct."""
+    if Result.objects.filter(day=day, instrument__market=market, segment=Segment.SESSION).exists():
+        set_session_results(turn, market, day, reason=reason)
+
+
+def set_otc_results(turn: Turn, day: date, *, reason: str = "") -> None:
+    """Work out an OTC day's results. They stay withheld until `release_otc_results`."""
+    for instrument in _quoted(turn, RPM, day):
+        _store(turn, instrument, day, Segment.OTC, _figures(instrument, day, Segment.OTC), reason)
+
+
+def release_otc_results(turn: Turn) -> None:
+    if Result.objects.filter(published_at=None, day__lte=turn.today).update(published_at=turn.now):
+        turn.record("result.otc_released")
+        turn.concerns_everyone()

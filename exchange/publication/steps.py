@@ -1,0 +1,25 @@
+"""Publication at each close."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from exchange.markets.reference import Reference
+from exchange.markets.timetable import Slot, Step
+from exchange.markets.turn import Turn
+from exchange.publication import results
+from exchange.rules.markets import RPM
+
+
+def closes(reference: Reference, day: date) -> Iterator[Slot]:
+    return (Slot(session.closes, market, market) for market, session in reference.calendar.sessions(day).items())
+
+
+def _publish(turn: Turn, market: str) -> None:
+    results.set_session_results(turn, market, turn.today)
+    if market == RPM:
+        results.release_otc_results(turn)
+
+
+STEPS = [Step("publish_results", _("Publication of results"), _publish, closes)]

@@ -1,0 +1,93 @@
+"""Instruments and their books."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from exchange.markets import clock
+from exchange.members import roles
+from exchange.rules.calendar import Phase
+from exchange.rules.markets import MARKETS
+from exchange.rules.orders import Side
+from exchange.rules.refusal import Refusal
+from exchange.rules.units import Unit
+from exchange.trading import queries
+from exchange.web.api import Call, endpoint, fields, listing
+
+
+class Band(fields.Shape):
+    low = fields.PriceField(source="low_grosze")
+    high = fields.PriceField(source="high_grosze")
+
+
+class Instrument(fields.Shape):
+    code = serializers.CharField(source="instrument.code")
+    market = fields.ChoiceField(MARKETS, source="instrument.market")
+    unit = fields.ChoiceField(Unit, source="instrument.unit")
+    index_name = fields.OptionalTextField(source="instrument.index_name")
+    phase = fields.ChoiceField(Phase)
+    suspended = serializers.BooleanField()
+    last_day = fields.DayField(source="instrument.last_day", allow_null=True)
+    reference_price = fields.PriceField(source="instrument.reference_price_grosze", allow_null=True)
+    static_band = Band(allow_null=True)
+    dynamic_band = Band(allow_null=True)
+    static_band_percent = fields.PercentField(source="instrument.static_band_bp", allow_null=True)
+    dynamic_band_percent = fields.PercentField(source="instrument.dynamic_band_bp", allow_null=True)
+    max_quantity = serializers.IntegerField(source="instrument.max_quantity", allow_null=True)
+    min_cleared_quantity = serializers.IntegerField(source="instrument.min_cleared_quantity", allow_null=True)
+    review_on = fields.DayField(source="instrument.review_on", allow_null=True)
+    balancing_until = fields.MomentField(allow_null=True, help_text="The earliest end of the present balancing.")
+
+
+class InstrumentFilter(fields.Shape):
+    market = fields.ChoiceField(MARKETS, required=False, allow_blank=True)
+
+
+@listing("instruments", roles=roles.ANYONE, takes=InstrumentFilter, reply=Instrument)
+def list_instruments(call: Call) -> list[queries.Quote]:
+    """The instruments quoted today."""
+    return queries.quotes(clock.today(), **call.data)
+
+
+@endpoint("GET", "instruments/<code:code>", roles=roles.ANYONE, reply=Instrument)
+def get_instrument(call: Call, code: str) -> queries.Quote:
+    """An instrument's phase and bands."""
+    return queries.quote(code)
+
+
+class Level(fields.Shape):
+    price = fields.PriceField(source="price_grosze")
+    quantity = serializers.IntegerField()
+    orders = serializers.IntegerField()
+
+
+class Indicative(Band):
+    volume = serializers.IntegerField()
+
+
+class Book(fields.Shape):
+    bids = Level(many=True)
+    asks = Level(many=True)
+    indicative = Indicative(
+        allow_null=True, help_text="While orders are collected. A draw would decide between `low` and `high`."
+    )
+
+
+class Depth(fields.Shape):
+    depth = serializers.IntegerField(min_value=1, max_value=queries.MAX_DEPTH, default=queries.DEFAULT_DEPTH)
+
+
+@endpoint("GET", "instruments/<code:code>/book", roles=roles.ANYONE, takes=Depth, reply=Book)
+def get_book(call: Call, code: str) -> dict[str, Any]:
+    """The best price levels.
+
+    The books of RPM are for exchange members and staff only.
+    """
+    quote = queries.quote(code)
+    if not quote.instrument.rules.regulated and call.user.role not in roles.BROKERS | roles.STAFF:
+        raise Refusal("forbidden", "Only exchange members see this book.")
+    return {
+        "bids": queries.levels(code, Side.BUY, call.data["depth"]),
+        "asks": queries.levels(code, Side.SELL, call.data["depth"]),
+        "indicative": queries.indicative(code) if quote.collects_orders else None,
+    }

@@ -1,0 +1,148 @@
+"""A member's orders."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema_field
+from rest_framework import serializers
+
+from exchange.members.roles import BROKERS
+from exchange.rules.orders import Side, Status
+from exchange.rules.refusal import Refusal
+from exchange.trading import models, queries
+from exchange.trading.api.shapes import NewOrder, Order, OrderChange
+from exchange.trading.operations import orders
+from exchange.web.api import Call, endpoint, fields, listing, refusals
+
+
+class OrderFilter(fields.Shape):
+    instrument = fields.CodeField(required=False)
+    account = fields.CodeField(required=False)
+    side = fields.ChoiceField(Side, required=False)
+    status = fields.ChoiceField(Status, required=False)
+
+
+@listing("orders", roles=BROKERS, takes=OrderFilter, reply=Order)
+def list_orders(call: Call) -> QuerySet[models.Order]:
+    """The member's orders."""
+    return queries.orders_of(call.user.member_code).filter(**call.data)
+
+
+@endpoint("POST", "orders", roles=BROKERS, takes=NewOrder, reply=Order, status=201)
+def place_order(call: Call) -> models.Order:
+    """Place an order."""
+    return orders.place_order(by=call.user, **call.data)
+
+
+@endpoint("GET", "orders/<int:id>", roles=BROKERS, reply=Order)
+def get_order(call: Call, id: int) -> models.Order:
+    """One order."""
+    return queries.order_of(call.user.member_code, id)
+
+
+@endpoint("PATCH", "orders/<int:id>", roles=BROKERS, takes=OrderChange, reply=Order)
+def modify_order(call: Call, id: int) -> models.Order:
+    """Change an order's quantity or price.
+
+    Only a reduction keeps its place in the queue.
+    """
+    return orders.modify_order(by=call.user, order_id=id, **call.data)
+
+
+@endpoint("POST", "orders/<int:id>/cancel", roles=BROKERS, reply=Order)
+def cancel_order(call: Call, id: int) -> models.Order:
+    """Cancel an order, at any time."""
+    return orders.cancel_order(by=call.user, order_id=id)
+
+
+@endpoint("POST", "orders/<int:id>/suspend", roles=BROKERS, reply=Order)
+def suspend_order(call: Call, id: int) -> models.Order:
+    """Make an open order local."""
+    return orders.suspend_order(by=call.user, order_id=id)
+
+
+@endpoint("POST", "orders/<int:id>/activate", roles=BROKERS, reply=Order)
+def activate_order(call: Call, id: int) -> models.Order:
+    """Put a local order on the market."""
+    return orders.activate_order(by=call.user, order_id=id)
+
+
+class Killed(fields.Shape):
+    orders = serializers.IntegerField(help_text="How many orders left the market.")
+
+
+@endpoint("POST", "kill-switch", roles=BROKERS, reply=Killed, tag="orders")
+def pull_kill_switch(call: Call) -> dict[str, int]:
+    """Make all open orders local and cancel all stops, on every market."""
+    return {"orders": orders.pull_kill_switch(by=call.user)}
+
+
+class BatchPlace(NewOrder):
+    action = fields.ChoiceField(["place"])
+
+
+class BatchModify(OrderChange):
+    action = fields.ChoiceField(["modify"])
+    id = fields.IdField(source="order_id")
+
+
+class BatchCancel(fields.Shape):
+    action = fields.ChoiceField(["cancel"])
+    id = fields.IdField(source="order_id")
+
+
+_ACTIONS: dict[str, tuple[fields.Shape, Callable[..., models.Order]]] = {
+    "place": (BatchPlace(), orders.place_order),
+    "modify": (BatchModify(), orders.modify_order),
+    "cancel": (BatchCancel(), orders.cancel_order),
+}
+_ORDER = Order()
+
+
+@extend_schema_field(PolymorphicProxySerializer("BatchCommand", [BatchPlace, BatchModify, BatchCancel], None))
+class CommandField(serializers.Field[Any, Any, Any, Any]):
+    """Checks one command. A malformed one becomes its own refusal, and does not spoil the batch."""
+
+    def run_validation(self, data: Any = None) -> Callable[..., models.Order] | dict[str, Any]:
+        action = data.get("action") if isinstance(data, dict) else None
+        try:
+            if not isinstance(action, str) or action not in _ACTIONS:
+                raise Refusal("invalid", "The action is place, modify or cancel.", field="action")
+            shape, operation = _ACTIONS[action]
+            terms = shape.run_validation(data)
+        except serializers.ValidationError as error:
+            return refusals.of_malformed(error.detail)
+        except Refusal as refusal:
+            return refusals.of_refusal(refusal)
+        del terms["action"]
+        return partial(operation, **terms)
+
+
+@extend_schema_field(PolymorphicProxySerializer("BatchResult", [Order, refusals.Refused], None))
+class ResultField(serializers.Field[Any, Any, Any, Any]):
+    def to_representation(self, value: models.Order | Refusal | dict[str, Any]) -> dict[str, Any]:
+        if isinstance(value, Refusal):
+            return refusals.of_refusal(value)
+        return value if isinstance(value, dict) else _ORDER.to_representation(value)
+
+
+class Batch(fields.Shape):
+    commands = fields.ListField(child=CommandField(), max_length=orders.MAX_BATCH)
+
+
+class BatchResults(fields.Shape):
+    results = serializers.ListField(child=ResultField())
+
+
+@endpoint("POST", "orders/batch", roles=BROKERS, takes=Batch, reply=BatchResults)
+def run_batch(call: Call) -> dict[str, Any]:
+    """Place, modify and cancel up to 1,000 orders.
+
+    Each command stands alone and gets its order or its refusal; all commit together.
+    """
+    commands = call.data["commands"]
+    well_formed = [partial(command, by=call.user) for command in commands if callable(command)]
+    done = iter(orders.run_batch(by=call.user, batch=well_formed))
+    return {"results": [next(done) if callable(command) else command for command in commands]}

@@ -1,0 +1,130 @@
+"""Writing what happened on the floor to the journal and the tables."""
+
+from dataclasses import asdict, fields
+
+from exchange.markets import timetable
+from exchange.markets.staging import Table
+from exchange.markets.turn import Turn
+from exchange.rules.cover import Cash, Stock
+from exchange.rules.events import Called, Change, Event, Opened, OrderChanged, StateChanged, Trade
+from exchange.rules.floor import Floor
+from exchange.rules.orders import Order, Status
+from exchange.rules.units import value_grosze
+from exchange.trading import models
+from exchange.trading.desk.removals import tell_of_removals
+from exchange.trading.desk.rows import row_of
+
+EXPIRE_ORDERS, END_BALANCING = "expire_orders", "end_balancing"
+_CASH = tuple(field.name for field in fields(Cash))
+_STOCK = tuple(field.name for field in fields(Stock))
+_TRADE = tuple(field.name for field in fields(Trade))
+_STATE = ("phase", "suspended", "last_price_grosze", "calls", "auction_due", "balancing_until")
+_CHANGEABLE = ("quantity", "price_grosze", "filled", "priority", "status", "reason", "triggered", "changed_at")
+_ORDERS = Table(models.Order, ("id",), (*_CHANGEABLE, "changed_seq"))
+_STATES = Table(models.ListingState, ("instrument_id",), (*_STATE, "changed_seq"))
+_CASH_COVERS = Table(models.CashCover, ("member_id",), (*_CASH, "changed_seq"))
+_STOCK_COVERS = Table(models.StockCover, ("account_id", "instrument_id"), (*_STOCK, "changed_seq"))
+_TRADES, _CALLS = Table(models.Trade), Table(models.Call)
+_TRADE_COLUMNS = {field.name: field.column for field in models.Trade._meta.concrete_fields}
+
+
+def save(turn: Turn, floor: Floor) -> None:
+    events, floor.events = floor.events, []
+    orders: dict[int, Order] = {}
+    for event in events:
+        match event:
+            case OrderChanged():
+                _journal_order(turn, event)
+                orders[event.order.id] = event.order
+            case Trade():
+                _save_trade(turn, floor, event)
+            case Called():
+                _save_call(turn, event)
+            case StateChanged():
+                turn.record("book.state", **asdict(event))
+            case Opened():
+                resting = [{"order": one.id, "member": one.member, **_standing(one)} for one in event.resting]
+                turn.record("book.opened", instrument=event.instrument, resting=resting)
+    # Past the journal's end before this turn, which is all that another process compares it with.
+    seq = turn.seq_before + 1
+    for order in orders.values():
+        turn.stage(_ORDERS, row_of(order, turn.now, seq))
+    _save_totals(turn, floor, seq)
+    _schedule_ends(turn, floor, events)
+    tell_of_removals(turn, [order for order in orders.values() if order.status is Status.REMOVED])
+
+
+def _standing(order: Order) -> dict[str, object]:
+    names = "account", "side", "status", "quantity", "filled", "price_grosze", "priority"
+    return {name: getattr(order, name) for name in names}
+
+
+def _journal_order(turn: Turn, event: OrderChanged) -> None:
+    order = event.order
+    data: dict[str, object] = {
+        "account": order.account,
+        "side": order.side,
+        "status": event.status,
+        "quantity": event.quantity,
+        "filled": event.filled,
+        "price_grosze": event.price_grosze,
+        "priority": event.priority,
+    }
+    occasional: dict[str, object] = {"reason": event.reason, "trade": event.trade}
+    if event.change is Change.PLACED:
+        occasional |= {
+            "validity": order.validity,
+            "until": order.until_day or order.until_at,
+            "trigger": order.trigger and asdict(order.trigger),
+            "close_out": order.close_out,
+            "particulars": order.origin.particulars,
+        }
+    data |= {name: value for name, value in occasional.items() if value}
+    turn.record(f"order.{event.change}", member=order.member, instrument=order.instrument, order=order.id, **data)
+
+
+def _save_trade(turn: Turn, floor: Floor, trade: Trade) -> None:
+    terms = {name: getattr(trade, name) for name in _TRADE}
+    terms["value_grosze"] = value_grosze(floor.listings[trade.instrument].terms.unit, trade.price_grosze, trade.quantity)
+    row = {_TRADE_COLUMNS[name]: value for name, value in terms.items()}
+    turn.stage(_TRADES, row | {"at": turn.now, "day": floor.today, "status": models.Trade.Status.CONCLUDED})
+    turn.record("trade.concluded", **terms)
+    turn.concerns(trade.buyer, trade.seller)
+
+
+def _save_call(turn: Turn, call: Called) -> None:
+    outcome = asdict(call.outcome) if call.outcome else {"low_grosze": None, "high_grosze": None, "volume": 0}
+    figures = {"kind": call.kind, "number": call.number, "price_grosze": call.price_grosze, **outcome}
+    turn.record("book.called", instrument=call.instrument, **figures)
+    where = {"instrument_id": call.instrument, "day": turn.today, "at": turn.now}
+    turn.stage(_CALLS, figures | where | {"bids": call.bids, "asks": call.asks})
+
+
+def _save_totals(turn: Turn, floor: Floor, seq: int) -> None:
+    def stage(table: Table, source: object, *key: str) -> None:
+        values = {name: getattr(source, name) for name in table.updates[:-1]}
+        turn.stage(table, values | dict(zip(table.key, key, strict=True)) | {"changed_seq": seq})
+
+    cover = floor.cover
+    for code in floor.changed_listings:
+        stage(_STATES, floor.listings[code], code)
+    for member in cover.changed_cash:
+        stage(_CASH_COVERS, cover.cash[member], member)
+        turn.concerns(member)
+    for key in cover.changed_stock:
+        stage(_STOCK_COVERS, cover.stock[key], *key)
+        turn.concerns(turn.reference.accounts[key[0]].member_id)
+    for changed in (floor.changed_listings, cover.changed_cash, cover.changed_stock):
+        changed.clear()
+
+
+def _schedule_ends(turn: Turn, floor: Floor, events: list[Event]) -> None:
+    for event in events:
+        if isinstance(event, OrderChanged) and event.change is Change.PLACED and event.order.until_at:
+            step, instrument, due = EXPIRE_ORDERS, event.order.instrument, event.order.until_at
+        elif isinstance(event, StateChanged) and event.balancing_until and event.balancing_until > turn.now:
+            step, instrument, due = END_BALANCING, event.instrument, event.balancing_until
+        else:
+            continue
+        market = floor.listings[instrument].terms.market.code
+        timetable.schedule(turn, timetable.steps()[step], timetable.Slot(due, market, market))

@@ -1,0 +1,1 @@
+"""Changes to orders, cover and trades."""

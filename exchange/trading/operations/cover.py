@@ -1,0 +1,36 @@
+"""How the register and the clearing house tell the exchange of holdings, limits and settled trades."""
+
+from collections.abc import Iterable, Mapping
+
+from exchange.markets.turn import Turn
+from exchange.rules import aftermath
+from exchange.rules.cover import Cover
+from exchange.rules.events import Trade
+from exchange.trading.desk import look_at_floor, on_floor
+
+
+def totals(turn: Turn) -> Cover:
+    """Every member's cover, to read and to `require_...` from."""
+    return look_at_floor(turn).cover
+
+
+def tell(
+    turn: Turn,
+    *,
+    limits_grosze: Mapping[str, int] | None = None,
+    held_changes: Mapping[tuple[str, str], int] | None = None,
+    closed: Iterable[Trade] = (),
+) -> None:
+    """Apply new limits, changes of free holdings by account and instrument, and trades that no longer count.
+
+    All count at once; then the orders that have lost their cover are removed. The caller journals the cause.
+    """
+    with on_floor(turn) as floor:
+        cover = floor.cover
+        for member, limit_grosze in (limits_grosze or {}).items():
+            cover.change_cash(member).limit_grosze = limit_grosze
+        for key, change in (held_changes or {}).items():
+            cover.change_stock(*key).held += change
+        for trade in closed:
+            floor.owe(trade, -1)
+        aftermath.remove_uncovered(floor, set(cover.changed_cash), set(cover.changed_stock))

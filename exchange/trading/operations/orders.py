@@ -1,0 +1,133 @@
+"""A broker's commands. Each returns the order as it stands once the stops that it fired have finished."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from datetime import date, datetime
+from types import EllipsisType
+from typing import Any
+
+from exchange.markets import throttle
+from exchange.markets.sequencer import Attempt, sequenced
+from exchange.markets.turn import Turn
+from exchange.members.models import User
+from exchange.rules import commands
+from exchange.rules.floor import Floor
+from exchange.rules.orders import Order, Side, Trigger, Validity
+from exchange.rules.refusal import Refusal
+from exchange.trading import models, particulars, queries
+from exchange.trading.desk import on_floor
+from exchange.trading.desk.rows import Origin, row_of
+
+MAX_BATCH = 1000
+
+
+def place_order(
+    *,
+    by: User,
+    instrument: str,
+    side: Side,
+    quantity: int,
+    price_grosze: int | None,
+    validity: Validity,
+    account: str | None = None,
+    until: date | datetime | None = None,
+    local: bool = False,
+    trigger: Trigger | None = None,
+    stated: dict[str, str] | None = None,
+    close_out_for: str | None = None,
+) -> models.Order:
+    """`stated` holds the regulatory fields that the broker gave; `close_out_for` is for the exchange's own use."""
+    member = close_out_for or by.member_code
+    terms: dict[str, Any] = {
+        "instrument": instrument,
+        "member": member,
+        "account": account or member,
+        "side": Side(side),
+        "quantity": quantity,
+        "price_grosze": price_grosze,
+        "validity": Validity(validity),
+    }
+    attempt = Attempt("order.refused", action="place", until=until, trigger=trigger and asdict(trigger), **terms)
+    with sequenced(by, attempt) as turn:
+        order = Order(id=0, trigger=trigger, close_out=close_out_for is not None, **terms)
+        order.until_day, order.until_at = (None, until) if isinstance(until, datetime) else (until, None)
+        _require_usable_account(turn, order)
+        order.origin = Origin(by.pk, turn.now, particulars.for_order(turn, by, order, stated or {}))
+        if not order.close_out:
+            throttle.count_order(turn, member)
+        with on_floor(turn) as floor:
+            commands.place(floor, order, local=local)
+        return _as_stored(turn, order)
+
+
+def _require_usable_account(turn: Turn, order: Order) -> None:
+    if not turn.reference.account(order.account, of=order.member).active:
+        raise Refusal("not_allowed", "The account %(code)s is closed.", field="account", code=order.account)
+
+
+def _as_stored(turn: Turn, order: Order) -> models.Order:
+    # A copy: the next command may change the floor's own order as soon as the lock is free.
+    return models.Order(**row_of(order, turn.now, turn.seq_before + 1))
+
+
+def _change_order(
+    by: User, order_id: int, action: str, change: Callable[[Floor, Order], None], *, throttled: bool, **asked: Any
+) -> models.Order:
+    member = by.member_code
+    with sequenced(by, Attempt("order.refused", member=member, action=action, order_id=order_id, **asked)) as turn:
+        with on_floor(turn) as floor:
+            order = floor.orders.get(order_id)
+            if order is None or order.member != member:
+                ended = queries.order_of(member, order_id)
+                raise Refusal("wrong_state", "Order %(id)s has already ended.", id=ended.id)
+            if throttled:
+                throttle.count_order(turn, member)
+            change(floor, order)
+        return _as_stored(turn, order)
+
+
+def modify_order(
+    *, by: User, order_id: int, quantity: int | None = None, price_grosze: int | EllipsisType | None = ...
+) -> models.Order:
+    """Change the total quantity, the price, or both. A price of None lifts the limit of a waiting stop."""
+    asked = {"quantity": quantity} | ({} if price_grosze is ... else {"price_grosze": price_grosze})
+
+    def modify(floor: Floor, order: Order) -> None:
+        price = order.price_grosze if price_grosze is ... else price_grosze
+        commands.modify(floor, order, quantity=quantity or order.quantity, price_grosze=price)
+
+    return _change_order(by, order_id, "modify", modify, throttled=True, **asked)
+
+
+def cancel_order(*, by: User, order_id: int) -> models.Order:
+    return _change_order(by, order_id, "cancel", commands.cancel, throttled=False)
+
+
+def suspend_order(*, by: User, order_id: int) -> models.Order:
+    return _change_order(by, order_id, "suspend", commands.suspend, throttled=False)
+
+
+def activate_order(*, by: User, order_id: int) -> models.Order:
+    return _change_order(by, order_id, "activate", commands.activate, throttled=True)
+
+
+def pull_kill_switch(*, by: User) -> int:
+    """Make the member's open orders local and cancel its stops. Returns how many orders that was."""
+    with sequenced(by) as turn, on_floor(turn) as floor:
+        turn.record("member.kill_switch", member=by.member_code)
+        return len(commands.kill(floor, by.member_code))
+
+
+def run_batch(*, by: User, batch: Sequence[Callable[[], models.Order]]) -> list[models.Order | Refusal]:
+    """Run the operations above in one turn. Each stands alone, which holds as they refuse before they write."""
+    results: list[models.Order | Refusal] = []
+    with sequenced(by) as turn:
+        for command in batch:
+            try:
+                results.append(command())
+            except Refusal as refusal:
+                results.append(refusal)
+                if turn.refused:
+                    turn.refused(turn, refusal)
+                    turn.refused = None
+    return results

@@ -1,0 +1,100 @@
+"""Declaring calls: one function for each, with who may make it and what goes in and out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, TypeVar
+
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.module_loading import autodiscover_modules
+
+from exchange.members.models import User
+from exchange.members.roles import Roles
+from exchange.rules.refusal import Refusal
+from exchange.web.api.fields import Shape
+
+Method = Literal["GET", "POST", "PUT", "PATCH", "DELETE"]
+Handler = TypeVar("Handler", bound=Callable[..., Any])
+
+
+@dataclass
+class Call:
+    """`data` is the checked body of a command, or the checked query of a GET, keyed by each field's `source`."""
+
+    request: HttpRequest
+    caller: User | None
+    data: dict[str, Any]
+
+    @property
+    def user(self) -> User:
+        if self.caller is None:
+            raise Refusal("unauthenticated", "Send an API key as `Authorization: Bearer KEY`.")
+        return self.caller
+
+
+@dataclass
+class Rows:
+    """A list whose rows pass through `present`, for instance to hide the other side of a trade."""
+
+    source: QuerySet[Any] | Sequence[Any]
+    present: Callable[[Any], Any]
+
+
+class Download(Shape):
+    """As a `reply`: the handler returns a file as an `HttpResponse` of its own."""
+
+
+@dataclass
+class Endpoint:
+    method: Method
+    path: str
+    handler: Callable[..., Any]
+    roles: Roles
+    reply: type[Shape]
+    takes: type[Shape] | None = None
+    status: int = 200
+    paged: bool = False
+    # Reply fields that are shown once: a repeat under the same idempotency key has them null.
+    shown_once: tuple[str, ...] = ()
+    # Replaces API keys and roles. Such a call takes no idempotency key.
+    guard: Callable[[HttpRequest], None] | None = None
+    # The body is multipart, with files.
+    uploads: bool = False
+    # The heading in the schema, if not the path's first word.
+    tag: str = ""
+
+    # One instance serves every request: building a serializer costs more than using it.
+    @cached_property
+    def reader(self) -> Shape:
+        return (self.takes or Shape)()
+
+    @cached_property
+    def writer(self) -> Shape:
+        return self.reply()
+
+
+_declared: list[Endpoint] = []
+
+
+def endpoint(method: Method, path: str, *, roles: Roles, reply: type[Shape], **options: Any) -> Callable[[Handler], Handler]:
+    """Declare a call. The handler takes a `Call` and the path's values, and returns what `reply` presents.
+
+    A path value named `day` arrives as a date. The options are `Endpoint`'s; the docstring goes into the schema.
+    """
+
+    def register(handler: Handler) -> Handler:
+        _declared.append(Endpoint(method, path, handler, roles, reply, **options))
+        return handler
+
+    return register
+
+
+def listing(path: str, *, roles: Roles, reply: type[Shape], **options: Any) -> Callable[[Handler], Handler]:
+    """Declare a paged list. The handler returns a queryset (paged by primary key), a sequence, or `Rows`."""
+    return endpoint("GET", path, roles=roles, reply=reply, paged=True, **options)
+
+
+def declared() -> list[Endpoint]:
+    autodiscover_modules("api")
+    return _declared

@@ -1,0 +1,22 @@
+"""How drf-spectacular describes the declared calls."""
+
+from typing import Any
+
+from drf_spectacular.openapi import AutoSchema
+
+
+class Schema(AutoSchema):
+    def _is_list_view(self, serializer: Any = None) -> bool:
+        # A list's reply is already described as a page.
+        return False
+
+    def map_renderers(self, attribute: str) -> list[Any]:
+        return ["application/json"] if attribute == "media_type" else ["json"]
+
+
+def close_objects(result: dict[str, Any], **_context: Any) -> dict[str, Any]:
+    """Say that bodies take no unknown fields."""
+    for name, schema in result["components"]["schemas"].items():
+        if name.endswith("Request") and "properties" in schema:
+            schema["additionalProperties"] = False
+    return result

@@ -1,0 +1,5 @@
+"""The register's calls."""
+
+from registry.api import certificates
+
+__all__ = ["certificates"]

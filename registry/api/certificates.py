@@ -1,0 +1,52 @@
+"""Certificates and holdings."""
+
+from django.db.models import QuerySet
+from rest_framework import serializers
+
+from exchange.members import roles
+from exchange.web.api import Call, endpoint, fields, listing
+from registry import models, queries
+from registry.models.ledger import NUMBER_LENGTH
+from registry.operations import certificates
+
+
+class NewCertificate(fields.Shape):
+    number = fields.TextField(max_length=NUMBER_LENGTH)
+    account = fields.CodeField()
+    quantity = fields.QuantityField()
+    issued_on = fields.DayField()
+    kind = fields.ChoiceField(models.Certificate.Kind.values)
+    source = fields.ChoiceField(models.Certificate.Source.values, required=False, allow_blank=True)  # type: ignore[assignment]
+    production_start = fields.DayField(required=False, allow_null=True)
+    production_end = fields.DayField(required=False, allow_null=True)
+    article = fields.ChoiceField(models.Certificate.ARTICLES, required=False, allow_null=True)
+
+
+class Certificate(NewCertificate):
+    id = serializers.IntegerField()
+    account = fields.CodeField(source="account_id")
+    instrument = serializers.CharField(source="instrument_id")
+    recorded_at = fields.MomentField()
+
+
+@endpoint("POST", "certificates", roles=roles.REGISTRAR, takes=NewCertificate, reply=Certificate, status=201)
+def record_certificate(call: Call) -> models.Certificate:
+    """Record a certificate on an account.
+
+    A renewable one has `source` and the production period; an efficiency one has `article`.
+    """
+    return certificates.record_certificate(by=call.user, **call.data)
+
+
+class Holding(fields.Shape):
+    account = serializers.CharField(source="account_id")
+    instrument = serializers.CharField(source="certificate.instrument_id")
+    certificate = serializers.CharField(source="certificate.number")
+    free = serializers.IntegerField()
+    blocked = serializers.IntegerField()
+
+
+@listing("holdings", roles=roles.MEMBERS, reply=Holding)
+def list_holdings(call: Call) -> QuerySet[models.Holding]:
+    """The member's rights, by account and certificate."""
+    return queries.holdings_of(call.user.member_code)

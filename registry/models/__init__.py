@@ -1,0 +1,3 @@
+from registry.models.ledger import Certificate, Holding, Posting
+
+__all__ = ["Certificate", "Holding", "Posting"]

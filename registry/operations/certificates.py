@@ -1,0 +1,110 @@
+"""Recording the regulator's certificates."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import Any
+
+from exchange.markets import listing
+from exchange.markets.sequencer import sequenced
+from exchange.markets.turn import Turn
+from exchange.members.models import User
+from exchange.rules import instruments
+from exchange.rules.instruments import Specification
+from exchange.rules.refusal import Refusal
+from exchange.trading.operations import cover, sessions
+from registry import ledger
+from registry.ledger import Pocket
+from registry.models import Certificate
+
+
+@dataclass(frozen=True)
+class Issued:
+    """A certificate as the regulator issued it, and the account that it goes to."""
+
+    number: str
+    account: str
+    quantity: int
+    issued_on: date
+    kind: str
+    source: str = ""
+    production_start: date | None = None
+    production_end: date | None = None
+    article: int | None = None
+
+    def instrument(self) -> Specification:
+        """Refuses details that do not fit the kind."""
+        renewable = self.kind == Certificate.Kind.RENEWABLE
+        for name in ("source", "production_start", "production_end", "article"):
+            wanted = renewable != (name == "article")
+            if wanted and not getattr(self, name):
+                raise Refusal("invalid", "A certificate of this kind needs this field.", field=name)
+            if getattr(self, name) and not wanted:
+                raise Refusal("invalid", "A certificate of this kind does not have this field.", field=name)
+        if self.production_start is None or self.production_end is None:
+            return instruments.of_efficiency(self.article or 0, self.issued_on)
+        if self.production_end < self.production_start:
+            raise Refusal("invalid", "Production cannot end before it starts.", field="production_end")
+        return instruments.of_renewable(self.source, self.production_start)
+
+
+def record_certificate(*, by: User, **details: Any) -> Certificate:
+    """Takes the fields of `Issued`. The rights can be traded at once."""
+    return record_certificates(by=by, issued=[Issued(**details)])[0]
+
+
+def record_certificates(*, by: User, issued: Sequence[Issued]) -> list[Certificate]:
+    """Record all of these, or none."""
+    wanted = [one.instrument() for one in issued]
+    with sequenced(by) as turn:
+        _require_new(issued)
+        for one in issued:
+            turn.reference.account(one.account)
+        for specification in dict.fromkeys(wanted):
+            if specification.code not in turn.reference.instruments:
+                listing.ensure_listed(turn, specification)
+                sessions.follow_phase(turn, specification.market)
+        certificates = Certificate.objects.bulk_create(
+            (_certificate(turn, one, specification) for one, specification in zip(issued, wanted, strict=True)),
+            batch_size=2000,
+        )
+        gained: Counter[tuple[str, str]] = Counter()
+        for certificate in certificates:
+            _credit(turn, certificate)
+            gained[certificate.account_id, certificate.instrument_id] += certificate.quantity
+        cover.tell(turn, held_changes=gained)
+        return certificates
+
+
+def _require_new(issued: Sequence[Issued]) -> None:
+    numbers = Counter(one.number for one in issued)
+    repeated = [number for number, count in numbers.items() if count > 1]
+    for number in repeated or Certificate.objects.filter(number__in=numbers).values_list("number", flat=True)[:1]:
+        raise Refusal("duplicate", "Certificate %(number)s is already recorded.", field="number", number=number)
+
+
+def _certificate(turn: Turn, issued: Issued, specification: Specification) -> Certificate:
+    details = asdict(issued)
+    return Certificate(account_id=details.pop("account"), instrument_id=specification.code, recorded_at=turn.now, **details)
+
+
+def _credit(turn: Turn, certificate: Certificate) -> None:
+    account = certificate.account_id
+    seq = turn.record(
+        "certificate.recorded",
+        member=turn.reference.accounts[account].member_id,
+        instrument=certificate.instrument_id,
+        number=certificate.number,
+        account=account,
+        quantity=certificate.quantity,
+    )
+    ledger.move(
+        turn,
+        seq,
+        cause="recording",
+        certificate_id=certificate.id,
+        quantity=certificate.quantity,
+        source=(account, Pocket.ISSUED),
+        target=(account, Pocket.FREE),
+    )
