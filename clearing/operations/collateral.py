@@ -65,7 +65,9 @@ def record_allowances(*, by: User, account: str, instrument: str, quantity: int,
             _require_no_margin_call(turn, member, "quantity")
             _require_deliverable(turn, account, instrument, -quantity)
         cause = "deposit" if quantity > 0 else "withdrawal"
-        seq = turn.record(f"allowances.{cause}", member=member, instrument=instrument, account=account, quantity=quantity, note=note)
+        seq = turn.record(
+            f"allowances.{cause}", member=member, instrument=instrument, account=account, quantity=quantity, note=note
+        )
         ledgers.move_allowances(
             turn, seq, cause=cause, instrument=instrument, quantity=quantity, source=None, target=account, note=note
         )

@@ -1,4 +1,4 @@
-"""Published results."""
+"""Published results and announcements."""
 
 from django.db import models
 from django.db.models import Q
@@ -37,6 +37,8 @@ class Result(models.Model):
     uncleared_trades = models.PositiveIntegerField(default=0)
     settlement_price_grosze = models.IntegerField(null=True)
     settlement_method = models.PositiveSmallIntegerField(null=True)
+    # How the settlement price was reached.
+    settlement_working = models.JSONField(null=True)
 
     class Meta:
         constraints = [
@@ -51,3 +53,11 @@ class Result(models.Model):
     def index_name(self) -> str:
         name = self.instrument.index_name
         return f"{name}TP" if name and self.segment == Segment.OTC else name
+
+
+class Announcement(models.Model):
+    at = models.DateTimeField()
+    kind = models.CharField(max_length=48)
+    # By language.
+    titles = models.JSONField()
+    bodies = models.JSONField()

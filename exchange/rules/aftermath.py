@@ -55,7 +55,9 @@ def remove_uncovered(floor: Floor, members: Collection[str], stocks: Collection[
         if order.side is not BUY:
             if stock in short_stocks and cover.stock_of(*stock).available < 0:
                 floor.take_off(order, Status.REMOVED, reason="insufficient_rights")
-        elif order.member in short_members and _needs_cash(floor, order) and cover.cash_of(order.member).spare_milli < 0:
+        elif (
+            order.member in short_members and _needs_cash(floor, order) and cover.cash_of(order.member).spare_milli < 0
+        ):
             floor.take_off(order, Status.REMOVED, reason="insufficient_collateral")
 
 

@@ -123,7 +123,9 @@ class Floor:
                 self.cover.change_stock(order.account, order.instrument).open_sells += quantity
         elif terms.market.checks_cash:
             assert order.price_grosze is not None
-            self.cover.change_cash(order.member).open_buys_milli += value_milli(terms.unit, order.price_grosze, quantity)
+            self.cover.change_cash(order.member).open_buys_milli += value_milli(
+                terms.unit, order.price_grosze, quantity
+            )
 
     def rest(self, order: Order) -> None:
         self.listings[order.instrument].book.own(order).add(order)

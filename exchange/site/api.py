@@ -19,7 +19,9 @@ MAX_MEMBERS = 1000
 
 def _require_sandbox_key(request: HttpRequest) -> None:
     operations.require_sandbox()
-    if not settings.SANDBOX_KEY or not hmac.compare_digest((bearer(request) or "").encode(), settings.SANDBOX_KEY.encode()):
+    if not settings.SANDBOX_KEY or not hmac.compare_digest(
+        (bearer(request) or "").encode(), settings.SANDBOX_KEY.encode()
+    ):
         raise Refusal("unauthenticated", "Send the sandbox's key, which is set by KURS_SANDBOX_KEY.")
 
 

@@ -13,5 +13,9 @@ _MODULES += ["exchange.site.health_urls", "exchange.site.api_docs", "exchange.si
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("api/v1/", include(routes.urlpatterns())),
-    *(path("", include(name)) for name in _MODULES if name != __name__ and find_spec(name.rpartition(".")[0]) and find_spec(name)),
+    *(
+        path("", include(name))
+        for name in _MODULES
+        if name != __name__ and find_spec(name.rpartition(".")[0]) and find_spec(name)
+    ),
 ]

@@ -1,1 +1,1 @@
-"""The board's and the operator's controls over trading."""
+"""Conduct on the markets: erroneous trades, market makers, position limits, audit and surveillance."""

@@ -84,7 +84,9 @@ def levels(instrument: str, side: Side, depth: int | None = DEFAULT_DEPTH) -> li
     """One side of the book, best first."""
     resting = Order.objects.filter(instrument=instrument, side=side, status=Status.OPEN)
     by_price = resting.values_list("price_grosze").annotate(left=Sum(F("quantity") - F("filled")), count=Count("id"))
-    return [Level(*level) for level in by_price.order_by("-price_grosze" if side == Side.BUY else "price_grosze")[:depth]]
+    return [
+        Level(*level) for level in by_price.order_by("-price_grosze" if side == Side.BUY else "price_grosze")[:depth]
+    ]
 
 
 def indicative(instrument: str) -> auction.Outcome | None:

@@ -86,7 +86,9 @@ def _require_new(issued: Sequence[Issued]) -> None:
 
 def _certificate(turn: Turn, issued: Issued, specification: Specification) -> Certificate:
     details = asdict(issued)
-    return Certificate(account_id=details.pop("account"), instrument_id=specification.code, recorded_at=turn.now, **details)
+    return Certificate(
+        account_id=details.pop("account"), instrument_id=specification.code, recorded_at=turn.now, **details
+    )
 
 
 def _credit(turn: Turn, certificate: Certificate) -> None:

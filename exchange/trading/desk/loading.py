@@ -73,7 +73,9 @@ def _catch_up(floor: Floor, seq: int) -> None:
         floor.cover.cash[cash.member_id] = cash.totals()
     for stock in models.StockCover.objects.filter(changed_seq__gt=seq):
         floor.cover.stock[stock.account_id, stock.instrument_id] = stock.totals()
-    changed = models.Order.objects.filter(status__in=LIVE) if seq < 0 else models.Order.objects.filter(changed_seq__gt=seq)
+    changed = (
+        models.Order.objects.filter(status__in=LIVE) if seq < 0 else models.Order.objects.filter(changed_seq__gt=seq)
+    )
     for row in changed.order_by("priority", "id").values():
         _adopt(floor, order_of(dict(row)))
     floor.last_order_id = models.Order.objects.aggregate(last=Max("id"))["last"] or 0

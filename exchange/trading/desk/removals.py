@@ -22,6 +22,9 @@ def tell_of_removals(turn: Turn, removed: list[Order]) -> None:
             notices.members(member) & notices.staff(roles.BROKERS),
             "orders_removed",
             Phrase("Orders removed from the market: %(count)s", count=len(ids)),
-            Phrase("The exchange has removed these orders: %(numbers)s. Each order's page gives the reason.", numbers=numbers),
+            Phrase(
+                "The exchange has removed these orders: %(numbers)s. Each order's page gives the reason.",
+                numbers=numbers,
+            ),
             link="/orders?status=removed",
         )

@@ -85,7 +85,9 @@ def _journal_order(turn: Turn, event: OrderChanged) -> None:
 
 def _save_trade(turn: Turn, floor: Floor, trade: Trade) -> None:
     terms = {name: getattr(trade, name) for name in _TRADE}
-    terms["value_grosze"] = value_grosze(floor.listings[trade.instrument].terms.unit, trade.price_grosze, trade.quantity)
+    terms["value_grosze"] = value_grosze(
+        floor.listings[trade.instrument].terms.unit, trade.price_grosze, trade.quantity
+    )
     row = {_TRADE_COLUMNS[name]: value for name, value in terms.items()}
     turn.stage(_TRADES, row | {"at": turn.now, "day": floor.today, "status": models.Trade.Status.CONCLUDED})
     turn.record("trade.concluded", **terms)

@@ -47,7 +47,9 @@ class Order(models.Model):
         indexes = [
             models.Index(fields=["member", "id"], name="order_of_member"),
             models.Index(fields=["member", "id"], condition=Q(status__in=[*map(str, LIVE)]), name="order_live"),
-            models.Index(fields=["instrument", "side", "price_grosze"], condition=Q(status="open"), name="order_in_book"),
+            models.Index(
+                fields=["instrument", "side", "price_grosze"], condition=Q(status="open"), name="order_in_book"
+            ),
         ]
 
     @property
@@ -90,7 +92,9 @@ class Trade(models.Model):
     closed_at = models.DateTimeField(null=True)
 
     class Meta:
-        constraints = [models.CheckConstraint(condition=Q(quantity__gt=0, price_grosze__gt=0), name="trade_is_positive")]
+        constraints = [
+            models.CheckConstraint(condition=Q(quantity__gt=0, price_grosze__gt=0), name="trade_is_positive")
+        ]
         indexes = [
             models.Index(fields=["day", "instrument", "id"], name="trade_of_day"),
             models.Index(fields=["buyer", "id"], name="trade_of_buyer"),

@@ -77,7 +77,9 @@ class Endpoint:
 _declared: list[Endpoint] = []
 
 
-def endpoint(method: Method, path: str, *, roles: Roles, reply: type[Shape], **options: Any) -> Callable[[Handler], Handler]:
+def endpoint(
+    method: Method, path: str, *, roles: Roles, reply: type[Shape], **options: Any
+) -> Callable[[Handler], Handler]:
     """Declare a call. The handler takes a `Call` and the path's values, and returns what `reply` presents.
 
     A path value named `day` arrives as a date. The options are `Endpoint`'s; the docstring goes into the schema.

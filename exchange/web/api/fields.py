@@ -123,7 +123,9 @@ class ChoiceField(serializers.ChoiceField):
 
     def to_internal_value(self, data: Any) -> Any:
         if str(data) not in self.choice_strings_to_values:
-            raise ValidationError(gettext("Must be one of: %(choices)s.") % {"choices": ", ".join(map(str, self.choices))})
+            raise ValidationError(
+                gettext("Must be one of: %(choices)s.") % {"choices": ", ".join(map(str, self.choices))}
+            )
         return super().to_internal_value(data)
 
 
@@ -142,7 +144,9 @@ class ListField(serializers.ListField):
 
 def _require_known_day(day: date) -> None:
     if not FIRST_DAY <= day <= LAST_DAY:
-        raise ValidationError(gettext("Must be from %(lowest)s to %(highest)s.") % {"lowest": FIRST_DAY, "highest": LAST_DAY})
+        raise ValidationError(
+            gettext("Must be from %(lowest)s to %(highest)s.") % {"lowest": FIRST_DAY, "highest": LAST_DAY}
+        )
 
 
 class DayField(serializers.DateField):

@@ -36,7 +36,9 @@ def urlpatterns() -> list[URLPattern]:
     for endpoint in declared():
         by_path.setdefault(endpoint.path, {})[endpoint.method] = endpoint
     # A fixed word goes before a value that would match it too.
-    routes = [path(route, _view(by_path[route]).as_view()) for route in sorted(by_path, key=lambda r: r.replace("<", "~"))]
+    routes = [
+        path(route, _view(by_path[route]).as_view()) for route in sorted(by_path, key=lambda r: r.replace("<", "~"))
+    ]
     return [*routes, re_path("", no_such_call)]
 
 

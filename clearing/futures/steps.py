@@ -1,0 +1,3 @@
+from exchange.markets.timetable import Step
+
+STEPS: list[Step] = []

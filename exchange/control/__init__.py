@@ -1,0 +1,1 @@
+"""The control room: suspensions, the calendar, bands, settings and emergency functions."""
