@@ -29,7 +29,7 @@ def double_entry(*, amount: str, per: str, balances: str) -> list[pgtrigger.Trig
         level=pgtrigger.Statement,
         when=pgtrigger.After,
         operation=pgtrigger.Insert,
-        referencing=pgtrigger.Referencing(new="legs"),
+        referencing=pgtrigger.Referencing(new="legs"),  # type: ignore[no-untyped-call]
         func=f"""
             IF EXISTS (SELECT FROM legs GROUP BY {per} HAVING sum({amount}) <> 0) THEN
                 RAISE EXCEPTION 'unbalanced posting in %', TG_TABLE_NAME USING ERRCODE = 'check_violation';
@@ -61,6 +61,6 @@ def permanent_kind() -> pgtrigger.Trigger:
         name="permanent_kind",
         level=pgtrigger.Statement,
         when=pgtrigger.Before,
-        operation=pgtrigger.UpdateOf("sandbox") | pgtrigger.Delete | pgtrigger.Truncate,
+        operation=pgtrigger.UpdateOf("sandbox") | pgtrigger.Delete | pgtrigger.Truncate,  # type: ignore[no-untyped-call]
         func="RAISE EXCEPTION 'a venue keeps its kind' USING ERRCODE = 'integrity_constraint_violation';",
     )

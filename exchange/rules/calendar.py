@@ -41,9 +41,9 @@ def days(first: date, last: date) -> Iterator[date]:
 
 @cache
 def holidays_of(year: int) -> frozenset[date]:
-    from holidays.countries.poland import Poland  # Slow to import, and many processes never ask.
+    from holidays import country_holidays  # Slow to import, and many processes never ask.
 
-    return frozenset(Poland(years=year))
+    return frozenset(country_holidays("PL", years=year))
 
 
 def is_business_day(day: date) -> bool:

@@ -1,6 +1,7 @@
 """Trades made away from the book, and the later life of every trade."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from exchange.markets.turn import Turn
 from exchange.rules.events import SESSION_KINDS, Trade
@@ -18,7 +19,7 @@ def conclude(turn: Turn, trade: Trade) -> int:
         return floor.conclude(trade).id
 
 
-def mark(turn: Turn, trades: Sequence[Trade], status: Status, **why: object) -> dict[int, int]:
+def mark(turn: Turn, trades: Sequence[Trade], status: Status, **why: Any) -> dict[int, int]:
     """Set and journal the status of trades, and return each one's place in the journal by its id.
 
     The caller passes those that it has settled or cancelled to `cover.tell`.

@@ -107,7 +107,7 @@ def _caller(request: HttpRequest, endpoint: Endpoint) -> User | None:
 
 def _read(request: HttpRequest, endpoint: Endpoint, caller: User | None, values: dict[str, Any]) -> HttpResponseBase:
     query = request.GET.dict()
-    paging = _PAGING.run_validation({name: query.pop(name) for name in _PAGING.fields if name in query})
+    paging = _PAGING.run_validation({name: query.pop(name) for name in ("limit", "after") if name in query})
     found = endpoint.handler(Call(request, caller, endpoint.reader.run_validation(query)), **values)
     if endpoint.reply is Download:
         download: HttpResponseBase = found
