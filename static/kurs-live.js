@@ -22,7 +22,8 @@
       if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
       return;
     }
-    if (isInUse(old)) return;
+    // A feed's element is filled by the stream, which may be ahead of this reply.
+    if (isInUse(old) || (old.dataset.feed && old.dataset.feed === fresh.dataset.feed)) return;
     for (const name of old.getAttributeNames()) {
       if (!fresh.hasAttribute(name) && name !== "open") old.removeAttribute(name);
     }
@@ -51,6 +52,7 @@
     element.classList.remove("stale");
     htmx.process(element);
     tick();
+    if (source) connect();
     tell(element, "kurs:updated");
   }
 

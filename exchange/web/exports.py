@@ -57,7 +57,9 @@ def _in_language(language: str, pieces: Iterator[str]) -> Iterator[str]:
 
 
 def _lines(columns: Sequence[Column], rows: Iterable[Any]) -> Iterator[list[Any]]:
-    yield [str(label) for column in columns for label in [column.label, gettext("Unit")][: 2 if column.unit_name else 1]]
+    yield [
+        str(label) for column in columns for label in [column.label, gettext("Unit")][: 2 if column.unit_name else 1]
+    ]
     for row in rows:
         line: list[Any] = []
         for column in columns:

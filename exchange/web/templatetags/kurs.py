@@ -54,7 +54,9 @@ def measure(units: int | None, unit: Unit) -> str:
 
 @register.filter
 def quantity(units: int | None, unit: Unit) -> str:
-    return columns.NOTHING if units is None else f"{measure(units, unit)}\N{NO-BREAK SPACE}{language.measure_name(unit)}"
+    return (
+        columns.NOTHING if units is None else f"{measure(units, unit)}\N{NO-BREAK SPACE}{language.measure_name(unit)}"
+    )
 
 
 @register.simple_tag(takes_context=True)

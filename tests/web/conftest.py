@@ -1,0 +1,30 @@
+from pathlib import Path
+
+import pytest
+
+from exchange.members.roles import ANYONE, BROKERS
+from exchange.web import feeds, navigation
+from exchange.web.navigation import Entry, Group
+from tests.web.pages import payments
+
+
+@pytest.fixture
+def toolkit(ex, settings, monkeypatch):
+    """The test pages, with a menu and feeds of their own in place of the apps'."""
+    settings.ROOT_URLCONF = "tests.web.pages"
+    engine = settings.TEMPLATES[0]
+    settings.TEMPLATES = [engine | {"DIRS": [*engine["DIRS"], Path(__file__).parent / "templates"]}]
+    declared = {
+        "ENTRIES": [
+            Entry("Payments", "test-payments", BROKERS, Group.CLEARING, count=lambda user: payments().count()),
+            Entry("Start", "home", BROKERS, Group.CLEARING),
+            Entry("Gallery", "test-gallery", BROKERS),
+        ],
+        "FEEDS": [
+            feeds.Feed("count", lambda code: f"<b>{payments().count()}</b>", BROKERS),
+            feeds.Feed("total", lambda code: {"total": payments().count()}, ANYONE),
+        ],
+    }
+    for module in (navigation, feeds):
+        monkeypatch.setattr(module, "declared", lambda module, name: declared.get(name, []))
+    return ex

@@ -1,0 +1,56 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import DESKTOP, PHONE, assert_accessible, wait_live
+from tests.web.pages import pay, payments
+
+
+@pytest.mark.parametrize(("theme", "size"), [("light", PHONE), ("dark", DESKTOP)])
+def test_the_components_are_accessible(toolkit, visit, theme, size):
+    pay()
+    page = visit("A", "/t/gallery", theme=theme, size=size)
+    page.get_by_label("Amount").wait_for()
+    assert_accessible(page)
+
+
+def test_updates_keep_what_is_typed_and_catch_up_after_a_break(toolkit, visit):
+    page = visit("A", "/t/gallery")
+    wait_live(page)
+    expect(page.locator("[data-countdown]")).to_have_text("05:00")
+    page.get_by_label("Note").fill("half a thou")
+    pay(instrument="EUA-2030")
+    expect(page.locator("#entries")).to_have_text("1")
+    expect(page.locator("#shared")).to_have_text("1")
+    expect(page.get_by_label("Note")).to_be_focused()
+    page.context.set_offline(True)
+    expect(page.locator("#offline")).to_be_visible()
+    pay()
+    page.context.set_offline(False)
+    expect(page.locator("#entries")).to_have_text("2", timeout=15_000)
+    expect(page.locator("#offline")).to_be_hidden()
+    expect(page.get_by_label("Note")).to_have_value("half a thou")
+    page.errors[:] = [error for error in page.errors if "DISCONNECTED" not in error]
+
+
+def test_a_form_survives_a_new_csrf_token_and_a_double_click(toolkit, visit, site_url):
+    page = visit("A", "/t/pay")
+    page.get_by_label("Amount").fill("1 234,50")
+    page.get_by_label("Instrument").select_option("PMEF_F")
+    page.get_by_label("Quantity").fill("2,5")
+    expect(page.locator("output")).to_have_text("Number of rights: 2,500")
+    expect(page.locator(".suffix").last).to_have_text("toe")
+    page.context.add_cookies([{"name": "csrftoken", "value": "x" * 32, "url": site_url}])
+    page.get_by_role("button", name="Save").dblclick()
+    expect(page.get_by_text("Paid.")).to_be_visible()
+    assert payments().count() == 1
+
+
+def test_a_form_in_a_panel_is_refused_and_accepted_in_place(toolkit, visit):
+    page = visit("A", "/t/gallery")
+    page.get_by_label("Amount").fill("20000")
+    page.keyboard.press("Enter")
+    expect(page.locator(".problem")).to_contain_text("is free")
+    page.get_by_label("Amount").fill("20")
+    page.keyboard.press("Enter")
+    expect(page.locator(".toast")).to_have_text("Paid.")
+    expect(page.locator("#entries")).to_have_text("1")
