@@ -65,9 +65,10 @@
     const headers = { "X-Live-Refresh": "1", ...(url && { "HX-Request": "true" }) };
     const options = { headers, cache: "no-cache", signal: AbortSignal.timeout(SILENCE_MS) };
     const reply = await fetch(url || location.href, options);
-    if (reply.headers.has("HX-Redirect") || reply.redirected) return signedOut();
     if (reply.status >= 500) throw new Error(reply.statusText);
-    if (!reply.ok) return elements.forEach((element) => element.classList.add("stale"));
+    // An ended sign-in is told by the stream, so a redirect is never followed into a panel.
+    const refused = !reply.ok || reply.redirected || reply.headers.has("HX-Redirect");
+    if (refused) return elements.forEach((element) => element.classList.add("stale"));
     const fresh = parse(await reply.text());
     for (const element of elements) {
       const content = fresh.getElementById(element.id) ?? (url && fresh);
@@ -98,9 +99,9 @@
   function changed({ topics }) {
     const follows = (element) => topics.includes("all") || element.dataset.live.split(" ").some((one) => topics.includes(one));
     const due = all("[data-live]").filter(follows);
-    // A passive element is not worth a request of its own, but comes along with one for the whole page.
+    // A passive element opens no stream, and is not worth loading the whole page for.
     const wholePage = due.some((element) => !element.matches("[data-passive], [data-live-url]"));
-    due.filter((element) => wholePage || topics.includes("all") || !element.matches("[data-passive]")).forEach(refresh);
+    due.filter((element) => wholePage || element.matches("[data-live-url]")).forEach(refresh);
     tell(document, "kurs:change", { topics });
   }
 

@@ -145,7 +145,7 @@ def curves(
     if crossing:
         summary = gettext("The curves cross at %(price)s for %(volume)s.") % {
             "price": f"{language.money(crossing[0])} {language.price_unit_name(unit)}",
-            "volume": f"{language.measure(crossing[1], unit)} {language.measure_name(unit)}",
+            "volume": f"{language.measure(crossing[1], unit)}\N{NO-BREAK SPACE}{language.measure_name(unit)}",
         }
         dots = [(x(crossing[1]), y(crossing[0]), summary)]
     context = {

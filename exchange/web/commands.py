@@ -21,9 +21,10 @@ from exchange.members.language import figure, say
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.web.forms import Form
 from exchange.web.navigation import user_of
-from exchange.web.pages import Fact, Page, go_to, is_htmx
+from exchange.web.pages import STATUSES, Fact, Page, go_to, is_htmx
 
 _CONTROLS = frozenset({"csrfmiddlewaretoken", "_token", "_step", "_back"})
+_UNIT_SUFFIX = re.compile(r"_(grosze|bp)$")
 _TOKEN = re.compile(r"[\w-]{8,64}", re.ASCII)
 
 
@@ -54,7 +55,7 @@ class CommandPage(Page):
     tone = "primary"
     # False for what does not touch the venue and should not hold its lock, such as hashing a password.
     sequenced = True
-    # The operation's name for an input, where the form's is not that name less its unit.
+    # From a refusal's field to the form's, where they differ by more than `_grosze` or `_bp`.
     field_names: dict[str, str] = {}
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -148,17 +149,18 @@ class CommandPage(Page):
         return reply, response
 
     def _show_refusal(self, form: Form, reply: Reply) -> HttpResponse:
-        if reply["code"] in ("not_found", "forbidden") and not reply["field"]:
-            raise Refusal(reply["code"], "%(text)s", text=reply["refusal"])
+        status = None if reply["field"] or is_htmx(self.request) else STATUSES.get(reply["code"])
         if not form.visible_fields() and not is_htmx(self.request):
+            if status:
+                raise Refusal(reply["code"], "%(text)s", text=reply["refusal"])
             messages.error(self.request, reply["refusal"])
             return go_to(self.request, self.origin())
-        blamed = self.field_names.get(reply["field"], reply["field"])
-        visible = [field.name for field in form.visible_fields()]
-        names = [name for name in visible if blamed in (name, re.sub("_(grosze|bp)$", "", name))]
-        names += [name for name in visible if name == re.sub("_(grosze|bp)$", "", blamed)]
-        form.add_error(names[0] if names else None, reply["refusal"])
-        return self.show(form)
+        blamed = _UNIT_SUFFIX.sub("", self.field_names.get(reply["field"]) or reply["field"])
+        names = (field.name for field in form.visible_fields() if _UNIT_SUFFIX.sub("", field.name) == blamed)
+        form.add_error(next(names, None), reply["refusal"])
+        response = self.show(form)
+        response.status_code = status or 200
+        return response
 
     def _finish(self, reply: Reply) -> HttpResponse:
         if is_htmx(self.request) and not reply["url"]:

@@ -147,14 +147,16 @@ class TextField(forms.CharField):
 
 class ReasonField(TextField):
     def __init__(self, **options: Any) -> None:
-        super().__init__(**{"label": gettext_lazy("Reason"), "max_length": MAX_REASON_LENGTH, "rows": 2} | options)
+        usual: dict[str, Any] = {"label": gettext_lazy("Reason"), "max_length": MAX_REASON_LENGTH, "rows": 2}
+        super().__init__(**usual | options)
 
 
 class Form(forms.Form):
     """Override `prepare` to set choices from `self.page`, the view that shows the form."""
 
     def __init__(self, *args: Any, page: Any = None, **options: Any) -> None:
-        super().__init__(*args, **{"label_suffix": ""} | options)
+        options.setdefault("label_suffix", "")
+        super().__init__(*args, **options)
         self.page = page
         self.prepare()
         for field in self.fields.values():

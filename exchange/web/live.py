@@ -88,7 +88,7 @@ async def application(scope: Mapping[str, Any], receive: Receive, send: Send) ->
         stream = await _admit(scope, hub)
     except Refusal as refusal:
         headers = [(b"content-type", b"application/json"), (b"cache-control", b"no-store")]
-        body = json.dumps({"error": {"code": refusal.code, "message": str(refusal.phrase)}})
+        body = json.dumps({"code": refusal.code, "message": str(refusal.phrase)})
         await send({"type": "http.response.start", "status": _STATUSES.get(refusal.code, 400), "headers": headers})
         await send({"type": "http.response.body", "body": body.encode()})
         return

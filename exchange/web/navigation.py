@@ -12,6 +12,7 @@ from django_stubs_ext import StrOrPromise
 
 from exchange.members.models import User
 from exchange.members.roles import NOBODY, Roles
+from exchange.web.audience import SIGN_IN_INCOMPLETE
 from exchange.web.discovery import declared
 
 
@@ -85,9 +86,9 @@ class Menu:
         return any(link.current for link in self.links)
 
 
-def user_of(request: HttpRequest | None) -> User | None:
+def user_of(request: HttpRequest) -> User | None:
     user = getattr(request, "user", None)
-    return user if isinstance(user, User) else None
+    return user if isinstance(user, User) and not request.session.get(SIGN_IN_INCOMPLETE) else None
 
 
 def entries_for(user: User | None) -> list[Entry]:

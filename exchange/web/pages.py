@@ -20,6 +20,7 @@ from exchange.members.roles import NOBODY, Roles
 from exchange.rules.refusal import Refusal
 from exchange.web.navigation import Link, mark_current, user_of
 
+STATUSES = {"not_found": 404, "forbidden": 403}
 # A label and anything that the `figure` filter shows. A fact whose value is None or "" is left out.
 Fact = tuple[StrOrPromise, object]
 
@@ -102,7 +103,7 @@ class Page(View):
         try:
             return super().dispatch(request, *args, **kwargs)
         except Refusal as refusal:
-            status = {"not_found": 404, "forbidden": 403}.get(refusal.code, 400)
+            status = STATUSES.get(refusal.code, 400)
             return render(request, f"{status}.html", {"reason": say(refusal.phrase)}, status=status)
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:

@@ -4,7 +4,7 @@ import pytest
 
 from exchange.members.roles import ANYONE, BROKERS
 from exchange.web import feeds, navigation
-from exchange.web.navigation import Entry, Group
+from exchange.web.navigation import Attention, Banner, Entry, Group
 from tests.web.pages import payments
 
 
@@ -20,6 +20,8 @@ def toolkit(ex, settings, monkeypatch):
             Entry("Start", "home", BROKERS, Group.CLEARING),
             Entry("Gallery", "test-gallery", BROKERS),
         ],
+        "ATTENTION": [Attention("Payments to check", "test-payments", BROKERS, lambda user: payments().count())],
+        "BANNERS": [lambda request: Banner("banner.html", {}) if payments() else None],
         "FEEDS": [
             feeds.Feed("count", lambda code: f"<b>{payments().count()}</b>", BROKERS),
             feeds.Feed("total", lambda code: {"total": payments().count()}, ANYONE),

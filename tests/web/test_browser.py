@@ -1,4 +1,5 @@
 import pytest
+from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
 from tests.support.browser import DESKTOP, PHONE, assert_accessible, wait_live
@@ -20,6 +21,7 @@ def test_updates_keep_what_is_typed_and_catch_up_after_a_break(toolkit, visit):
     page.get_by_label("Note").fill("half a thou")
     pay(instrument="EUA-2030")
     expect(page.locator("#entries")).to_have_text("1")
+    expect(page.locator("#navigation summary .count")).to_have_text("1")
     expect(page.locator("#shared")).to_have_text("1")
     expect(page.get_by_label("Note")).to_be_focused()
     page.context.set_offline(True)
@@ -54,3 +56,14 @@ def test_a_form_in_a_panel_is_refused_and_accepted_in_place(toolkit, visit):
     page.keyboard.press("Enter")
     expect(page.locator(".toast")).to_have_text("Paid.")
     expect(page.locator("#entries")).to_have_text("1")
+
+
+def test_an_ended_session_leads_to_signing_in_unless_something_was_typed(toolkit, visit):
+    idle, typing = visit("A", "/t/payments"), visit("A", "/t/pay")
+    wait_live(idle)
+    wait_live(typing)
+    typing.get_by_label("Amount").fill("12")
+    Session.objects.all().delete()
+    idle.wait_for_url("**/sign-in?next=*")
+    expect(typing.locator("#signed-out")).to_be_visible()
+    expect(typing.get_by_label("Amount")).to_have_value("12")

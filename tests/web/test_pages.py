@@ -9,7 +9,7 @@ from django.template.loader import render_to_string
 from openpyxl import load_workbook
 from pypdf import PdfReader
 
-from exchange.web import charts, paging
+from exchange.web import audience, charts, navigation, paging
 from exchange.web.pdf import Document
 from tests.support.browser import client_for
 from tests.web.pages import COLUMNS, pay, payments
@@ -39,6 +39,34 @@ def test_access(toolkit, broker):
     assert "no-store" in page["Cache-Control"]
     assert "default-src 'self'" in page["Content-Security-Policy"]
     assert "&lt;b&gt;Żółć" in page.text
+
+
+def test_signing_in_and_out(toolkit, client):
+    user = toolkit.user("A")
+    user.set_password("correct horse")
+    user.save()
+    assert "hasło" in client.post("/sign-in", {"email": user.email, "password": "wrong"}).text
+    reply = client.post("/sign-in?next=//elsewhere.invalid/", {"email": user.email, "password": "correct horse"})
+    assert (reply.url, client.get("/home").url) == ("/home", "/t/gallery")
+    client.post("/sign-out")
+    assert client.get("/home").url.startswith("/sign-in")
+
+
+def test_an_incomplete_sign_in_counts_as_nobody(broker):
+    session = broker.session
+    session[audience.SIGN_IN_INCOMPLETE] = True
+    session.save()
+    assert broker.get("/t/pay").status_code == 302
+    assert audience.by_session([session.session_key]) == []
+
+
+def test_banners_and_waiting_work_come_from_the_apps(toolkit, broker):
+    request = broker.get("/banners").wsgi_request
+    assert "Nothing is waiting" in broker.get("/t/gallery").text
+    pay()
+    assert [(link.label, link.count) for link in navigation.attention(request.user)] == [("Payments to check", 1)]
+    assert navigation.attention(toolkit.user("board")) == []
+    assert "Payments are being made" in broker.get("/banners").text
 
 
 def test_the_fault_page_needs_no_request():

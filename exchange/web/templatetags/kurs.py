@@ -121,5 +121,11 @@ def frame(context: Context) -> dict[str, Any]:
         "own": own,
         "theme": theme if theme in ("light", "dark") else "",
         "messages": dict.fromkeys((message.level_tag, str(message)) for message in unseen),
-        "banners": [render_to_string(one.template, one.context, request) for one in navigation.banners(request)],
     }
+
+
+@register.simple_tag(takes_context=True)
+def banners(context: Context) -> str:
+    request = context["request"]
+    shown = ((render_to_string(one.template, one.context, request),) for one in navigation.banners(request))
+    return format_html_join("", "{}", shown)
