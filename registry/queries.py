@@ -1,10 +1,137 @@
 """Reading the register."""
 
-from django.db.models import Q, QuerySet
+import re
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
 
-from registry.models import Holding
+from django.db.models import Q, QuerySet, Sum
+
+from exchange.markets.models import Instrument
+from exchange.members.models import Account, User
+from exchange.rules.calendar import DAY, moment
+from exchange.rules.cover import Stock
+from exchange.rules.refusal import Refusal
+from exchange.trading.models import StockCover
+from registry.models import Block, Certificate, Holding, Posting, Seizure
+from registry.models.holds import CODE_GROUP_LENGTH
+
+Pocket = Posting.Pocket
+_NOT_EMPTY = Q(free__gt=0) | Q(blocked__gt=0)
 
 
-def holdings_of(member: str) -> QuerySet[Holding]:
-    held = Holding.objects.filter(Q(free__gt=0) | Q(blocked__gt=0), account__member=member)
-    return held.select_related("certificate__instrument")
+def accounts_of(member: str | None) -> QuerySet[Account]:
+    """A member's accounts and those that a brokerage house keeps for it. The staff (None) see all."""
+    accounts = Account.objects.order_by("code")
+    return accounts if member is None else accounts.filter(Q(member=member) | Q(client=member))
+
+
+def account_of(member: str | None, code: str) -> Account:
+    for account in accounts_of(member).select_related("member", "client").filter(code=code):
+        return account
+    raise Refusal("not_found", "There is no account %(code)s.", field="account", code=code)
+
+
+def _on_accounts_of(member: str | None) -> Q:
+    return Q() if member is None else Q(account__in=accounts_of(member))
+
+
+def holdings_of(member: str | None) -> QuerySet[Holding]:
+    held = Holding.objects.filter(_NOT_EMPTY, _on_accounts_of(member))
+    return held.select_related("certificate__instrument", "account")
+
+
+def free_rights(account: str, certificate: Certificate) -> int:
+    held = Holding.objects.filter(account=account, certificate=certificate)
+    return held.values_list("free", flat=True).first() or 0
+
+
+def stock_of(account: str, instrument: str) -> Stock:
+    stored = StockCover.objects.filter(account=account, instrument=instrument).first()
+    return stored.totals() if stored else Stock()
+
+
+def certificates() -> QuerySet[Certificate]:
+    return Certificate.objects.select_related("instrument")
+
+
+def certificate_numbered(number: str) -> Certificate:
+    for certificate in certificates().filter(number=number):
+        return certificate
+    raise Refusal("not_found", "There is no certificate %(number)s.", field="certificate", number=number)
+
+
+def certificate_with_id(certificate_id: int) -> Certificate:
+    for certificate in certificates().filter(id=certificate_id):
+        return certificate
+    raise Refusal("not_found", "There is no certificate %(number)s.", number=certificate_id)
+
+
+def _sums(*pockets: str) -> dict[str, Any]:
+    return {str(pocket): Sum("quantity", filter=Q(pocket=pocket), default=0) for pocket in pockets}
+
+
+def whereabouts(certificate: Certificate) -> dict[str, int]:
+    """How many of a certificate's rights are `free`, `blocked` and `redeemed`. Together they are what was recorded."""
+    return certificate.postings.aggregate(**_sums(Pocket.FREE, Pocket.BLOCKED, Pocket.REDEEMED))
+
+
+def movements() -> QuerySet[Posting]:
+    return Posting.objects.exclude(pocket=Pocket.ISSUED).select_related("certificate__instrument")
+
+
+def movements_of(account: str, first: date, last: date) -> QuerySet[Posting]:
+    return movements().filter(account=account, at__gte=moment(first), at__lt=moment(last + DAY))
+
+
+@dataclass(frozen=True)
+class Balance:
+    instrument: str
+    unit: str
+    certificate: str
+    free: int
+    blocked: int
+
+
+def balances_on(account: str, day: date) -> list[Balance]:
+    """An account's holdings at the end of a day, or now if that is still to come."""
+    posted = Posting.objects.filter(account=account, at__lt=moment(day + DAY))
+    by_certificate = posted.values_list(
+        "certificate__instrument", "certificate__instrument__unit", "certificate__number"
+    )
+    summed = by_certificate.annotate(**_sums(Pocket.FREE, Pocket.BLOCKED)).filter(_NOT_EMPTY)
+    return [Balance(*row) for row in summed.order_by("certificate__instrument", "certificate_id")]
+
+
+def blocks_seen_by(user: User) -> QuerySet[Block]:
+    return Block.objects.filter(_on_accounts_of(user.member_id)).select_related("certificate__instrument", "account")
+
+
+def block_seen_by(user: User, block_id: int) -> Block:
+    for block in blocks_seen_by(user).filter(id=block_id):
+        return block
+    raise Refusal("not_found", "There is no block %(id)s.", id=block_id)
+
+
+def block_with_code(typed: str) -> Block:
+    """Takes the code in any case, with or without its hyphens."""
+    groups = re.findall(f".{{1,{CODE_GROUP_LENGTH}}}", re.sub("[^A-Z0-9]", "", typed.upper()))
+    for block in Block.objects.select_related("certificate__instrument").filter(verification_code="-".join(groups)):
+        return block
+    raise Refusal("not_found", "The register has issued no document with this code.", field="code")
+
+
+def seizures_seen_by(user: User) -> QuerySet[Seizure]:
+    return Seizure.objects.filter(_on_accounts_of(user.member_id)).select_related("certificate__instrument", "account")
+
+
+def seizure_seen_by(user: User, seizure_id: int) -> Seizure:
+    for seizure in seizures_seen_by(user).filter(id=seizure_id):
+        return seizure
+    raise Refusal("not_found", "There is no seizure %(id)s.", id=seizure_id)
+
+
+def ending_soon(member: str, today: date, days: int) -> QuerySet[Instrument]:
+    """The instruments in which a member has free rights, and whose last day is at most `days` away."""
+    held = holdings_of(member).filter(free__gt=0).values("certificate__instrument")
+    return Instrument.objects.filter(code__in=held, last_day__range=(today, today + DAY * days)).order_by("code")

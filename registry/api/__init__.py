@@ -1,5 +1,5 @@
 """The register's calls."""
 
-from registry.api import certificates
+from registry.api import certificates, holds
 
-__all__ = ["certificates"]
+__all__ = ["certificates", "holds"]

@@ -1,0 +1,133 @@
+"""Blocking rights for redemption, and the registrar's decision on a block."""
+
+from exchange.markets import notices
+from exchange.markets.sequencer import sequenced
+from exchange.markets.turn import Turn
+from exchange.members.models import Account, Member, User
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.units import Quantity, Unit
+from exchange.trading.operations import cover
+from registry import queries
+from registry.ledger import Pocket
+from registry.models import Block, Certificate
+from registry.operations import holds
+
+
+def block_rights(*, by: User, certificate: str, quantity: int, account: str | None = None) -> Block:
+    """Take rights of one certificate out of trading. On a client's account the house or the client may do so."""
+    with sequenced(by) as turn:
+        kept = queries.account_of(by.member_code, account or by.member_code)
+        found = queries.certificate_numbered(certificate)
+        holds.require_free(kept.code, found, quantity)
+        _require_unpromised(turn, kept.code, found, quantity)
+        holder = _holder_of(kept)
+        block = Block.objects.create(
+            certificate=found,
+            account=kept,
+            quantity=quantity,
+            made_at=turn.now,
+            holder_name=holder.name,
+            holder_nip=holder.nip,
+        )
+        seq = holds.record(turn, "block.made", block)
+        holds.shift(turn, seq, block, cause="block", quantity=quantity, source=Pocket.FREE, target=Pocket.BLOCKED)
+        _tell(
+            turn,
+            block,
+            Phrase("Block %(id)s: the rights are blocked for redemption", id=block.id),
+            Phrase(
+                "Blocked on account %(account)s: %(quantity)s of certificate %(number)s. "
+                "Download the confirming document and attach it to your application to URE.",
+                account=kept.code,
+                quantity=block.amount,
+                number=found.number,
+            ),
+        )
+        return block
+
+
+def _holder_of(account: Account) -> Member:
+    if account.kind == Account.Kind.CLIENT and not account.client and account.name:
+        # A client that is no register member is known only by the name on its account.
+        return Member(name=account.name)
+    return account.client or account.member
+
+
+def _require_unpromised(turn: Turn, account: str, certificate: Certificate, quantity: int) -> None:
+    stock, unit = cover.totals(turn).stock_of(account, certificate.instrument_id), Unit(certificate.instrument.unit)
+    if quantity > stock.unpromised:
+        raise Refusal(
+            "insufficient_rights",
+            "This needs %(needed)s, and %(available)s can be blocked: "
+            "sell orders and unsettled sales of %(instrument)s hold %(promised)s.",
+            field="quantity",
+            needed=Quantity(quantity, unit),
+            available=Quantity(max(0, stock.unpromised), unit),
+            promised=Quantity(stock.open_sells + stock.unsettled_sales, unit),
+            instrument=certificate.instrument_id,
+        )
+
+
+def redeem_block(*, by: User, block_id: int, quantity: int, decision: str) -> Block:
+    """Redeem a block, whole or in part, on the regulator's decision. The rest of it is free again."""
+    with sequenced(by) as turn:
+        block = queries.block_seen_by(by, block_id)
+        require_redeemable(block, quantity)
+        block.status, block.redeemed, block.decision = Block.Status.REDEEMED, quantity, decision
+        block.closed_at = turn.now
+        block.save()
+        rest = block.quantity - quantity
+        seq = holds.record(turn, "block.redeemed", block, quantity=quantity, freed=rest, decision=decision)
+        holds.shift(
+            turn, seq, block, cause="redemption", quantity=quantity, source=Pocket.BLOCKED, target=Pocket.REDEEMED
+        )
+        holds.shift(turn, seq, block, cause="block_release", quantity=rest, source=Pocket.BLOCKED, target=Pocket.FREE)
+        _tell(
+            turn,
+            block,
+            Phrase("Block %(id)s: the rights are redeemed", id=block.id),
+            Phrase(
+                "Redeemed on decision %(decision)s: %(quantity)s of certificate %(number)s. Free again: %(rest)s.",
+                decision=decision,
+                quantity=block.redeemed_amount,
+                number=block.certificate.number,
+                rest=Quantity(rest, block.amount.unit),
+            ),
+        )
+        return block
+
+
+def release_block(*, by: User, block_id: int, reason: str = "") -> Block:
+    with sequenced(by) as turn:
+        block = queries.block_seen_by(by, block_id)
+        require_open(block)
+        block.status, block.release_reason, block.closed_at = Block.Status.RELEASED, reason, turn.now
+        block.save()
+        seq = holds.record(turn, "block.released", block, reason=reason)
+        holds.shift(
+            turn, seq, block, cause="block_release", quantity=block.quantity, source=Pocket.BLOCKED, target=Pocket.FREE
+        )
+        _tell(turn, block, Phrase("Block %(id)s is released", id=block.id), holds.free_again(block))
+        return block
+
+
+def require_open(block: Block) -> None:
+    if block.status != Block.Status.BLOCKED:
+        raise Refusal("wrong_state", "Block %(id)s has already been redeemed or released.", id=block.id)
+
+
+def require_redeemable(block: Block, quantity: int) -> None:
+    require_open(block)
+    if quantity > block.quantity:
+        raise Refusal(
+            "invalid",
+            "This would redeem %(needed)s, and the block holds %(available)s.",
+            field="quantity",
+            needed=Quantity(quantity, block.amount.unit),
+            available=block.amount,
+        )
+
+
+def _tell(turn: Turn, block: Block, subject: Phrase, body: Phrase) -> None:
+    link = f"/register/blocks/{block.id}"
+    notices.notify(turn, holds.holders(block.account), f"block_{block.status}", subject, body, link=link)

@@ -1,0 +1,75 @@
+"""What blocks and seizures share: moving an account's rights between its pockets, and telling its holders."""
+
+from typing import Any
+
+from django.db.models import Q
+
+from exchange.markets import notices
+from exchange.markets.turn import Turn
+from exchange.members.models import Account
+from exchange.rules.refusal import Refusal
+from exchange.rules.units import Quantity, Unit
+from exchange.trading.operations import cover
+from registry import ledger, queries
+from registry.ledger import Pocket
+from registry.models import Certificate, Hold
+
+
+def holders(account: Account) -> Q:
+    """The users of the member that keeps the account, and of the client that it is kept for."""
+    return notices.members(*filter(None, (account.member_id, account.client_id)))
+
+
+def require_free(account: str, certificate: Certificate, quantity: int) -> None:
+    free, unit = queries.free_rights(account, certificate), Unit(certificate.instrument.unit)
+    if quantity > free:
+        raise Refusal(
+            "insufficient_rights",
+            "This needs %(needed)s of certificate %(number)s, and account %(account)s has %(available)s of it free.",
+            field="quantity",
+            needed=Quantity(quantity, unit),
+            available=Quantity(free, unit),
+            number=certificate.number,
+            account=account,
+        )
+
+
+def record(turn: Turn, kind: str, hold: Hold, **more: Any) -> int:
+    if hold.account.client_id:
+        turn.concerns(hold.account.client_id)
+    return turn.record(
+        kind,
+        member=hold.account.member_id,
+        instrument=hold.certificate.instrument_id,
+        id=hold.pk,
+        account=hold.account_id,
+        certificate=hold.certificate.number,
+        **{"quantity": hold.quantity} | more,
+    )
+
+
+def shift(turn: Turn, seq: int, hold: Hold, *, cause: str, quantity: int, source: Pocket, target: Pocket) -> None:
+    if not quantity:
+        return
+    ledger.move(
+        turn,
+        seq,
+        cause=cause,
+        certificate_id=hold.certificate_id,
+        quantity=quantity,
+        source=(hold.account_id, source),
+        target=(hold.account_id, target),
+        reference=hold.pk,
+    )
+    if Pocket.FREE in (source, target):
+        change = quantity if target == Pocket.FREE else -quantity
+        cover.tell(turn, held_changes={(hold.account_id, hold.certificate.instrument_id): change})
+
+
+def free_again(hold: Hold) -> Phrase:
+    return Phrase(
+        "Free again on account %(account)s: %(quantity)s of certificate %(number)s.",
+        account=hold.account_id,
+        quantity=hold.amount,
+        number=hold.certificate.number,
+    )

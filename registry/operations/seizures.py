@@ -1,0 +1,61 @@
+"""Seizing rights on an authority's order, and releasing them."""
+
+from exchange.markets import notices
+from exchange.markets.sequencer import sequenced
+from exchange.markets.turn import Turn
+from exchange.members.models import User
+from exchange.rules.refusal import Phrase, Refusal
+from registry import queries
+from registry.ledger import Pocket
+from registry.models import Seizure
+from registry.operations import holds
+
+
+def seize_rights(*, by: User, account: str, certificate: str, quantity: int, reason: str) -> Seizure:
+    """Seize free rights, whatever they were promised to. Sell orders that lose their cover are removed."""
+    with sequenced(by) as turn:
+        kept, found = queries.account_of(None, account), queries.certificate_numbered(certificate)
+        holds.require_free(account, found, quantity)
+        seizure = Seizure.objects.create(
+            certificate=found, account=kept, quantity=quantity, reason=reason, made_at=turn.now
+        )
+        seq = holds.record(turn, "seizure.made", seizure, reason=reason)
+        holds.shift(turn, seq, seizure, cause="seizure", quantity=quantity, source=Pocket.FREE, target=Pocket.BLOCKED)
+        _tell(
+            turn,
+            seizure,
+            Phrase("Rights on account %(account)s have been seized", account=account),
+            Phrase(
+                "Seized: %(quantity)s of certificate %(number)s. Grounds: %(reason)s",
+                quantity=seizure.amount,
+                number=found.number,
+                reason=reason,
+            ),
+        )
+        return seizure
+
+
+def release_seizure(*, by: User, seizure_id: int, reason: str = "") -> Seizure:
+    with sequenced(by) as turn:
+        seizure = queries.seizure_seen_by(by, seizure_id)
+        if seizure.status != Seizure.Status.SEIZED:
+            raise Refusal("wrong_state", "Seizure %(id)s has already been released.", id=seizure.id)
+        seizure.status, seizure.release_reason, seizure.closed_at = Seizure.Status.RELEASED, reason, turn.now
+        seizure.save()
+        seq = holds.record(turn, "seizure.released", seizure, reason=reason)
+        holds.shift(
+            turn,
+            seq,
+            seizure,
+            cause="seizure_release",
+            quantity=seizure.quantity,
+            source=Pocket.BLOCKED,
+            target=Pocket.FREE,
+        )
+        _tell(turn, seizure, Phrase("Seizure %(id)s is released", id=seizure.id), holds.free_again(seizure))
+        return seizure
+
+
+def _tell(turn: Turn, seizure: Seizure, subject: Phrase, body: Phrase) -> None:
+    audience = holds.holders(seizure.account)
+    notices.notify(turn, audience, f"seizure_{seizure.status}", subject, body, link="/register/seizures")
