@@ -1,3 +1,6 @@
-from exchange.markets.timetable import Step
+"""The control room's steps. Bands come first, so that a series resumes under the bands that hold at that instant."""
 
-STEPS: list[Step] = []
+from exchange.control.operations.bands import RESTORE_BANDS
+from exchange.control.operations.suspensions import END_SUSPENSION
+
+STEPS = [RESTORE_BANDS, END_SUSPENSION]

@@ -1,0 +1,140 @@
+"""Changing and lifting price bands, for good or for a set time."""
+
+from datetime import datetime
+
+from django.utils.translation import gettext_lazy as _
+
+from exchange.control.models import BandChange
+from exchange.control.operations.telling import make_known, with_reason
+from exchange.markets import timetable
+from exchange.markets.models import Instrument
+from exchange.markets.timetable import Slot, Step
+from exchange.markets.turn import Turn
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.units import scaled
+from exchange.trading.operations import sessions
+
+STATIC, DYNAMIC = BandChange.Band.STATIC, BandChange.Band.DYNAMIC
+Widths = dict[str, int | None]
+
+
+def change_bands(
+    turn: Turn, instrument: Instrument, wanted: Widths, *, until: datetime | None, reason: str, agreement: str
+) -> None:
+    """Give each band in `wanted` its width, or with None lift it. A change replaces a timed one of the same band."""
+    _require_such_bands(instrument, wanted)
+    if until and until <= turn.now:
+        raise Refusal("invalid", "The end must be after %(now)s.", field="until", now=turn.now)
+    timed = {
+        one.band: one for one in BandChange.objects.filter(instrument=instrument, ended_at=None).exclude(until=None)
+    }
+    session = turn.reference.calendar.session(instrument.market, turn.today)
+    for band, width_bp in wanted.items():
+        present_bp, replaced = _width_bp(instrument, band), timed.get(band)
+        if width_bp == present_bp and not replaced:
+            continue
+        if replaced:
+            _end(turn, replaced, width_bp=present_bp)
+        standing_bp = replaced.restores_bp if replaced else present_bp
+        change = BandChange.objects.create(
+            at=turn.now,
+            instrument=instrument,
+            band=band,
+            width_bp=width_bp,
+            until=until,
+            restores_bp=standing_bp if until else None,
+            # Going back to the standing width early ends the exception; it does not make another.
+            extreme=band == STATIC and session is not None and turn.now in session and width_bp != standing_bp,
+            reason=reason,
+            agreement=agreement,
+        )
+        _apply(turn, change)
+    _require_one_band(turn, instrument.code, field=f"{next(iter(wanted))}_band_percent")
+
+
+def _width_bp(instrument: Instrument, band: str) -> int | None:
+    return instrument.static_band_bp if band == STATIC else instrument.dynamic_band_bp
+
+
+def _require_such_bands(instrument: Instrument, wanted: Widths) -> None:
+    for band, exists in ((STATIC, instrument.rules.has_static_band), (DYNAMIC, instrument.rules.has_dynamic_band)):
+        if band in wanted and not exists:
+            raise Refusal(
+                "invalid", "%(market)s has no such band.", field=f"{band}_band_percent", market=instrument.market
+            )
+
+
+def _require_one_band(turn: Turn, code: str, *, field: str) -> None:
+    """A series has a band now, and after each timed change has run out."""
+    instrument = turn.reference.instruments[code]
+    if not instrument.rules.has_dynamic_band:
+        return
+    widths: Widths = {band: _width_bp(instrument, band) for band in BandChange.Band}
+    timed = list(BandChange.objects.filter(instrument=code, ended_at=None).exclude(until=None))
+    for at in sorted({turn.now, *(one.until for one in timed if one.until)}):
+        widths |= {one.band: one.restores_bp for one in timed if one.until == at}
+        if not any(widths.values()):
+            raise Refusal(
+                "invalid",
+                "A futures series keeps at least one band, and %(code)s would have none at %(at)s.",
+                field=field,
+                code=code,
+                at=at,
+            )
+
+
+def _apply(turn: Turn, change: BandChange) -> None:
+    instrument = change.instrument
+    _set_width(turn, change, change.width_bp)
+    turn.record(
+        "band.changed",
+        instrument=instrument.code,
+        id=change.id,
+        band=str(change.band),
+        width_bp=change.width_bp,
+        extreme=change.extreme,
+        until=change.until,
+        reason=change.reason,
+        agreement=change.agreement,
+    )
+    text = _state(change, change.width_bp)
+    if change.until:
+        timetable.schedule(turn, RESTORE_BANDS, Slot(change.until, instrument.code, instrument.market))
+        text = Phrase("%(text)s The change holds until %(until)s.", text=text, until=change.until)
+    if change.extreme:
+        text = Phrase("%(text)s This counts as extreme market conditions.", text=text)
+    title = Phrase("Price band of %(code)s changed", code=instrument.code)
+    make_known(turn, instrument.market, "band_changed", title, with_reason(text, change.reason))
+
+
+def _set_width(turn: Turn, change: BandChange, width_bp: int | None) -> None:
+    Instrument.objects.filter(code=change.instrument_id).update(**{f"{change.band}_band_bp": width_bp})
+    turn.reference_changed()
+
+
+def _state(change: BandChange, width_bp: int | None) -> Phrase:
+    band = Phrase("The static band") if change.band == STATIC else Phrase("The dynamic band")
+    if width_bp is None:
+        return Phrase("%(band)s of %(code)s is lifted.", band=band, code=change.instrument_id)
+    return Phrase(
+        "%(band)s of %(code)s is ±%(width)s%%.", band=band, code=change.instrument_id, width=scaled(width_bp, 2)
+    )
+
+
+def _end(turn: Turn, change: BandChange, *, width_bp: int | None) -> None:
+    change.ended_at = turn.now
+    change.save()
+    turn.record("band.restored", instrument=change.instrument_id, id=change.id, band=change.band, width_bp=width_bp)
+
+
+def _restore(turn: Turn, code: str) -> None:
+    # Both bands in one step, so that no balancing is judged between the two.
+    for change in BandChange.objects.filter(instrument=code, ended_at=None, until__lte=turn.now).order_by("id"):
+        _set_width(turn, change, change.restores_bp)
+        _end(turn, change, width_bp=change.restores_bp)
+        title = Phrase("Price band of %(code)s restored", code=code)
+        make_known(turn, change.instrument.market, "band_restored", title, _state(change, change.restores_bp))
+    sessions.follow_decisions(turn)
+
+
+RESTORE_BANDS = Step("restore_bands", _("End of a timed band change"), _restore)
