@@ -7,7 +7,7 @@ from django.db.models import Q
 from exchange.markets import notices
 from exchange.markets.turn import Turn
 from exchange.members.models import Account
-from exchange.rules.refusal import Refusal
+from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Quantity, Unit
 from exchange.trading.operations import cover
 from registry import ledger, queries
