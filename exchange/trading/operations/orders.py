@@ -19,6 +19,7 @@ from exchange.trading.desk import on_floor
 from exchange.trading.desk.rows import Origin, row_of
 
 MAX_BATCH = 1000
+_MAX_ID = 2**63 - 1
 
 
 def place_order(
@@ -74,7 +75,8 @@ def _change_order(
     by: User, order_id: int, action: str, change: Callable[[Floor, Order], None], *, throttled: bool, **asked: Any
 ) -> models.Order:
     member = by.member_code
-    with sequenced(by, Attempt("order.refused", member=member, action=action, order_id=order_id, **asked)) as turn:
+    attempt = Attempt("order.refused", member=member, order=min(order_id, _MAX_ID), action=action, **asked)
+    with sequenced(by, attempt) as turn:
         with on_floor(turn) as floor:
             order = floor.orders.get(order_id)
             if order is None or order.member != member:
