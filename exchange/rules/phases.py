@@ -65,3 +65,5 @@ def expire(floor: Floor, listing: Listing) -> None:
             or (order.until_at and order.until_at <= floor.now)
         ):
             floor.take_off(order, Status.EXPIRED)
+    if not listing.terms.quoted:
+        follow(floor, listing, Phase.CLOSED)
