@@ -1,3 +1,3 @@
-from exchange.markets.timetable import Step
+from exchange.supervision.operations import cancellations
 
-STEPS: list[Step] = []
+STEPS = [cancellations.END_OVERDUE]

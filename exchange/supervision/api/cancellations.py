@@ -1,0 +1,139 @@
+"""Requests to cancel erroneous trades."""
+
+from typing import Any
+
+from django.utils.translation import gettext
+from rest_framework import serializers
+
+from exchange.members import roles
+from exchange.supervision import models
+from exchange.supervision.models.cancellations import RequestStatus
+from exchange.supervision.operations import cancellations as operations
+from exchange.supervision.queries import cancellations as queries
+from exchange.supervision.queries.cancellations import SeenRequest
+from exchange.web.api import Call, Rows, endpoint, fields, listing
+
+_READERS = roles.BROKERS | roles.OVERSIGHT
+_ONE = "cancellation-requests/<int:id>"
+
+
+class NewCancellationRequest(fields.Shape):
+    trade = fields.IdField(required=False)
+    trades = fields.ListField(
+        child=fields.IdField(),
+        max_length=queries.MAX_TRADES,
+        allow_empty=False,
+        required=False,
+        help_text="Several trades in one instrument, in place of `trade`.",
+    )
+    error = fields.ChoiceField(models.CancellationRequest.Error.values)
+    explanation = fields.ReasonField(required=False, allow_blank=True, help_text="The other party does not see it.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("trade" in attrs) == ("trades" in attrs):
+            raise serializers.ValidationError({"trade": gettext("Give either `trade` or `trades`.")})
+        if "trade" in attrs:
+            attrs["trades"] = [attrs.pop("trade")]
+        return attrs
+
+
+class RequestedTrade(fields.Shape):
+    trade = serializers.IntegerField(source="trade_id")
+    status = fields.ChoiceField(RequestStatus.values)
+    answered_at = fields.MomentField(allow_null=True)
+    refusal_reason = fields.OptionalTextField()
+
+
+class CancellationRequest(fields.Shape):
+    id = serializers.IntegerField(source="request.id")
+    status = fields.ChoiceField(RequestStatus.values)
+    instrument = serializers.CharField(source="request.instrument_id")
+    error = fields.ChoiceField(models.CancellationRequest.Error.values, source="request.error")
+    trade = serializers.IntegerField(help_text="The first of `trades`.")
+    trades = RequestedTrade(source="items", many=True, help_text="The other party gets only its own.")
+    awaits_my_answer = serializers.BooleanField()
+    requester = serializers.CharField(allow_null=True, help_text="Null for the other party, as are the next two.")
+    explanation = fields.OptionalTextField()
+    fee = fields.MoneyField(source="fee_grosze", allow_null=True)
+    decision_reason = fields.OptionalTextField(help_text="For the staff only.")
+    asked_at = fields.MomentField(source="request.asked_at")
+    answer_by = fields.MomentField(source="request.answer_by")
+    decide_by = fields.MomentField(source="request.decide_by", allow_null=True, help_text="The next clearing run.")
+
+
+class CancellationFilter(fields.Shape):
+    status = fields.ChoiceField(RequestStatus.values, required=False)
+    instrument = fields.CodeField(required=False)
+
+
+class CancellationAnswer(fields.Shape):
+    consent = fields.BooleanField()
+    reason = fields.ReasonField(required=False, allow_blank=True, allow_null=True, help_text="A refusal needs one.")
+
+
+class CancellationExtension(fields.Shape):
+    minutes = fields.IntegerField(min_value=1, max_value=operations.LONGEST_EXTENSION_MINUTES)
+    reason = fields.ReasonField()
+
+
+class CancellationDecision(fields.Shape):
+    cancel = fields.BooleanField()
+    reason = fields.ReasonField(required=False, allow_blank=True)
+
+
+@listing("cancellation-requests", roles=_READERS, takes=CancellationFilter, reply=CancellationRequest)
+def list_cancellation_requests(call: Call) -> Rows:
+    """The requests that a member made or must answer, or all of them for the staff."""
+    found = queries.requests_seen_by(call.user)
+    if status := call.data.pop("status", None):
+        found = queries.with_status(call.user, found, status)
+    return Rows(found.filter(**call.data), lambda request: SeenRequest(request, call.user))
+
+
+@endpoint(
+    "POST",
+    "cancellation-requests",
+    roles=roles.BROKERS,
+    takes=NewCancellationRequest,
+    reply=CancellationRequest,
+    status=201,
+)
+def request_cancellation(call: Call) -> SeenRequest:
+    """Ask to cancel erroneous RIF or RTPM trades, within 15 minutes of them.
+
+    The fee is charged whatever the outcome.
+    """
+    return SeenRequest(operations.request_cancellation(by=call.user, **call.data), call.user)
+
+
+@endpoint("GET", _ONE, roles=_READERS, reply=CancellationRequest)
+def get_cancellation_request(call: Call, id: int) -> SeenRequest:
+    """One request."""
+    return SeenRequest(queries.request_of(call.user, id), call.user)
+
+
+@endpoint("POST", f"{_ONE}/withdraw", roles=roles.BROKERS, reply=CancellationRequest)
+def withdraw_cancellation_request(call: Call, id: int) -> SeenRequest:
+    """Withdraw a request, until the board has decided."""
+    return SeenRequest(operations.withdraw_request(by=call.user, request_id=id), call.user)
+
+
+@endpoint("POST", f"{_ONE}/answer", roles=roles.BROKERS, takes=CancellationAnswer, reply=CancellationRequest)
+def answer_cancellation_request(call: Call, id: int) -> SeenRequest:
+    """Consent or refuse, as the other party."""
+    consent, reason = call.data["consent"], call.data.get("reason") or ""
+    return SeenRequest(
+        operations.answer_request(by=call.user, request_id=id, consent=consent, reason=reason), call.user
+    )
+
+
+@endpoint("POST", f"{_ONE}/extend", roles=roles.CONTROL, takes=CancellationExtension, reply=CancellationRequest)
+def extend_cancellation_answer(call: Call, id: int) -> SeenRequest:
+    """Give the other party more time to answer."""
+    return SeenRequest(operations.extend_answer(by=call.user, request_id=id, **call.data), call.user)
+
+
+@endpoint("POST", f"{_ONE}/decide", roles=roles.BOARD, takes=CancellationDecision, reply=CancellationRequest)
+def decide_cancellation_request(call: Call, id: int) -> SeenRequest:
+    """Cancel the trades that have consent, or decline to."""
+    return SeenRequest(operations.decide_request(by=call.user, request_id=id, **call.data), call.user)

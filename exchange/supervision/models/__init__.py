@@ -1,0 +1,16 @@
+from exchange.supervision.models.cancellations import Annulment, CancellationRequest, RequestedTrade
+from exchange.supervision.models.flags import Flag
+from exchange.supervision.models.makers import Agreement, ComplianceReport, Exemption
+from exchange.supervision.models.positions import HedgingApplication, PositionLimit
+
+__all__ = [
+    "Agreement",
+    "Annulment",
+    "CancellationRequest",
+    "ComplianceReport",
+    "Exemption",
+    "Flag",
+    "HedgingApplication",
+    "PositionLimit",
+    "RequestedTrade",
+]

@@ -1,0 +1,1 @@
+"""Changes. Each takes its turn in the sequence and is journalled."""

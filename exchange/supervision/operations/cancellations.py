@@ -1,0 +1,234 @@
+"""Erroneous trades: a party asks, the other party answers, and the board decides before the clearing run."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from django.db.models import Q
+from django.utils.translation import gettext_lazy, gettext_noop
+
+from exchange.markets import notices, timetable
+from exchange.markets.sequencer import sequenced
+from exchange.markets.timetable import Slot, Step
+from exchange.markets.turn import Turn
+from exchange.members.models import User
+from exchange.publication import results
+from exchange.rules.calendar import DAY, moment
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.supervision import audiences, parameters
+from exchange.supervision.models import CancellationRequest, RequestedTrade
+from exchange.supervision.models.cancellations import UNDECIDED
+from exchange.supervision.models.cancellations import RequestStatus as Status
+from exchange.supervision.queries import cancellations as queries
+from exchange.trading.models import Trade
+from exchange.trading.operations import trades as trading
+
+LONGEST_EXTENSION_MINUTES = 120
+
+
+def request_cancellation(*, by: User, trades: Sequence[int], error: str, explanation: str = "") -> CancellationRequest:
+    member = by.member_code
+    with sequenced(by) as turn:
+        wanted = queries.cancellable_trades(by, trades, turn.now)
+        _require_askable(turn, wanted)
+        request = CancellationRequest.objects.create(
+            requester_id=member,
+            instrument_id=wanted[0].instrument_id,
+            error=error,
+            explanation=explanation,
+            fee_grosze=turn.reference.value(parameters.CANCELLATION_FEE, turn.today),
+            asked_at=turn.now,
+            answer_by=turn.now + queries.TIME_TO_ANSWER,
+        )
+        others = {trade.id: trade.seller_id if trade.buyer_id == member else trade.buyer_id for trade in wanted}
+        RequestedTrade.objects.bulk_create(
+            RequestedTrade(request=request, trade_id=trade, other_party_id=other) for trade, other in others.items()
+        )
+        terms = {"trades": list(others), "error": error, "explanation": explanation, "fee_grosze": request.fee_grosze}
+        _record(turn, "cancellation.requested", request, **terms)
+        _watch(turn, request)
+        _tell_of_request(turn, request, set(others.values()))
+        return queries.request_of(by, request.id)
+
+
+def _require_askable(turn: Turn, trades: Sequence[Trade]) -> None:
+    if len({trade.instrument_id for trade in trades}) > 1:
+        raise Refusal("invalid", "One request covers trades in one instrument.", field="trades")
+    if turn.now >= (deadline := trades[0].at + queries.TIME_TO_ASK):
+        raise Refusal(
+            "too_late",
+            "The 15 minutes for a request about trade %(id)s ended at %(deadline)s.",
+            field="trades",
+            id=trades[0].id,
+            deadline=deadline,
+        )
+    if pending := RequestedTrade.objects.filter(trade__in=trades, status__in=UNDECIDED).first():
+        raise Refusal("wrong_state", "A request about trade %(id)s is under way.", field="trades", id=pending.trade_id)
+
+
+def _tell_of_request(turn: Turn, request: CancellationRequest, others: set[str]) -> None:
+    instrument = request.instrument_id
+    notices.notify(
+        turn,
+        audiences.ALL_BROKERS,
+        "cancellation_pending",
+        Phrase("%(instrument)s: a request to cancel a trade", instrument=instrument),
+        Phrase(
+            "A member has asked the exchange to cancel an erroneous trade in %(instrument)s.", instrument=instrument
+        ),
+    )
+    asked = Phrase(
+        "The other party asks to cancel a trade with you in %(instrument)s. "
+        "Consent or refuse before %(deadline)s. Silence counts as a refusal.",
+        instrument=instrument,
+        deadline=request.answer_by,
+    )
+    _tell(turn, request, audiences.brokers_of(*others), asked)
+    waiting = Phrase("The other party has until %(deadline)s to answer.", deadline=request.answer_by)
+    _tell(turn, request, audiences.CONTROL, waiting)
+
+
+def withdraw_request(*, by: User, request_id: int) -> CancellationRequest:
+    with sequenced(by) as turn:
+        request = queries.request_of(by, request_id)
+        if request.requester_id != by.member_code:
+            raise Refusal("forbidden", "Only the member that asked can withdraw the request.")
+        if request.status not in UNDECIDED:
+            raise Refusal("wrong_state", "The request has already ended.")
+        _record(turn, "cancellation.withdrawn", request)
+        others = _move(turn, request, Q(status__in=UNDECIDED), Status.WITHDRAWN)
+        to = audiences.brokers_of(*others) | audiences.CONTROL
+        _tell(turn, request, to, Phrase("The request was withdrawn. The trades stand."))
+        return queries.request_of(by, request_id)
+
+
+def answer_request(*, by: User, request_id: int, consent: bool, reason: str = "") -> CancellationRequest:
+    if not (consent or reason.strip()):
+        raise Refusal("invalid", "A refusal needs a reason.", field="reason")
+    member = by.member_code
+    with sequenced(by) as turn:
+        request = queries.request_of(by, request_id)
+        if all(item.other_party_id != member for item in request.items.all()):
+            raise Refusal("forbidden", "Only the other party can answer the request.")
+        if not queries.SeenRequest(request, by).awaits_my_answer:
+            raise Refusal("wrong_state", "The request no longer awaits your answer.")
+        _record(turn, "cancellation.answered", request, member=member, consent=consent, reason=reason)
+        own = Q(other_party=member, status=Status.ASKED)
+        request.items.filter(own).update(answered_at=turn.now, refusal_reason="" if consent else reason)
+        _move(turn, request, own, Status.CONSENTED if consent else Status.REFUSED)
+        if consent:
+            news = Phrase("The other party has consented. The board decides before the clearing run.")
+        else:
+            news = Phrase("The other party has refused, so its trades stand. Its reason: %(reason)s", reason=reason)
+        _tell(turn, request, audiences.brokers_of(request.requester_id), news)
+        return queries.request_of(by, request_id)
+
+
+def extend_answer(*, by: User, request_id: int, minutes: int, reason: str) -> CancellationRequest:
+    with sequenced(by) as turn:
+        request = queries.request_of(by, request_id)
+        if request.status != Status.ASKED:
+            raise Refusal("wrong_state", "The request no longer awaits an answer.")
+        request.answer_by += timedelta(minutes=minutes)
+        if request.decide_by and request.answer_by >= request.decide_by:
+            raise Refusal(
+                "too_long",
+                "The time to answer must end before the clearing run at %(run)s.",
+                field="minutes",
+                run=request.decide_by,
+            )
+        _watch(turn, request)
+        _record(turn, "cancellation.extended", request, until=request.answer_by, reason=reason)
+        silent = {item.other_party_id for item in request.items.all() if item.status == Status.ASKED}
+        news = Phrase("The time to answer was extended until %(deadline)s.", deadline=request.answer_by)
+        _tell(turn, request, audiences.brokers_of(request.requester_id, *silent), news)
+        return request
+
+
+def decide_request(*, by: User, request_id: int, cancel: bool, reason: str = "") -> CancellationRequest:
+    """Cancel the trades whose other party has consented, or decline to."""
+    with sequenced(by) as turn:
+        request = queries.request_of(by, request_id)
+        if request.status != Status.CONSENTED:
+            raise Refusal("wrong_state", "The board decides only a request that has consent and has not ended.")
+        trades = [item.trade for item in request.items.all() if item.status == Status.CONSENTED]
+        if cancel:
+            queries.require_uncleared(trades, turn.now)
+        request.decision_reason = reason
+        _record(turn, "cancellation.decided", request, cancel=cancel, reason=reason)
+        others = _move(turn, request, Q(status=Status.CONSENTED), Status.CANCELLED if cancel else Status.DECLINED)
+        if cancel:
+            undo_trades(turn, trades, public_reason=gettext_noop("Erroneous trades were cancelled."))
+            news = Phrase("The board has cancelled the trades that had consent. They count as never made.")
+        else:
+            news = Phrase("The board has declined the request. The trades stand.")
+        _tell(turn, request, audiences.brokers_of(request.requester_id, *others), news)
+        return queries.request_of(by, request_id)
+
+
+def undo_trades(turn: Turn, trades: Sequence[Trade], *, public_reason: str) -> None:
+    """Make trades count as never made, correct what was published, and close the requests that they were in."""
+    if not trades:
+        return
+    trading.cancel(turn, [trade.terms() for trade in trades], reason=public_reason)
+    for market, day in sorted({(turn.reference.instruments[one.instrument_id].market, one.day) for one in trades}):
+        results.correct(turn, market, day, reason=public_reason)
+    overtaken = Q(status__in=UNDECIDED, trade__status=Trade.Status.CANCELLED)
+    concerned = RequestedTrade.objects.filter(overtaken).values("request")
+    for request in CancellationRequest.objects.filter(id__in=concerned).order_by("id"):
+        _record(turn, "cancellation.overtaken", request)
+        _move(turn, request, overtaken, Status.CANCELLED)
+
+
+def _end_overdue(turn: Turn, _subject: str) -> None:
+    for request in CancellationRequest.objects.filter(status__in=UNDECIDED).order_by("id"):
+        run = queries.next_clearing_run(request.asked_at)
+        clearing = run is not None and run <= turn.now
+        if request.status == Status.ASKED and (clearing or request.answer_by <= turn.now):
+            _record(turn, "cancellation.unanswered", request)
+            silent = _move(turn, request, Q(status=Status.ASKED), Status.REFUSED)
+            news = Phrase("No answer came in time, which counts as a refusal. Trades without consent stand.")
+            _tell(turn, request, audiences.brokers_of(request.requester_id, *silent), news)
+        if request.status == Status.CONSENTED and clearing:
+            _record(turn, "cancellation.lapsed", request)
+            others = _move(turn, request, Q(status=Status.CONSENTED), Status.DECLINED)
+            news = Phrase("The board did not decide before the clearing run. The trades stand.")
+            _tell(turn, request, audiences.brokers_of(request.requester_id, *others) | audiences.BOARD, news)
+        if request.status in UNDECIDED:
+            _watch(turn, request)
+
+
+END_OVERDUE = Step("end_cancellation_requests", gettext_lazy("Deadline of a cancellation request"), _end_overdue)
+
+
+def _watch(turn: Turn, request: CancellationRequest) -> None:
+    """Look at the request again at its next deadline, or at midnight if no clearing run is planned yet."""
+    request.decide_by = queries.next_clearing_run(request.asked_at)
+    request.save()
+    due = request.decide_by or moment(turn.today + DAY)
+    if request.status == Status.ASKED:
+        due = min(due, request.answer_by)
+    timetable.schedule(turn, END_OVERDUE, Slot(due))
+
+
+def _move(turn: Turn, request: CancellationRequest, which: Q, status: Status) -> set[str]:
+    """Give some of a request's trades a new status, and the request its own. Returns those trades' other parties."""
+    items = RequestedTrade.objects.filter(request=request)
+    others = set(items.filter(which).values_list("other_party", flat=True))
+    items.filter(which).update(status=status)
+    before, request.status = request.status, queries.status_of(items.values_list("status", flat=True))
+    request.ended_at = None if request.status in UNDECIDED else turn.now
+    request.save()
+    turn.concerns(request.requester_id, *others)
+    if before == Status.ASKED and request.status == Status.CONSENTED:
+        _tell(turn, request, audiences.CONTROL, Phrase("There is consent. The board must decide before clearing."))
+    return others
+
+
+def _record(turn: Turn, kind: str, request: CancellationRequest, *, member: str = "", **data: object) -> None:
+    member = member or request.requester_id
+    turn.record(kind, member=member, instrument=request.instrument_id, order=None, request=request.id, **data)
+
+
+def _tell(turn: Turn, request: CancellationRequest, to: Q, news: Phrase) -> None:
+    subject = Phrase("Cancellation request %(id)s (%(instrument)s)", id=request.id, instrument=request.instrument_id)
+    notices.notify(turn, to, "cancellation_request", subject, news, link=f"/cancellation-requests/{request.id}")

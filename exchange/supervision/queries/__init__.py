@@ -1,0 +1,1 @@
+"""Reads, each limited to what its user may see."""

@@ -1,0 +1,149 @@
+"""Requests to cancel trades, as each user may see them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.db.models import Prefetch, Q, QuerySet
+
+from exchange.markets.models import Appointment
+from exchange.members.models import User
+from exchange.rules.markets import MARKETS
+from exchange.rules.refusal import Refusal
+from exchange.supervision.models import CancellationRequest, RequestedTrade
+from exchange.supervision.models.cancellations import UNDECIDED, RequestStatus
+from exchange.trading.models import Trade
+from exchange.trading.queries import trades_seen_by
+
+TIME_TO_ASK = TIME_TO_ANSWER = timedelta(minutes=15)
+MAX_TRADES = 200
+REGULATED = [code for code, market in MARKETS.items() if market.regulated]
+# A request has the first of these that any of its trades has.
+_PRECEDENCE = ("asked", "consented", "cancelled", "declined", "withdrawn", "refused")
+
+
+def status_of(statuses: Iterable[str]) -> str:
+    return min(statuses, key=_PRECEDENCE.index)
+
+
+def next_clearing_run(after: datetime) -> datetime | None:
+    """None until the day of that run has begun."""
+    runs = Appointment.objects.filter(step="clearing_run", due_at__gt=after)
+    return runs.order_by("due_at", "id").values_list("due_at", flat=True).first()
+
+
+def cancellable_trades(user: User, ids: Sequence[int], now: datetime) -> list[Trade]:
+    """These trades, if the user may see them all and all can still be cancelled."""
+    if not 0 < len(ids) <= MAX_TRADES:
+        raise Refusal("invalid", "Name from 1 to %(most)s trades.", field="trades", most=MAX_TRADES)
+    found = list(trades_seen_by(user).filter(id__in=ids).select_related("instrument").order_by("id"))
+    if missing := set(ids) - {trade.id for trade in found}:
+        raise Refusal("not_found", "There is no trade %(id)s.", field="trades", id=min(missing))
+    for trade in found:
+        if not trade.instrument.rules.regulated:
+            raise Refusal("not_allowed", "Trades in property rights (RPM) cannot be cancelled.", field="trades")
+        if trade.status == Trade.Status.CANCELLED:
+            raise Refusal("wrong_state", "Trade %(id)s is already cancelled.", field="trades", id=trade.id)
+    require_uncleared(found, now)
+    return found
+
+
+def require_uncleared(trades: Sequence[Trade], now: datetime) -> None:
+    """`trades` are in the order made."""
+    run = next_clearing_run(trades[0].at) if trades else None
+    for trade in trades:
+        # A futures trade keeps its status through a run.
+        if trade.status != Trade.Status.CONCLUDED or (run and run <= now):
+            raise Refusal("too_late", "Trade %(id)s has already been through a clearing run.", id=trade.id)
+
+
+def trades_open_to_request(user: User, now: datetime) -> list[Trade]:
+    """The member's trades of the last minutes for which it can still ask."""
+    earliest = now - TIME_TO_ASK
+    recent = trades_seen_by(user).filter(day__gte=earliest.date(), at__gt=earliest, status=Trade.Status.CONCLUDED)
+    pending = RequestedTrade.objects.filter(status__in=UNDECIDED).values("trade")
+    recent = recent.filter(instrument__market__in=REGULATED).exclude(id__in=pending)
+    return list(recent.select_related("instrument").order_by("-id")[:MAX_TRADES])
+
+
+def requests_seen_by(user: User) -> QuerySet[CancellationRequest]:
+    items = Prefetch("items", RequestedTrade.objects.select_related("trade__instrument"))
+    requests = CancellationRequest.objects.prefetch_related(items)
+    if user.member_id is None:
+        return requests
+    answering = RequestedTrade.objects.filter(other_party=user.member_id).values("request")
+    return requests.filter(Q(requester=user.member_id) | Q(id__in=answering))
+
+
+def with_status(user: User, requests: QuerySet[CancellationRequest], status: str) -> QuerySet[CancellationRequest]:
+    """Narrow by the status that this user sees."""
+    if user.member_id is None:
+        return requests.filter(status=status)
+    own = RequestedTrade.objects.filter(other_party=user.member_id, status=status).values("request")
+    mine = Q(requester=user.member_id)
+    return requests.filter((mine & Q(status=status)) | (~mine & Q(id__in=own)))
+
+
+def request_of(user: User, request_id: int) -> CancellationRequest:
+    for request in requests_seen_by(user).filter(id=request_id):
+        return request
+    raise Refusal("not_found", "There is no cancellation request %(id)s.", id=request_id)
+
+
+@dataclass(frozen=True)
+class SeenRequest:
+    """The other party sees its own trades, and nothing that the requester wrote. No member learns who the other is."""
+
+    request: CancellationRequest
+    user: User
+
+    @property
+    def is_staff(self) -> bool:
+        return self.user.member_id is None
+
+    @property
+    def is_own(self) -> bool:
+        return self.user.member_id == self.request.requester_id
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_staff or self.is_own
+
+    @property
+    def items(self) -> list[RequestedTrade]:
+        return [one for one in self.request.items.all() if self.is_whole or one.other_party_id == self.user.member_id]
+
+    @property
+    def status(self) -> str:
+        return status_of(item.status for item in self.items)
+
+    @property
+    def trade(self) -> int:
+        return self.items[0].trade_id
+
+    @property
+    def awaits_my_answer(self) -> bool:
+        return any(
+            one.other_party_id == self.user.member_id and one.status == RequestStatus.ASKED for one in self.items
+        )
+
+    @property
+    def requester(self) -> str | None:
+        return self.request.requester_id if self.is_whole else None
+
+    @property
+    def explanation(self) -> str:
+        return self.request.explanation if self.is_whole else ""
+
+    @property
+    def fee_grosze(self) -> int | None:
+        return self.request.fee_grosze if self.is_whole else None
+
+    @property
+    def decision_reason(self) -> str:
+        return self.request.decision_reason if self.is_staff else ""
+
+
+def awaiting_answer(user: User) -> QuerySet[CancellationRequest]:
+    asked = RequestedTrade.objects.filter(other_party=user.member_id or "", status=RequestStatus.ASKED)
+    return CancellationRequest.objects.filter(status=RequestStatus.ASKED, id__in=asked.values("request"))
