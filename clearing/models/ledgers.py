@@ -13,11 +13,11 @@ class CashPosting(models.Model):
     class Book(models.TextChoices):
         # A member's collateral. Only this book counts in cover.
         CASH = "cash"
-        # The other side of deposits and withdrawals.
+        # The other side of deposits, withdrawals and payments of fees.
         BANK = "bank"
         # The clearing house as the other side of what members gain and lose on futures.
         HOUSE = "house"
-        # What a member owes for fees and VAT, and the exchange's side of each.
+        # What a member owes for fees and VAT, as a negative balance, and the exchange's side of each.
         DUES = "dues"
         FEES = "fees"
         VAT = "vat"
@@ -70,13 +70,14 @@ class AllowancePosting(models.Model):
     seq = models.BigIntegerField()
     at = models.DateTimeField()
     cause = models.CharField(max_length=24)
-    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+")
+    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", db_index=False)
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", db_index=False)
     quantity = models.BigIntegerField()
     reference = models.BigIntegerField(null=True)
     note = models.CharField(max_length=500, blank=True)
 
     class Meta:
+        indexes = [models.Index(fields=["account", "at"], name="allowances_of_account")]
         triggers = guards.double_entry(
             amount="quantity",
             per="seq, instrument_id",

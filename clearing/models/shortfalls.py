@@ -1,0 +1,58 @@
+"""The case that follows an account's suspended sales. How much is missing is worked out when it is read."""
+
+from django.db import models
+from django.db.models import Q
+
+from exchange.markets.fields import WholeNumberField
+from exchange.markets.models import Instrument
+from exchange.members.models import Account, User
+from exchange.trading.models import Order, Trade
+
+
+class Shortfall(models.Model):
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+")
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", db_index=False)
+    opened_at = models.DateTimeField()
+    # The earliest deadline among the trades that still wait, or that waited last.
+    buy_by = models.DateField()
+    closed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["account", "instrument"], condition=Q(closed_at=None), name="one_open_shortfall"
+            )
+        ]
+
+
+class SuspendedTrade(models.Model):
+    """A trade that a run could not settle. The row stays when the trade ends."""
+
+    trade = models.OneToOneField(Trade, models.PROTECT, primary_key=True, related_name="+")
+    shortfall = models.ForeignKey(Shortfall, models.PROTECT, related_name="trades")
+    suspended_at = models.DateTimeField()
+    # The next trading day. After it the trade may be ended with compensation.
+    buy_by = models.DateField()
+    compensation_grosze = WholeNumberField(null=True)
+
+    @property
+    def outcome(self) -> str:
+        return self.trade.status if self.compensation_grosze is None else "compensated"
+
+
+class BuyIn(models.Model):
+    """An order or a cleared OTC deal with which the seller says that it buys what is missing."""
+
+    shortfall = models.ForeignKey(Shortfall, models.PROTECT, related_name="buy_ins")
+    order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="+", db_index=False)
+    deal = models.BigIntegerField(null=True)
+    # The terms when it was named.
+    quantity = models.BigIntegerField()
+    price_grosze = models.IntegerField(null=True)
+    by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(condition=Q(order=None) ^ Q(deal=None), name="buy_in_is_order_or_deal"),
+        ]
