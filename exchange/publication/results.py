@@ -8,9 +8,10 @@ from exchange.markets import listing, notices
 from exchange.markets.models import Instrument
 from exchange.markets.turn import Turn
 from exchange.publication.models import Result, Segment
+from exchange.publication.settlement import prices
 from exchange.rules import indices
 from exchange.rules.events import OTC_KINDS, SESSION_KINDS
-from exchange.rules.markets import RPM
+from exchange.rules.markets import MARKETS, RPM
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Unit
 from exchange.trading.models import Trade
@@ -29,10 +30,11 @@ def _figures(instrument: Instrument, day: date, segment: str) -> dict[str, Any]:
     return figures if instrument.index_name else figures | {"index_grosze": None}
 
 
-def _store(turn: Turn, instrument: Instrument, day: date, segment: str, figures: dict[str, Any], reason: str) -> None:
+def _store(turn: Turn, instrument: Instrument, day: date, segment: str, figures: dict[str, Any], reason: str) -> bool:
+    """Returns whether the figures are new."""
     current = Result.objects.filter(day=day, instrument=instrument, segment=segment, superseded_at=None).first()
     if current and all(getattr(current, name) == value for name, value in figures.items()):
-        return
+        return False
     public = segment == Segment.SESSION or (current is not None and current.published_at is not None)
     version = 1
     if current and current.published_at:
@@ -51,33 +53,42 @@ def _store(turn: Turn, instrument: Instrument, day: date, segment: str, figures:
     )
     turn.record("result.set", instrument=instrument.code, day=day, segment=segment, version=version, **figures)
     turn.concerns_everyone()
+    return True
 
 
 def set_session_results(turn: Turn, market: str, day: date, *, reason: str = "") -> None:
     """Publish a closed session's results, or a correction of those that have changed, and move the bands."""
-    for instrument in _quoted(turn, market, day):
-        figures = _figures(instrument, day, Segment.SESSION)
-        _store(turn, instrument, day, Segment.SESSION, figures, reason)
-        if instrument.rules.has_static_band:
-            listing.set_session_price(turn, instrument.code, day, figures["index_grosze"])
-            if figures["index_grosze"] is None and not reason:
-                _tell_that_reference_stands(turn, instrument)
+    quoted = _quoted(turn, market, day)
+    settled = prices.of_session(turn, quoted, day) if MARKETS[market].futures else {}
+    for instrument in quoted:
+        figures = _figures(instrument, day, Segment.SESSION) | settled.get(instrument.code, {})
+        changed = _store(turn, instrument, day, Segment.SESSION, figures, reason)
+        if changed and instrument.rules.has_static_band and instrument.reference_price_grosze is not None:
+            price_grosze = prices.new_reference(figures) if instrument.rules.futures else figures["index_grosze"]
+            listing.set_session_price(turn, instrument.code, day, price_grosze)
+            if price_grosze is None and not reason:
+                _tell_that_reference_stands(turn, instrument.code, market, instrument.reference_price_grosze)
     sessions.follow_decisions(turn)
 
 
-def _tell_that_reference_stands(turn: Turn, instrument: Instrument) -> None:
-    if instrument.reference_price_grosze is not None:
-        notices.notify(
-            turn,
-            notices.admitted_to(instrument.market),
-            "reference_stands",
-            Phrase("%(instrument)s: the reference price stands", instrument=instrument.code),
-            Phrase(
-                "Today's session set no price, so the reference price stays at %(price)s.",
-                price=Money(instrument.reference_price_grosze),
-            ),
-            mail=False,
-        )
+def replace_settlement_price(turn: Turn, result: Result, price_grosze: int, *, reason: str) -> None:
+    """Publish the board's price as a correction of `result`, and move the bands. No other series changes."""
+    figures = _figures(result.instrument, result.day, Segment.SESSION)
+    figures |= prices.replaced(result, price_grosze, reason, turn.now)
+    _store(turn, result.instrument, result.day, Segment.SESSION, figures, reason)
+    listing.set_session_price(turn, result.instrument_id, result.day, price_grosze)
+    sessions.follow_decisions(turn)
+
+
+def _tell_that_reference_stands(turn: Turn, code: str, market: str, price_grosze: int) -> None:
+    notices.notify(
+        turn,
+        notices.admitted_to(market),
+        "reference_stands",
+        Phrase("%(instrument)s: the reference price stands", instrument=code),
+        Phrase("Today's session set no price, so the reference price stays at %(price)s.", price=Money(price_grosze)),
+        mail=False,
+    )
 
 
 def correct(turn: Turn, market: str, day: date, *, reason: str) -> None:

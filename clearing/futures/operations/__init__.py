@@ -1,0 +1,1 @@
+"""Changes to margins, margin calls, settlement prices and expired series."""

@@ -1,0 +1,31 @@
+"""Setting each member's margin."""
+
+from clearing.futures.queries import positions
+from clearing.models import Margin
+from exchange.markets.turn import Turn
+
+
+def _needed(turn: Turn, member: str | None = None) -> dict[str, int]:
+    held = positions.positions(turn.reference, member=member)
+    return {code: one.total_grosze for code, one in positions.requirements(turn.reference, turn.today, held).items()}
+
+
+def set_margins(turn: Turn) -> None:
+    """After the run's settlements, before it tells the exchange of the limits."""
+    needed = _needed(turn)
+    before = dict(Margin.objects.values_list("member", "amount_grosze"))
+    changed = [
+        Margin(member_id=member, amount_grosze=needed.get(member, 0))
+        for member in sorted(needed | before)
+        if needed.get(member, 0) != before.get(member, 0)
+    ]
+    Margin.objects.bulk_create(
+        changed, update_conflicts=True, unique_fields=["member"], update_fields=["amount_grosze"]
+    )
+    for margin in changed:
+        turn.record("margin.set", member=margin.member_id, amount_grosze=margin.amount_grosze)
+
+
+def margin_needed(turn: Turn, member: str) -> int:
+    """What the member's present positions would need, in grosze."""
+    return _needed(turn, member).get(member, 0)

@@ -1,0 +1,1 @@
+"""Reading series, settlement prices, positions and margin calls."""

@@ -1,0 +1,122 @@
+"""Positions and margins, worked out from the futures trades that are neither cancelled nor delivered."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from django.db.models import Q, QuerySet, Sum
+
+from clearing import ledgers
+from clearing.futures import parameters
+from clearing.futures.models import DeliveredPosition
+from clearing.futures.queries import series
+from exchange.markets.reference import Reference
+from exchange.rules import margin
+from exchange.rules.instruments import PMOZE_A
+from exchange.rules.margin import Position, Requirement
+from exchange.trading.models import StockCover, Trade
+from exchange.trading.queries import unsettled_trades
+
+
+def undelivered_trades(codes: Collection[str]) -> QuerySet[Trade]:
+    return unsettled_trades().filter(instrument__in=codes)
+
+
+def positions(reference: Reference, *, member: str | None = None, codes: Sequence[str] | None = None) -> list[Position]:
+    """By account and expiry, flat ones too. Until a series has a settlement price, its reference price serves."""
+    codes = [one.code for one in series.listed(reference)] if codes is None else codes
+    trades = undelivered_trades(codes).order_by()
+    if member:
+        trades = trades.filter(Q(buyer=member) | Q(seller=member))
+    sums = trades.values_list("instrument", "buyer", "buyer_account", "seller", "seller_account").annotate(
+        contracts=Sum("quantity"), value=Sum("value_grosze")
+    )
+    nets: Counter[tuple[str, str, str]] = Counter()
+    costs: Counter[tuple[str, str, str]] = Counter()
+    for code, buyer, buyer_account, seller, seller_account, contracts, value in sums:
+        for key, sign in (((buyer, buyer_account, code), 1), ((seller, seller_account, code), -1)):
+            if member in (None, key[0]):
+                nets[key] += sign * contracts
+                costs[key] += sign * value
+    marks = _marks(reference, {code for _member, _account, code in nets})
+    found = [Position(*key, net, costs[key], marks[key[2]]) for key, net in nets.items()]
+    return sorted(found, key=lambda one: (one.account, codes.index(one.instrument)))
+
+
+def _marks(reference: Reference, codes: Collection[str]) -> dict[str, int]:
+    marks = {}
+    for code, (_day, settled_grosze) in series.latest_prices(list(codes)).items():
+        price_grosze = settled_grosze or reference.instruments[code].reference_price_grosze
+        assert price_grosze is not None, "a series cannot trade without a reference price"
+        marks[code] = price_grosze
+    return marks
+
+
+def requirements(reference: Reference, day: date, held: Sequence[Position]) -> dict[str, Requirement]:
+    by_member = defaultdict(list)
+    for position in held:
+        by_member[position.member].append(position)
+    rate_bp = reference.value(parameters.MARGIN_RATE, day)
+    return {member: margin.requirement(own, rate_bp) for member, own in by_member.items()}
+
+
+@dataclass(frozen=True)
+class MarginStanding:
+    member: str
+    cash_grosze: int
+    # As the last clearing run left it.
+    limit_grosze: int
+    # What a clearing run would set now.
+    needed: Requirement
+
+    @property
+    def margin_grosze(self) -> int:
+        return self.cash_grosze - self.limit_grosze
+
+
+def margin_standings(reference: Reference, day: date, member: str | None = None) -> list[MarginStanding]:
+    """One member's, or those of all members that have futures trades, a margin or a margin call."""
+    needed = requirements(reference, day, positions(reference, member=member))
+    members = [member] if member else list(reference.members)
+    cash, limits = ledgers.cash_of(members), ledgers.limits_of(members)
+    return [
+        MarginStanding(code, cash[code], limits[code], needed.get(code, Requirement(0, 0)))
+        for code in members
+        if member or code in needed or limits[code] != cash[code] or limits[code] < 0
+    ]
+
+
+@dataclass(frozen=True)
+class Obligation:
+    """What a short in a series close to expiry has to deliver, and what its account can still offer."""
+
+    position: Position
+    delivery_at: datetime
+    available: int
+
+    @property
+    def missing(self) -> int:
+        return max(0, self.position.rights_to_deliver - self.available)
+
+
+def near_expiry(reference: Reference, day: date) -> list[str]:
+    warning_days = reference.value(parameters.WARNING_DAYS, day)
+    return [one.code for one in series.listed(reference) if (series.expiry_of(one) - day).days <= warning_days]
+
+
+def obligations(reference: Reference, day: date, member: str | None = None) -> list[Obligation]:
+    shorts = [one for one in positions(reference, member=member, codes=near_expiry(reference, day)) if one.net < 0]
+    stocks = StockCover.objects.filter(instrument=PMOZE_A.code, account__in=[one.account for one in shorts])
+    available = {stock.account_id: stock.totals().available for stock in stocks}
+    return [
+        Obligation(
+            one, series.delivery_of(reference, reference.instruments[one.instrument]), available.get(one.account, 0)
+        )
+        for one in shorts
+    ]
+
+
+def delivered(member: str | None) -> QuerySet[DeliveredPosition]:
+    """A member's, or with None everybody's."""
+    return DeliveredPosition.objects.filter(member=member) if member else DeliveredPosition.objects.all()

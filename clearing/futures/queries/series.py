@@ -1,0 +1,108 @@
+"""The series' calendar and their settlement prices."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time
+
+from django.db import models
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.utils.translation import pgettext_lazy
+
+from clearing.parameters import CLEARING_TIME
+from exchange.markets.models import Instrument
+from exchange.markets.reference import Reference
+from exchange.publication.models import Result
+from exchange.publication.settlement import prices
+from exchange.rules import instruments
+from exchange.rules.calendar import DAY, moment, next_business_day
+from exchange.rules.markets import RTPM
+from exchange.rules.refusal import Refusal
+
+_SERIES_ANNOUNCED = 2
+
+
+class Stage(models.TextChoices):
+    PLANNED = "planned", pgettext_lazy("series", "To be listed")
+    QUOTED = "quoted", pgettext_lazy("series", "Quoted")
+    EXPIRED = "expired", pgettext_lazy("series", "Awaiting delivery")
+    DELIVERED = "delivered", pgettext_lazy("series", "Delivered")
+
+
+@dataclass(frozen=True)
+class Series:
+    code: str
+    stage: Stage
+    first_day: date
+    last_day: date
+    delivery_at: datetime
+    price_day: date | None = None
+    settlement_price_grosze: int | None = None
+
+
+def clearing_run_on(reference: Reference, day: date) -> datetime:
+    return moment(day, time(*divmod(reference.value(CLEARING_TIME, day), 60)))
+
+
+def expiry_of(series: Instrument | instruments.Specification) -> date:
+    assert series.last_day is not None
+    return series.last_day
+
+
+def delivery_of(reference: Reference, series: Instrument | instruments.Specification) -> datetime:
+    return clearing_run_on(reference, next_business_day(expiry_of(series)))
+
+
+def listed(reference: Reference) -> list[Instrument]:
+    """Every series ever listed, by expiry."""
+    return sorted((one for one in reference.instruments.values() if one.market == RTPM), key=expiry_of)
+
+
+def latest_prices(codes: list[str]) -> dict[str, tuple[date | None, int | None]]:
+    """The day and the figure of each series' latest settlement price."""
+    latest = prices.current().filter(instrument=OuterRef("code")).order_by("-day")[:1]
+    rows = Instrument.objects.filter(code__in=codes).values_list(
+        "code", Subquery(latest.values("day")), Subquery(latest.values("settlement_price_grosze"))
+    )
+    return {code: (day, price_grosze) for code, day, price_grosze in rows}
+
+
+def calendar(reference: Reference, now: datetime) -> list[Series]:
+    """Past and present series, and the next to be listed, by expiry."""
+    known = listed(reference)
+    latest = latest_prices([one.code for one in known])
+    found = []
+    for one in known:
+        delivery_at = delivery_of(reference, one)
+        ended = Stage.EXPIRED if now < delivery_at else Stage.DELIVERED
+        stage = Stage.QUOTED if now < moment(expiry_of(one) + DAY) else ended
+        found.append(Series(one.code, stage, one.first_day, expiry_of(one), delivery_at, *latest[one.code]))
+    for expiring in [one for one in found if one.stage == Stage.QUOTED][:_SERIES_ANNOUNCED]:
+        first_day = expiring.last_day + DAY
+        coming = instruments.listed_series(reference.calendar, first_day)[-1]
+        found.append(Series(coming.code, Stage.PLANNED, first_day, expiry_of(coming), delivery_of(reference, coming)))
+    return found
+
+
+def settlement_prices() -> QuerySet[Result]:
+    return prices.current().select_related("instrument")
+
+
+def versions_of(day: date, code: str) -> list[Result]:
+    """A settlement price's versions, the one in force first."""
+    found = list(prices.versions().filter(day=day, instrument=code).select_related("instrument").order_by("-version"))
+    if not found:
+        raise Refusal("not_found", "%(code)s has no settlement price for %(day)s.", code=code, day=day)
+    return found
+
+
+def version(versions: list[Result], number: object) -> Result:
+    """The version with this number, or without one the version in force."""
+    for one in versions:
+        if number is None or str(one.version) == str(number):
+            return one
+    raise Refusal("not_found", "This settlement price has no such version.")
+
+
+def replaceable_until(reference: Reference, result: Result) -> datetime:
+    """Once the next session has opened on a price, or the series has been delivered at it, it is final."""
+    next_session = reference.calendar.next_session(RTPM, moment(result.day + DAY))
+    return min(next_session.opens, delivery_of(reference, result.instrument))
