@@ -1,3 +1,35 @@
-from exchange.markets.timetable import Step
+"""The close of OTC entry."""
 
-STEPS: list[Step] = []
+from collections.abc import Iterator
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from exchange.markets import clock
+from exchange.markets.reference import Reference
+from exchange.markets.timetable import Slot, Step
+from exchange.markets.turn import Turn
+from exchange.rules.calendar import moment
+from exchange.rules.markets import OTC, RPM
+from otc import queries, rules
+from otc.operations import acceptance, extra
+
+
+def _closes(reference: Reference, day: date) -> Iterator[Slot]:
+    if session := reference.calendar.session(OTC, day):
+        yield Slot(session.closes, scope=RPM)
+    # The board may just have ended or called off the day: deals that this leaves without a close are taken at once.
+    deals = list(queries.open_deals().filter(day=day))
+    if deals and not (session and clock.now() < session.closes):
+        closes = {
+            hours.closes if (hours := rules.hours_of(reference.calendar, deal)) else moment(day) for deal in deals
+        }
+        yield from (Slot(max(at, clock.now()), f"up to {deals[-1].priority}", RPM) for at in sorted(closes))
+
+
+def _close_entry(turn: Turn, _subject: str) -> None:
+    acceptance.take_deals(turn)
+    extra.lapse_requests(turn)
+
+
+STEPS = [Step(extra.CLOSE_ENTRY, _("Acceptance of OTC deals"), _close_entry, _closes)]

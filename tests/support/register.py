@@ -1,4 +1,8 @@
-"""Register members and their holdings."""
+"""Register members, their holdings and their documents."""
+
+import io
+
+from pypdf import PdfReader
 
 from exchange.markets import enrolment
 from exchange.markets.sequencer import sequenced
@@ -20,3 +24,10 @@ def add_client(ex, code, *, house):
         )
         turn.reference_changed()
     ex.keys[code] = keys.issue(user, name="test")[1]
+
+
+def text_of(response):
+    """The words of a PDF that was downloaded, on one line."""
+    assert response["Content-Type"] == "application/pdf"
+    pages = PdfReader(io.BytesIO(b"".join(response.streaming_content))).pages
+    return " ".join(" ".join(page.extract_text() for page in pages).split())

@@ -1,0 +1,5 @@
+"""The calls of OTC deals."""
+
+from otc.api import deals, extra
+
+__all__ = ["deals", "extra"]

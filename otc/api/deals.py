@@ -1,0 +1,192 @@
+"""Deals, and the day's totals."""
+
+from functools import partial
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from rest_framework import serializers
+
+from exchange.markets import clock
+from exchange.markets.reference import Reference
+from exchange.members import roles
+from exchange.members.models import Member
+from exchange.publication.models import Result
+from exchange.rules.markets import OTC
+from exchange.rules.orders import Side
+from exchange.web.api import Call, Download, Rows, endpoint, fields, listing
+from otc import documents, queries, rules
+from otc.models import NAMED_AS_LENGTH, Deal
+from otc.operations import deals
+
+
+class OtcTerms(fields.Shape):
+    instrument = fields.CodeField()
+    side = fields.ChoiceField(Side, help_text="The proposer's.")
+    quantity = fields.QuantityField()
+    price = fields.PriceField(source="price_grosze")
+    cleared = fields.BooleanField()
+    counterparty = fields.TextField(
+        max_length=NAMED_AS_LENGTH, help_text="An OTC code in a cleared deal, a member code in an uncleared one."
+    )
+    account = fields.CodeField(required=False, allow_null=True, help_text="The caller's own side.")
+
+
+class OtcDeal(OtcTerms):
+    id = serializers.IntegerField()
+    version = serializers.IntegerField()
+    status = fields.ChoiceField(Deal.Status.values)
+    reason = fields.OptionalTextField(help_text="Why it was dropped.")
+    counterparty = fields.TextField(
+        max_length=NAMED_AS_LENGTH, help_text="As the proposer named it. The staff get the member code."
+    )
+    day = fields.DayField()
+    value = fields.MoneyField(source="value_grosze")
+    proposer = serializers.CharField()
+    buyer = serializers.CharField(allow_null=True, help_text="Null while only its OTC code is known to the caller.")
+    seller = serializers.CharField(allow_null=True, help_text="Likewise.")
+    proposed_at = fields.MomentField()
+    confirmed_at = fields.MomentField(allow_null=True)
+    closed_at = fields.MomentField(allow_null=True)
+    deadline = fields.MomentField(allow_null=True, help_text="When an open deal will be accepted or dropped.")
+    withdrawal_asked_by = serializers.CharField(source="withdrawal_asked_by_id", allow_null=True)
+    trade = serializers.IntegerField(source="trade_id", allow_null=True)
+    extra_deal = serializers.IntegerField(source="extra_id", allow_null=True)
+
+
+def as_seen(call: Call, deal: Deal, reference: Reference | None = None) -> dict[str, Any]:
+    member = call.user.member_id
+    hidden = deal.counterparty if deal.hides_counterparty_from(member) else None
+    hours = rules.hours_of((reference or Reference()).calendar, deal) if deal.is_open else None
+    return vars(deal) | {
+        "instrument": deal.instrument_id,
+        "counterparty": deal.named_as if member else deal.counterparty,
+        "account": deal.account_of(member) if member else None,
+        "value_grosze": deal.value_grosze,
+        "proposer": deal.proposer,
+        "buyer": None if deal.buyer_id == hidden else deal.buyer_id,
+        "seller": None if deal.seller_id == hidden else deal.seller_id,
+        "deadline": hours and hours.closes,
+    }
+
+
+class OtcDealFilter(fields.Shape):
+    instrument = fields.CodeField(required=False)
+    day = fields.DayField(required=False)
+    status = fields.ChoiceField(Deal.Status.values, required=False)
+
+
+class OtcChange(fields.Shape):
+    quantity = fields.QuantityField(required=False)
+    price = fields.PriceField(source="price_grosze", required=False)
+
+
+class OtcConfirmation(fields.Shape):
+    version = fields.IntegerField(min_value=0, max_value=fields.MAX_ID)
+    account = fields.CodeField(required=False, allow_null=True)
+
+
+@endpoint("POST", "otc-deals", roles=roles.BROKERS, takes=OtcTerms, reply=OtcDeal, status=201)
+def propose_otc_deal(call: Call) -> dict[str, Any]:
+    """Propose a deal to another member."""
+    return as_seen(call, deals.propose_deal(by=call.user, **call.data))
+
+
+@listing("otc-deals", roles=roles.BROKERS | roles.OVERSIGHT, takes=OtcDealFilter, reply=OtcDeal)
+def list_otc_deals(call: Call) -> Rows:
+    """The deals that a member is party to, or all of them for the staff."""
+    return Rows(
+        queries.deals_of(call.user.member_id).filter(**call.data), partial(as_seen, call, reference=Reference())
+    )
+
+
+@endpoint("GET", "otc-deals/<int:id>", roles=roles.BROKERS, reply=OtcDeal)
+def get_otc_deal(call: Call, id: int) -> dict[str, Any]:
+    """One deal, for its parties."""
+    return as_seen(call, queries.deal_of(call.user.member_code, id))
+
+
+@endpoint("PATCH", "otc-deals/<int:id>", roles=roles.BROKERS, takes=OtcChange, reply=OtcDeal)
+def change_otc_deal(call: Call, id: int) -> dict[str, Any]:
+    """Change a proposal.
+
+    That makes a new version. Only a reduction of the quantity keeps the deal's time.
+    """
+    return as_seen(call, deals.change_deal(by=call.user, deal_id=id, **call.data))
+
+
+@endpoint("POST", "otc-deals/<int:id>/confirm", roles=roles.BROKERS, takes=OtcConfirmation, reply=OtcDeal)
+def confirm_otc_deal(call: Call, id: int) -> dict[str, Any]:
+    """Confirm the version that you saw."""
+    return as_seen(call, deals.confirm_deal(by=call.user, deal_id=id, **call.data))
+
+
+@endpoint("POST", "otc-deals/<int:id>/reject", roles=roles.BROKERS, reply=OtcDeal)
+def reject_otc_deal(call: Call, id: int) -> dict[str, Any]:
+    """Reject a proposal."""
+    return as_seen(call, deals.reject_deal(by=call.user, deal_id=id))
+
+
+@endpoint("POST", "otc-deals/<int:id>/withdraw", roles=roles.BROKERS, reply=OtcDeal)
+def withdraw_otc_deal(call: Call, id: int) -> dict[str, Any]:
+    """Withdraw your proposal, or a confirmed deal.
+
+    A confirmed uncleared deal in efficiency rights stays `confirmed` until both parties have asked.
+    """
+    return as_seen(call, deals.withdraw_deal(by=call.user, deal_id=id))
+
+
+@endpoint("GET", "otc-deals/<int:id>/confirmation", roles=roles.BROKERS, reply=Download)
+def download_otc_confirmation(call: Call, id: int) -> HttpResponseBase:
+    """The confirmation of an accepted deal, as a PDF."""
+    return documents.confirmation(queries.deal_of(call.user.member_code, id), call.user.member_code)
+
+
+class OtcDesk(fields.Shape):
+    otc_code = serializers.CharField(help_text="The member's own, to hand to its counterparties.")
+    opens = fields.MomentField(help_text="Of the entry hours under way, or else the next ones.")
+    closes = fields.MomentField()
+    awaiting = serializers.ListField(child=serializers.IntegerField(), help_text="Deals that wait for your answer.")
+    uncovered = serializers.ListField(
+        child=serializers.IntegerField(), help_text="Confirmed deals that your side would fail now."
+    )
+
+
+@endpoint("GET", "otc-desk", roles=roles.BROKERS, reply=OtcDesk, tag="otc-deals")
+def get_otc_desk(call: Call) -> dict[str, Any]:
+    """The member's OTC code, the entry hours, and the deals that need its attention."""
+    member, hours = call.user.member_code, Reference().calendar.next_session(OTC, clock.now())
+    return {
+        "otc_code": Member.objects.get(code=member).otc_code,
+        "opens": hours.opens,
+        "closes": hours.closes,
+        "awaiting": list(queries.awaiting(member).values_list("id", flat=True)),
+        "uncovered": list(queries.uncovered(member)),
+    }
+
+
+class OtcTotal(fields.Shape):
+    day = fields.DayField()
+    instrument = serializers.CharField(source="instrument_id")
+    index = fields.PriceField(source="index_grosze", allow_null=True)
+    min_price = fields.PriceField(source="min_price_grosze", allow_null=True)
+    max_price = fields.PriceField(source="max_price_grosze", allow_null=True)
+    volume = serializers.IntegerField()
+    value = fields.MoneyField(source="value_grosze")
+    cleared_trades = serializers.IntegerField()
+    uncleared_trades = serializers.IntegerField()
+    published_at = fields.MomentField(allow_null=True, help_text="Null until the public sees it too.")
+
+
+class OtcTotalFilter(fields.Shape):
+    day = fields.DayField(required=False)
+    instrument = fields.CodeField(required=False)
+
+
+@listing("otc-totals", roles=roles.SIGNED_IN, takes=OtcTotalFilter, reply=OtcTotal, tag="otc-deals")
+def list_otc_totals(call: Call) -> QuerySet[Result]:
+    """OTC totals by day and instrument.
+
+    Members see a day's totals from 14:00, before they are public.
+    """
+    return queries.totals(clock.now()).filter(**call.data)

@@ -1,0 +1,77 @@
+"""The end of entry: each deal becomes a trade or is dropped."""
+
+from exchange.markets.turn import Turn
+from exchange.publication import results
+from exchange.rules.events import Trade, TradeKind
+from exchange.rules.markets import OTC
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.trading.operations import cover, trades
+from otc import queries, rules, wording
+from otc.models import Deal, DealEvent, ExtraDeal
+from otc.operations import records
+
+Event = DealEvent.Kind
+
+
+def take_deals(turn: Turn) -> None:
+    """Take the deals whose hours are over, in order of their time, and work out the results."""
+    calendar = turn.reference.calendar
+    session = calendar.session(OTC, turn.today)
+    has_results = session is not None and session.closes <= turn.now
+    for deal in queries.open_deals():
+        hours = rules.hours_of(calendar, deal)
+        if hours and turn.now < hours.closes:
+            continue
+        if reason := _obstacle(turn, deal) if hours else "market_closed":
+            _drop(turn, deal, reason)
+        else:
+            _accept(turn, deal)
+            has_results = True
+    if has_results:
+        results.set_otc_results(turn, turn.today)
+
+
+def _obstacle(turn: Turn, deal: Deal) -> str:
+    if deal.status == Deal.Status.PROPOSED:
+        return "unconfirmed"
+    parties = deal.seller_id, deal.buyer_id
+    try:
+        rules.require_not_suspended(turn.reference, deal.instrument)
+        for member in parties:
+            rules.require_access(turn.reference, member, deal.account_of(member) or member)
+        for member in parties:
+            rules.require_cover(cover.totals(turn), deal, member)
+    except Refusal as refusal:
+        return refusal.code
+    return ""
+
+
+def _accept(turn: Turn, deal: Deal) -> None:
+    assert deal.buyer_account_id and deal.seller_account_id
+    trade = Trade(
+        deal.instrument_id,
+        TradeKind.OTC_CLEARED if deal.cleared else TradeKind.OTC_UNCLEARED,
+        deal.price_grosze,
+        deal.quantity,
+        deal.buyer_id,
+        deal.buyer_account_id,
+        deal.seller_id,
+        deal.seller_account_id,
+    )
+    deal.status, deal.trade_id = Deal.Status.ACCEPTED, trades.conclude(turn, trade)
+    records.save(turn, deal, Event.ACCEPTED)
+    if deal.extra_id:
+        ExtraDeal.objects.filter(id=deal.extra_id).update(status=ExtraDeal.Status.USED)
+    subject = Phrase("OTC deal %(id)s is accepted", id=deal.id)
+    sequel = Phrase("It is now trade %(trade)s. Your confirmation is on the deal's page.", trade=deal.trade_id)
+    for member in (deal.buyer_id, deal.seller_id):
+        records.tell(turn, deal, member, Event.ACCEPTED, subject, sequel)
+
+
+def _drop(turn: Turn, deal: Deal, reason: str) -> None:
+    deal.status, deal.reason = Deal.Status.DROPPED, reason
+    records.save(turn, deal, Event.DROPPED)
+    subject = Phrase("OTC deal %(id)s is dropped", id=deal.id)
+    sequel = Phrase("This deal was not made. %(reason)s", reason=wording.why_dropped(deal) or reason)
+    for member in (deal.buyer_id, deal.seller_id):
+        records.tell(turn, deal, member, Event.DROPPED, subject, sequel)

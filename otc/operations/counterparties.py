@@ -1,0 +1,50 @@
+"""Finding the other party by its code, without letting anyone learn codes by trying them."""
+
+from django.db.models import F
+
+from exchange.markets.sequencer import Attempt
+from exchange.markets.turn import Turn
+from exchange.members.models import Member
+from exchange.rules.markets import RPM
+from exchange.rules.refusal import Refusal
+from otc import parameters, queries
+from otc.models import CodeMisses
+
+
+class Naming(Attempt):
+    """A command that names a counterparty. A wrong OTC code is counted, though the command is rolled back."""
+
+    def record(self, turn: Turn, refusal: Refusal) -> None:
+        super().record(turn, refusal)
+        if refusal.code == "unknown_counterparty" and self.entry["cleared"]:
+            misses, _made = CodeMisses.objects.get_or_create(member_id=self.entry["member"], day=turn.today)
+            CodeMisses.objects.filter(id=misses.id).update(count=F("count") + 1)
+
+
+def find(turn: Turn, member: str, code: str, *, cleared: bool, field: str) -> Member:
+    """Call it after every other check, so that no other refusal tells a right code from a wrong one."""
+    reference = turn.reference
+    if cleared:
+        _require_tries_left(turn, member, code, field)
+        found = next((one for one in reference.members.values() if one.otc_code == code), None)
+    else:
+        found = reference.members.get(code)
+    if found and found.code != member and (found.code, RPM) in reference.admissions and not found.access_suspended:
+        return found
+    raise Refusal(
+        "unknown_counterparty",
+        "No other member deals under this code. A cleared deal takes the OTC code, an uncleared one the member code.",
+        field=field,
+    )
+
+
+def _require_tries_left(turn: Turn, member: str, code: str, field: str) -> None:
+    allowed = turn.reference.value(parameters.CODE_MISSES, turn.today)
+    spent = CodeMisses.objects.filter(member=member, day=turn.today, count__gte=allowed)
+    if spent.exists() and not queries.codes_used_by(member).filter(named_as=code).exists():
+        raise Refusal(
+            "throttled",
+            "Wrong OTC codes tried today: %(allowed)s. Until tomorrow, only codes that you have used before are taken.",
+            field=field,
+            allowed=allowed,
+        )

@@ -1,0 +1,203 @@
+"""The extra cleared deal that makes up a shortfall: the request, two consents, and the proposal."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Q
+
+from exchange.markets import notices, timetable
+from exchange.markets.sequencer import sequenced
+from exchange.markets.timetable import Slot
+from exchange.markets.turn import Turn
+from exchange.members import roles
+from exchange.members.models import User
+from exchange.rules.calendar import DAY, is_business_day
+from exchange.rules.markets import OTC, RPM
+from exchange.rules.orders import Side
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.units import Quantity
+from otc import queries, rules, wording
+from otc.models import Deal, ExtraDeal
+from otc.operations import counterparties, deals
+
+Status = ExtraDeal.Status
+CLOSE_ENTRY = "close_otc_entry"
+MOST_DAYS_AHEAD = 30
+
+
+def request_extra_deal(
+    *, by: User, instrument: str, quantity: int, price_grosze: int, seller: str, day: date, account: str | None = None
+) -> ExtraDeal:
+    """Ask to buy an account's missing rights from `seller`, an OTC code, on a day that is no OTC day."""
+    member = by.member_code
+    terms: dict[str, Any] = {"quantity": quantity, "price_grosze": price_grosze, "day": day}
+    attempt = counterparties.Naming(
+        "otc.refused", member=member, instrument=instrument, action="request_extra", cleared=True, **terms
+    )
+    with sequenced(by, attempt) as turn:
+        rules.require_access(turn.reference, member, account or member)
+        _require_extra_day(turn, day)
+        extra = ExtraDeal(
+            instrument=rules.dealt_instrument(turn.reference, instrument, day),
+            buyer=turn.reference.members[member],
+            account_id=account or member,
+            missing=queries.missing(account or member, instrument),
+            named_as=seller,
+            requested_at=turn.now,
+            **terms,
+        )
+        _require_shortfall(extra)
+        extra.seller = counterparties.find(turn, member, seller, cleared=True, field="seller")
+        _save(turn, extra, seller=extra.seller_id, account=extra.account_id, **terms)
+        closes = rules.extra_hours(turn.reference.calendar, day).closes
+        timetable.schedule(turn, timetable.steps()[CLOSE_ENTRY], Slot(closes, f"request {extra.id}", RPM))
+        subject = Phrase("Request %(id)s for an extra OTC deal waits for your answer", id=extra.id)
+        _tell(turn, extra, notices.staff(roles.CLEARING), subject)
+        return extra
+
+
+def _require_extra_day(turn: Turn, day: date) -> None:
+    calendar = turn.reference.calendar
+    if rules.extra_hours(calendar, day).closes <= turn.now or day > turn.today + DAY * MOST_DAYS_AHEAD:
+        raise Refusal(
+            "invalid",
+            "Name a day on which entry has not yet closed, at most %(days)s days ahead.",
+            field="day",
+            days=MOST_DAYS_AHEAD,
+        )
+    if not is_business_day(day):
+        raise Refusal("invalid", "An extra deal is made on a business day.", field="day")
+    if calendar.session(OTC, day):
+        raise Refusal("invalid", "%(day)s is an OTC day, so an ordinary deal will do.", field="day", day=day)
+
+
+def _require_shortfall(extra: ExtraDeal) -> None:
+    place = {"account": extra.account_id, "instrument": extra.instrument_id}
+    if not extra.missing:
+        raise Refusal(
+            "not_allowed", "Account %(account)s has no shortfall in %(instrument)s.", field="account", **place
+        )
+    rules.require_cleared_size(extra.instrument, extra.quantity)
+    if extra.quantity > max(extra.missing, extra.instrument.min_cleared_quantity or 0):
+        raise Refusal(
+            "too_large",
+            "The request is for %(quantity)s, and the shortfall is %(missing)s.",
+            field="quantity",
+            quantity=extra.amount,
+            missing=Quantity(extra.missing, extra.unit),
+        )
+    for other in ExtraDeal.objects.filter(status__in=ExtraDeal.OPEN, **place):
+        raise Refusal("duplicate", "Request %(id)s for this shortfall is still open.", id=other.id)
+
+
+def answer_extra_deal(*, by: User, extra_id: int, agree: bool, reason: str = "") -> ExtraDeal:
+    """The clearing house's answer, which comes before the board's decision."""
+    _require_reason(reason, consents=agree)
+    with sequenced(by) as turn:
+        extra = _request_in(by, extra_id, Status.REQUESTED)
+        extra.status = Status.AGREED if agree else Status.DECLINED
+        extra.answered_at, extra.clearing_reason = turn.now, reason
+        _save(turn, extra, reason=reason)
+        if agree:
+            subject = Phrase("Request %(id)s for an extra OTC deal waits for your answer", id=extra.id)
+            _tell(turn, extra, notices.staff(roles.BOARD), subject)
+        else:
+            _tell_declined(turn, extra, reason)
+        return extra
+
+
+def decide_extra_deal(*, by: User, extra_id: int, allow: bool, reason: str = "") -> ExtraDeal:
+    """The board may decline at once, but allows only what the clearing house has agreed to."""
+    _require_reason(reason, consents=allow)
+    with sequenced(by) as turn:
+        extra = _request_in(by, extra_id, Status.AGREED, *(() if allow else (Status.REQUESTED,)))
+        extra.status = Status.ALLOWED if allow else Status.DECLINED
+        extra.decided_at, extra.board_reason = turn.now, reason
+        _save(turn, extra, reason=reason)
+        if allow:
+            subject = Phrase("Request %(id)s is allowed: propose the deal on %(day)s", id=extra.id, day=extra.day)
+            _tell(turn, extra, notices.members(extra.buyer_id), subject)
+        else:
+            _tell_declined(turn, extra, reason)
+        return extra
+
+
+def withdraw_extra_deal(*, by: User, extra_id: int) -> ExtraDeal:
+    with sequenced(by) as turn:
+        extra = _request_in(by, extra_id, *ExtraDeal.OPEN)
+        _require_no_deal(extra)
+        extra.status = Status.WITHDRAWN
+        _save(turn, extra)
+        return extra
+
+
+def propose_extra_deal(*, by: User, extra_id: int) -> Deal:
+    """Propose the allowed deal on its day. From then on it is confirmed and accepted like any other."""
+    with sequenced(by) as turn:
+        extra = _request_in(by, extra_id, Status.ALLOWED)
+        _require_no_deal(extra)
+        terms = ("day", "instrument", "quantity", "price_grosze", "buyer", "seller", "named_as")
+        deal = Deal(
+            extra=extra,
+            cleared=True,
+            side=Side.BUY,
+            buyer_account_id=extra.account_id,
+            **{name: getattr(extra, name) for name in terms},
+        )
+        deals.require_own_side(turn, deal, by.member_code)
+        return deals.record_proposal(turn, deal)
+
+
+def lapse_requests(turn: Turn) -> None:
+    for extra in ExtraDeal.objects.filter(status__in=ExtraDeal.OPEN, day__lte=turn.today).order_by("id"):
+        if rules.extra_hours(turn.reference.calendar, extra.day).closes <= turn.now:
+            extra.status = Status.LAPSED
+            _save(turn, extra)
+            subject = Phrase("Request %(id)s for an extra OTC deal has lapsed", id=extra.id)
+            _tell(turn, extra, notices.members(extra.buyer_id), subject)
+
+
+def _request_in(by: User, extra_id: int, *statuses: str) -> ExtraDeal:
+    extra = queries.extra_deal_seen_by(by, extra_id)
+    if extra.status not in statuses:
+        state = extra.get_status_display()
+        raise Refusal(
+            "wrong_state", "This does not fit request %(id)s as it stands: %(state)s.", id=extra.id, state=state
+        )
+    return extra
+
+
+def _require_reason(reason: str, *, consents: bool) -> None:
+    if not (consents or reason):
+        raise Refusal("invalid", "Say why the request is declined.", field="reason")
+
+
+def _require_no_deal(extra: ExtraDeal) -> None:
+    if deal := queries.standing_deal(extra):
+        raise Refusal("wrong_state", "Deal %(id)s has already been proposed under this request.", id=deal.id)
+
+
+def _save(turn: Turn, extra: ExtraDeal, **details: Any) -> None:
+    extra.save()
+    turn.record(
+        f"otc.extra_{extra.status}", member=extra.buyer_id, instrument=extra.instrument_id, request=extra.id, **details
+    )
+
+
+def _tell_declined(turn: Turn, extra: ExtraDeal, reason: str) -> None:
+    subject = Phrase("Request %(id)s for an extra OTC deal is declined", id=extra.id)
+    _tell(turn, extra, notices.members(extra.buyer_id), subject, reason)
+
+
+def _tell(turn: Turn, extra: ExtraDeal, to: Q, subject: Phrase, reason: str = "") -> None:
+    body = Phrase(
+        "To make up a shortfall, %(member)s would buy %(quantity)s of %(instrument)s at %(price)s on %(day)s.",
+        member=extra.buyer.name,
+        quantity=extra.amount,
+        instrument=extra.instrument_id,
+        price=wording.price(extra.price_grosze, extra.unit),
+        day=extra.day,
+    )
+    if reason:
+        body = Phrase("%(terms)s Reason: %(reason)s", terms=body, reason=reason)
+    notices.notify(turn, to, f"otc_extra_{extra.status}", subject, body, link=f"/otc/extra-deals/{extra.id}")

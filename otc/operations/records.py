@@ -1,0 +1,40 @@
+"""Writing down what has happened to a deal, and telling its parties."""
+
+from exchange.markets import notices
+from exchange.markets.turn import Turn
+from exchange.rules.refusal import Phrase
+from otc import wording
+from otc.models import Deal, DealEvent
+
+
+def save(turn: Turn, deal: Deal, event: DealEvent.Kind, *, new_time: bool = False) -> None:
+    if not deal.is_open:
+        deal.closed_at = turn.now
+    if new_time:
+        deal.priority = turn.seq + 1
+    deal.save()
+    terms = {"version": deal.version, "quantity": deal.quantity, "price_grosze": deal.price_grosze}
+    turn.record(
+        f"otc.{event}",
+        member=turn.by.member_code if turn.by else deal.proposer,
+        instrument=deal.instrument_id,
+        deal=deal.id,
+        buyer=deal.buyer_id,
+        buyer_account=deal.buyer_account_id,
+        seller=deal.seller_id,
+        seller_account=deal.seller_account_id,
+        cleared=deal.cleared,
+        confirmed=deal.confirmed_at is not None,
+        reason=deal.reason,
+        trade=deal.trade_id,
+        version=deal.version,
+        quantity=deal.quantity,
+        price_grosze=deal.price_grosze,
+    )
+    DealEvent.objects.create(deal=deal, at=turn.now, kind=event, by=turn.by, **terms)
+    turn.concerns(deal.buyer_id, deal.seller_id)
+
+
+def tell(turn: Turn, deal: Deal, member: str, event: DealEvent.Kind, subject: Phrase, sequel: Phrase) -> None:
+    body = Phrase("%(terms)s %(sequel)s", terms=wording.terms(deal, member), sequel=sequel)
+    notices.notify(turn, notices.members(member), f"otc_{event}", subject, body, link=f"/otc/deals/{deal.id}")

@@ -1,0 +1,59 @@
+"""A deal in words, the same in notices, on pages and in documents."""
+
+from exchange.members.language import price_unit_name
+from exchange.rules.orders import Side
+from exchange.rules.refusal import Phrase
+from exchange.rules.units import Money, scaled
+from otc.models import Deal
+
+# A party is told the kind of cause, never the other's figures.
+_DROPPED = {
+    "unconfirmed": Phrase("It was not confirmed in time."),
+    "suspended": Phrase("Trading in the instrument was suspended."),
+    "insufficient_rights": Phrase("The seller lacked the rights."),
+    "insufficient_collateral": Phrase("The buyer lacked the cover."),
+    "not_admitted": Phrase("One of the parties could no longer trade on RPM."),
+    "not_allowed": Phrase("The account of one of the parties was closed."),
+    "market_closed": Phrase("The OTC day was called off."),
+}
+
+
+def why_dropped(deal: Deal) -> Phrase | None:
+    return _DROPPED.get(deal.reason)
+
+
+def party(deal: Deal, member: str, *, seen_by: str | None) -> str:
+    if member == deal.counterparty and deal.hides_counterparty_from(seen_by):
+        return deal.named_as
+    return (deal.buyer if member == deal.buyer_id else deal.seller).name
+
+
+def kind(deal: Deal) -> Phrase:
+    return Phrase("Cleared (TPR)") if deal.cleared else Phrase("Uncleared (TPNR)")
+
+
+def price(deal_price_grosze: int, unit: str) -> Phrase:
+    return Phrase("%(price)s %(unit)s", price=scaled(deal_price_grosze, 2), unit=price_unit_name(unit))
+
+
+def terms(deal: Deal, member: str) -> Phrase:
+    figures = {
+        "quantity": deal.amount,
+        "instrument": deal.instrument_id,
+        "price": price(deal.price_grosze, deal.unit),
+        "value": Money(deal.value_grosze),
+        "party": party(deal, deal.other_than(member), seen_by=member),
+    }
+    if deal.side_of(member) is Side.BUY:
+        return Phrase(
+            "You buy %(quantity)s of %(instrument)s at %(price)s, worth %(value)s, from %(party)s.", **figures
+        )
+    return Phrase("You sell %(quantity)s of %(instrument)s at %(price)s, worth %(value)s, to %(party)s.", **figures)
+
+
+def withdrawal_rule(deal: Deal) -> Phrase:
+    if deal.cleared:
+        return Phrase("The clearing house moves the cash. Either party may withdraw until the deadline.")
+    if deal.binding:
+        return Phrase("Only the rights move; you settle the cash between you. Once confirmed, it cannot be withdrawn.")
+    return Phrase("Only the rights move; you settle the cash between you. Once confirmed, withdrawing takes both.")
