@@ -1,10 +1,16 @@
-"""Published results and announcements."""
+"""Published results, announcements, and the board's decisions on the public feed."""
 
 from django.db import models
 from django.db.models import Q
+from django.utils.translation import pgettext_lazy
 
+from exchange.markets import guards
 from exchange.markets.fields import WholeNumberField
 from exchange.markets.models import Instrument
+from exchange.members.models import MARKET_CHOICES
+
+CURRENT = Q(superseded_at=None, published_at__isnull=False)
+PRICED = Q(index_grosze__isnull=False) | Q(settlement_price_grosze__isnull=False)
 
 
 class Segment(models.TextChoices):
@@ -39,6 +45,8 @@ class Result(models.Model):
     settlement_method = models.PositiveSmallIntegerField(null=True)
     # How the settlement price was reached.
     settlement_working = models.JSONField(null=True)
+    # Loaded from the time before this exchange, so no trades stand behind it.
+    imported = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         constraints = [
@@ -47,12 +55,20 @@ class Result(models.Model):
                 fields=["instrument", "segment", "day"], condition=Q(superseded_at=None), name="one_current_result"
             ),
         ]
-        indexes = [models.Index(fields=["day"], condition=Q(published_at=None), name="result_withheld")]
+        indexes = [
+            models.Index(fields=["day"], condition=Q(published_at=None), name="result_withheld"),
+            models.Index(fields=["instrument", "segment", "day"], condition=CURRENT & PRICED, name="result_priced"),
+        ]
 
     @property
     def index_name(self) -> str:
         name = self.instrument.index_name
         return f"{name}TP" if name and self.segment == Segment.OTC else name
+
+    @property
+    def price_grosze(self) -> int | None:
+        """The day's one figure: the index, or a futures series' settlement price."""
+        return self.index_grosze or self.settlement_price_grosze
 
 
 class Announcement(models.Model):
@@ -61,3 +77,24 @@ class Announcement(models.Model):
     # By language.
     titles = models.JSONField()
     bodies = models.JSONField()
+
+
+class FeedDecision(models.Model):
+    """How a market's public feed runs from this place in the journal on. Publication times follow from these rows."""
+
+    class Mode(models.TextChoices):
+        LIVE = "live", pgettext_lazy("public feed", "Live")
+        DELAYED = "delayed", pgettext_lazy("public feed", "Delayed")
+        STOPPED = "stopped", pgettext_lazy("public feed", "Stopped")
+
+    seq = models.BigIntegerField(primary_key=True)
+    at = models.DateTimeField()
+    market = models.CharField(max_length=4, choices=MARKET_CHOICES)
+    mode = models.CharField(max_length=7, choices=Mode)
+    delay_minutes = models.PositiveIntegerField(default=0)
+    reason = models.CharField(max_length=500)
+    # For information: only another decision ends this one.
+    expected_until = models.DateTimeField(null=True)
+
+    class Meta:
+        triggers = [guards.append_only()]

@@ -1,5 +1,5 @@
 """The public calls."""
 
-from exchange.publication.api import calendar, results
+from exchange.publication.api import announcements, auctions, calendar, feed, indices, results
 
-__all__ = ["calendar", "results"]
+__all__ = ["announcements", "auctions", "calendar", "feed", "indices", "results"]

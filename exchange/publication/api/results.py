@@ -1,12 +1,15 @@
 """Results."""
 
 from datetime import date
+from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from exchange.members.roles import ANYONE
 from exchange.publication import models, queries
-from exchange.web.api import Call, fields, listing
+from exchange.rules.units import hundredths
+from exchange.web.api import Call, endpoint, fields, listing
 
 
 class Result(fields.Shape):
@@ -29,9 +32,43 @@ class Result(fields.Shape):
     correction = fields.OptionalTextField()
     published_at = fields.MomentField()
     superseded_at = fields.MomentField(allow_null=True)
+    imported = serializers.BooleanField(help_text="From before this exchange. A figure that was not given is zero.")
+    change_percent = serializers.SerializerMethodField(help_text="Against the last earlier day that has a price.")
+
+    @extend_schema_field({"type": "string", "nullable": True, "example": "-1.25"})
+    def get_change_percent(self, result: models.Result) -> str | None:
+        change = queries.change_bp(result)
+        return None if change is None else hundredths(change)
 
 
 @listing("results/<str:day>", roles=ANYONE, reply=Result)
 def list_results(call: Call, day: date) -> list[models.Result]:
     """A day's public results."""
     return queries.results_of(day)
+
+
+@listing("results/<str:day>/versions", roles=ANYONE, reply=Result)
+def list_result_versions(call: Call, day: date) -> list[models.Result]:
+    """A day's public results, together with the versions that corrections replaced."""
+    return queries.versions_of(day)
+
+
+class PublishedHead(fields.Shape):
+    seq = serializers.IntegerField()
+    hash = serializers.CharField()
+    at = fields.MomentField()
+    final = serializers.BooleanField(help_text="False until the day is over: the entry that published its last result.")
+
+
+class ResultsDay(fields.Shape):
+    date = fields.DayField()
+    previous = fields.DayField(allow_null=True, help_text="The nearest earlier day with results.")
+    next = fields.DayField(allow_null=True)
+    journal = PublishedHead(allow_null=True, help_text="The journal's last entry of the day.")
+
+
+@endpoint("GET", "results/<str:day>/summary", roles=ANYONE, reply=ResultsDay)
+def get_results_summary(call: Call, day: date) -> dict[str, Any]:
+    """The day's last journal hash, and the neighbouring days with results."""
+    previous, following = queries.neighbours(day)
+    return {"date": day, "previous": previous, "next": following, "journal": queries.journal_head(day)}

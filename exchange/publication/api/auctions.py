@@ -1,0 +1,45 @@
+"""Auctions' curves and draws."""
+
+from datetime import date
+
+from rest_framework import serializers
+
+from exchange.members.roles import ANYONE
+from exchange.publication import auctions
+from exchange.web.api import Call, fields, listing
+
+
+class CurvePoint(fields.Shape):
+    price = fields.PriceField(source="price_grosze")
+    quantity = serializers.IntegerField()
+    total = serializers.IntegerField(help_text="At this price or a better one.")
+
+
+class DrawProof(fields.Shape):
+    commitment = serializers.CharField(help_text="The seed's SHA-256. The rest is null until the day's last close.")
+    seed = serializers.CharField(allow_null=True)
+    text = serializers.CharField(allow_null=True, help_text="What was hashed.")
+    digest = serializers.CharField(allow_null=True)
+    last_byte = serializers.IntegerField(allow_null=True)
+    picks = serializers.CharField(allow_null=True, help_text="`lower` for an even last byte, `higher` for an odd one.")
+    command = serializers.CharField(allow_null=True, help_text="For a shell. Prints the commitment and the digest.")
+
+
+class PublicAuction(fields.Shape):
+    instrument = serializers.CharField(source="call.instrument_id")
+    number = serializers.IntegerField(source="call.number")
+    kind = serializers.CharField(source="call.kind", help_text="`auction` or `balancing`.")
+    at = fields.MomentField(source="call.at")
+    price = fields.PriceField(source="call.price_grosze", allow_null=True)
+    low = fields.PriceField(source="call.low_grosze", allow_null=True)
+    high = fields.PriceField(source="call.high_grosze", allow_null=True)
+    volume = serializers.IntegerField(source="call.volume")
+    demand = CurvePoint(many=True)
+    supply = CurvePoint(many=True)
+    draw = DrawProof(allow_null=True, help_text="Where a draw chose between `low` and `high`.")
+
+
+@listing("results/<str:day>/auctions", roles=ANYONE, reply=PublicAuction)
+def list_auctions(call: Call, day: date) -> list[auctions.Auction]:
+    """A day's auctions and balancings, each from the close of its session."""
+    return auctions.auctions_of(day)

@@ -1,0 +1,65 @@
+"""Delaying, stopping and resuming a market's public feed."""
+
+from datetime import datetime
+from typing import Any
+
+from exchange.markets import notices
+from exchange.markets.sequencer import sequenced
+from exchange.markets.turn import Turn
+from exchange.members import roles
+from exchange.members.models import User
+from exchange.publication import feed
+from exchange.publication.announcements import announce
+from exchange.publication.feed import Mode
+from exchange.publication.models import FeedDecision
+from exchange.rules.refusal import Refusal
+
+MAX_DELAY_MINUTES = 24 * 60
+
+
+def decide_feed(
+    *,
+    by: User,
+    market: str,
+    mode: str,
+    reason: str,
+    delay_minutes: int | None = None,
+    expected_until: datetime | None = None,
+) -> FeedDecision:
+    """Set how the feed runs from now on, and announce it. Reports that were held back go out under the new terms."""
+    if by.role not in roles.BOARD:
+        raise Refusal("forbidden", "Only the board decides on the public feed.")
+    _require_terms(market, mode, reason, delay_minutes)
+    with sequenced(by) as turn:
+        if expected_until and (mode == Mode.LIVE or expected_until <= turn.now):
+            raise Refusal(
+                "invalid", "An expected resumption is a later time, for a delay or a stop.", field="expected_until"
+            )
+        terms: dict[str, Any] = {"mode": mode, "delay_minutes": delay_minutes or 0, "expected_until": expected_until}
+        present = feed.decisions(market)[-1]
+        if all(getattr(present, name) == value for name, value in terms.items()):
+            raise Refusal("wrong_state", "The feed of %(market)s already runs so.", field="mode", market=market)
+        seq = turn.record("feed.decided", market=market, reason=reason, **terms)
+        decision = FeedDecision.objects.create(seq=seq, at=turn.now, market=market, reason=reason, **terms)
+        _make_known(turn, decision)
+        return decision
+
+
+def _require_terms(market: str, mode: str, reason: str, delay_minutes: int | None) -> None:
+    if market not in feed.PUBLIC_MARKETS:
+        raise Refusal("invalid", "%(code)s has no public feed. Only RIF and RTPM do.", field="market", code=market)
+    if mode not in Mode.values:
+        raise Refusal("invalid", "A feed is live, delayed or stopped.", field="mode")
+    if not reason.strip():
+        raise Refusal("invalid", "Give the reason, which will be announced.", field="reason")
+    if mode == Mode.DELAYED and not 0 < (delay_minutes or 0) <= MAX_DELAY_MINUTES:
+        raise Refusal("invalid", "A delay is 1 to %(most)s minutes.", field="delay_minutes", most=MAX_DELAY_MINUTES)
+    if mode != Mode.DELAYED and delay_minutes:
+        raise Refusal("invalid", "Only a delayed feed has a delay.", field="delay_minutes")
+
+
+def _make_known(turn: Turn, decision: FeedDecision) -> None:
+    title, body = feed.headline(decision), feed.explanation(decision)
+    announce(turn, f"feed_{decision.mode}", title, body)
+    audience = notices.admitted_to(decision.market) | notices.staff(roles.SUPERVISOR)
+    notices.notify(turn, audience, f"feed_{decision.mode}", title, body, link="/live")
