@@ -9,9 +9,10 @@ from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema_fiel
 from rest_framework import serializers
 
 from exchange.members.roles import BROKERS
+from exchange.rules.events import Change
 from exchange.rules.orders import Side, Status
 from exchange.rules.refusal import Refusal
-from exchange.trading import models, queries
+from exchange.trading import models, queries, story
 from exchange.trading.api.shapes import NewOrder, Order, OrderChange
 from exchange.trading.operations import orders
 from exchange.web.api import Call, endpoint, fields, listing, refusals
@@ -40,6 +41,25 @@ def place_order(call: Call) -> models.Order:
 def get_order(call: Call, id: int) -> models.Order:
     """One order."""
     return queries.order_of(call.user.member_code, id)
+
+
+class OrderEvent(fields.Shape):
+    seq = serializers.IntegerField()
+    at = fields.MomentField()
+    change = fields.ChoiceField([*Change, "refused"])
+    author = serializers.CharField(allow_null=True, help_text="Null unless one of the member's own users caused it.")
+    status = fields.ChoiceField(Status, allow_null=True)
+    quantity = serializers.IntegerField(allow_null=True)
+    filled = serializers.IntegerField(allow_null=True)
+    price = fields.PriceField(source="price_grosze", allow_null=True)
+    reason = fields.OptionalTextField()
+    trade = serializers.IntegerField(source="trade.id", allow_null=True)
+
+
+@listing("orders/<int:id>/events", roles=BROKERS, reply=OrderEvent)
+def list_order_events(call: Call, id: int) -> list[story.Happening]:
+    """Each change, fill and refused command of an order."""
+    return story.story_of(queries.order_of(call.user.member_code, id))
 
 
 @endpoint("PATCH", "orders/<int:id>", roles=BROKERS, takes=OrderChange, reply=Order)

@@ -2,11 +2,13 @@
 
 from functools import partial
 
+from django.db.models import QuerySet
 from rest_framework import serializers
 
+from exchange.markets import clock
 from exchange.members import roles
-from exchange.rules.events import TradeKind
-from exchange.trading import models, queries
+from exchange.rules.events import SESSION_KINDS, TradeKind
+from exchange.trading import models, queries, tape
 from exchange.web.api import Call, Rows, fields, listing
 
 
@@ -41,3 +43,21 @@ def list_trades(call: Call) -> Rows:
     A member does not learn the other side, unless the trade is an OTC deal.
     """
     return Rows(queries.trades_seen_by(call.user).filter(**call.data), partial(queries.as_seen_by, call.user))
+
+
+class TapeTrade(fields.Shape):
+    id = serializers.IntegerField()
+    at = fields.MomentField()
+    price = fields.PriceField(source="price_grosze")
+    quantity = serializers.IntegerField()
+    kind = fields.ChoiceField(SESSION_KINDS)
+
+
+class TapeFilter(fields.Shape):
+    day = fields.DayField(required=False, help_text="Today, unless given.")
+
+
+@listing("instruments/<code:code>/tape", roles=roles.BROKERS | roles.STAFF, takes=TapeFilter, reply=TapeTrade)
+def list_tape(call: Call, code: str) -> QuerySet[models.Trade]:
+    """A day's session trades in an instrument, without their parties."""
+    return tape.latest(queries.quote(code).instrument.code).filter(day=call.data.get("day") or clock.today())

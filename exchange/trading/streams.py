@@ -1,0 +1,19 @@
+"""The trading screen's shared fragments."""
+
+from collections.abc import Callable
+
+from exchange.members.roles import BROKERS
+from exchange.trading.views.market import MarketView
+from exchange.web.feeds import Feed
+
+
+def _feed(name: str, part: Callable[[MarketView], str]) -> Feed:
+    return Feed(name, lambda code: part(MarketView(code)), BROKERS)
+
+
+FEEDS = [
+    _feed("screen-watch", MarketView.watch),
+    _feed("screen-heading", MarketView.heading),
+    _feed("screen-book", MarketView.book),
+    _feed("screen-activity", MarketView.activity),
+]

@@ -1,0 +1,96 @@
+"""The trading screen."""
+
+from itertools import groupby
+from typing import Any
+
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from exchange.markets import clock
+from exchange.members.models import Account, Admission
+from exchange.members.roles import BROKERS
+from exchange.rules.calendar import day_of
+from exchange.rules.instruments import PMOZE_A
+from exchange.rules.orders import LIVE
+from exchange.rules.units import MILLI, Money, Unit, value_milli
+from exchange.trading import labels, queries, tape
+from exchange.trading.views.market import MarketView, watch_row
+from exchange.trading.views.ticket import Ticket
+from exchange.web.pages import Page, go_to
+
+MOST_ORDERS, MOST_FILLS = 100, 30
+
+
+class OpenScreen(Page):
+    """Goes to the busiest instrument of a market to which the firm is admitted."""
+
+    roles = BROKERS
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        markets = set(Admission.objects.filter(member=self.user.member_code).values_list("market", flat=True))
+        code = PMOZE_A.code
+        if markets and PMOZE_A.market not in markets:
+            quoted = (quote.instrument for quote in queries.quotes(clock.today()))
+            code = next((instrument.code for instrument in quoted if instrument.market in markets), code)
+        return go_to(request, reverse("trade", args=[code]))
+
+
+class OwnPanels(Page):
+    """The member's live orders, today's fills and its cover."""
+
+    roles, template_name = BROKERS, "trading/own.html"
+
+    def context(self) -> dict[str, Any]:
+        member, instrument = self.user.member_code, queries.quote(self.kwargs["code"]).instrument
+        live = queries.orders_of(member).filter(status__in=LIVE).select_related("instrument").order_by("-id")
+        orders = list(live[: MOST_ORDERS + 1])
+        fills = queries.trades_seen_by(self.user).filter(day=clock.today()).select_related("instrument")
+        cash = queries.cash_cover(member)
+        limit_milli = max(0, cash.limit_grosze * MILLI)
+        accounts = Account.objects.filter(member=member, active=True).order_by("code").values_list("code", flat=True)
+        return {
+            "instrument": instrument,
+            "member": member,
+            "orders": [
+                (order, labels.STATUSES[order.status], labels.STATUS_TONES.get(order.status, ""), labels.VALIDITIES[order.validity])
+                for order in orders[:MOST_ORDERS]
+            ],
+            "more_orders": len(orders) > MOST_ORDERS,
+            "fills": [
+                (trade, side)
+                for trade in fills.order_by("-id")[:MOST_FILLS]
+                for side, party in (("buy", trade.buyer_id), ("sell", trade.seller_id))
+                if party == member
+            ],
+            "cash": cash,
+            "required_grosze": Money.rounded_up(cash.required_milli).grosze,
+            "spare_grosze": Money.rounded_down(cash.spare_milli).grosze,
+            "used_percent": min(100, max(0, cash.required_milli * 100 // (limit_milli or 1))),
+            "stocks": queries.stocks_of(list(accounts), instrument.code) if instrument.rules.checks_holdings else {},
+        }
+
+
+class Screen(OwnPanels):
+    template_name = "trading/screen.html"
+
+    def get_title(self) -> str:
+        return f"{self.kwargs['code']} · {_('Trading')}"
+
+    def context(self) -> dict[str, Any]:
+        market = MarketView(self.kwargs["code"])
+        quotes = queries.quotes(day_of(market.now))
+        last = tape.last_prices([quote.instrument.code for quote in quotes])
+        ticket = Ticket()
+        ticket.setup(self.request, **self.kwargs)
+        ticket.market = market
+        return super().context() | {
+            "market": market,
+            "admitted": Admission.objects.filter(member=self.user.member_code, market=market.quote.instrument.market).exists(),
+            "watch_list": [
+                (labels.MARKETS[code], [(one.instrument.code, watch_row(one, last[one.instrument.code])) for one in group])
+                for code, group in groupby(quotes, lambda quote: quote.instrument.market)
+            ],
+            "form": ticket.blank_form(),
+            "milli_per_unit": value_milli(Unit(market.unit), 1, 1),
+        }
