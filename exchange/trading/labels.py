@@ -44,7 +44,12 @@ STATUSES: Labels = {
     Status.EXPIRED: pgettext_lazy("order", "Expired"),
     Status.REMOVED: pgettext_lazy("order", "Removed"),
 }
-STATUS_TONES: dict[str, str] = {Status.OPEN: "info", Status.WAITING: "warn", Status.FILLED: "good", Status.REMOVED: "bad"}
+STATUS_TONES: dict[str, str] = {
+    Status.OPEN: "info",
+    Status.WAITING: "warn",
+    Status.FILLED: "good",
+    Status.REMOVED: "bad",
+}
 WATCHES: Labels = {Watch.LAST: _("a trade"), Watch.BID: _("a bid"), Watch.ASK: _("an offer")}
 DIRECTIONS: Labels = {Direction.AT_OR_ABOVE: _("at or above"), Direction.AT_OR_BELOW: _("at or below")}
 TRADE_KINDS: Labels = {

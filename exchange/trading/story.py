@@ -26,7 +26,9 @@ class Happening:
 
 
 def story_of(order: Order) -> list[Happening]:
-    entries = list(Entry.objects.filter(order=order.id, member=order.member_id, kind__startswith="order.").order_by("seq"))
+    entries = list(
+        Entry.objects.filter(order=order.id, member=order.member_id, kind__startswith="order.").order_by("seq")
+    )
     trades = {trade.id: trade for trade in (order.purchases if order.side == "buy" else order.sales).all()}
     colleagues = set(order.member.users.values_list("email", flat=True))
     story, priority = [], None

@@ -17,7 +17,9 @@ def doubt(instrument: Instrument, quantity: int, price_grosze: int | None) -> Ph
     unit = Unit(instrument.unit)
     if price_grosze and usual_grosze and abs(price_grosze - usual_grosze) * 100 > usual_grosze * FAR_PERCENT:
         return Phrase(
-            "The price %(price)s is far from the last one, %(last)s.", price=Money(price_grosze), last=Money(usual_grosze)
+            "The price %(price)s is far from the last one, %(last)s.",
+            price=Money(price_grosze),
+            last=Money(usual_grosze),
         )
     if len(recent) >= _SMALLEST_SAMPLE:
         mean = sum(size for _price, size in recent) // len(recent)

@@ -53,7 +53,9 @@ class ChangeForm(forms.Form):
     def prepare(self) -> None:
         unit = self.page.unit
         self.fields["quantity"] = forms.QuantityField(label=_("Total quantity"), unit=unit)
-        self.fields["price"] = forms.PriceField(label=_("Price limit"), required=False, suffix=language.price_unit_name(unit))
+        self.fields["price"] = forms.PriceField(
+            label=_("Price limit"), required=False, suffix=language.price_unit_name(unit)
+        )
         # The ticket on the same screen has fields of these names.
         self.auto_id = "change_%s"
 
@@ -73,7 +75,9 @@ class Change(OrderCommand):
         return Confirmation(doubt) if doubt else None
 
     def perform(self, data: dict[str, Any]) -> Done:
-        changed = orders.modify_order(by=self.user, order_id=self.order.id, quantity=data["quantity"], price_grosze=data["price"])
+        changed = orders.modify_order(
+            by=self.user, order_id=self.order.id, quantity=data["quantity"], price_grosze=data["price"]
+        )
         return Done(outcome(changed, self.unit))
 
 

@@ -65,7 +65,9 @@ class MarketView:
             tone=labels.PHASE_TONES.get(quote.phase, ""),
             next_at=next_at,
             next_phase=gettext("Close") if next_phase == Phase.CLOSED else labels.PHASES[next_phase],
-            balancing_ends=quote.balancing_until if quote.balancing_until and quote.balancing_until > self.now else None,
+            balancing_ends=quote.balancing_until
+            if quote.balancing_until and quote.balancing_until > self.now
+            else None,
             indicative=queries.indicative(self.code) if quote.collects_orders else None,
             validities=" ".join(self.validities()),
             local_validities=" ".join(self.validities(local=True)),

@@ -148,7 +148,13 @@ def _told(happening: Happening, unit: Unit) -> Phrase:
     if trade := happening.trade:
         quantity, price = Quantity(trade.quantity, unit), Money(trade.price_grosze)
         status = labels.TRADE_STATUSES[trade.status]
-        return Phrase("Filled %(quantity)s at %(price)s in trade %(id)s (%(status)s).", quantity=quantity, price=price, id=trade.id, status=str(status).lower())
+        return Phrase(
+            "Filled %(quantity)s at %(price)s in trade %(id)s (%(status)s).",
+            quantity=quantity,
+            price=price,
+            id=trade.id,
+            status=str(status).lower(),
+        )
     if happening.change in _PLAINLY:
         return _PLAINLY[happening.change]
     quantity = Quantity(happening.quantity or 0, unit)
@@ -202,7 +208,9 @@ class Trades(ListPage):
             columns.money(_("Value"), "value_grosze"),
             columns.badge(_("Kind"), "kind", labels=labels.TRADE_KINDS, wide=True),
             columns.code(_("Order"), order, link=lambda trade: _order_url(order(trade)), wide=True),
-            columns.code(_("Account"), lambda trade: own(trade, trade.buyer_account_id, trade.seller_account_id), wide=True),
+            columns.code(
+                _("Account"), lambda trade: own(trade, trade.buyer_account_id, trade.seller_account_id), wide=True
+            ),
             columns.code(_("Counterparty"), other, wide=True),
             columns.badge(_("Status"), "status", labels=labels.TRADE_STATUSES, tones=labels.TRADE_TONES),
         ]

@@ -53,7 +53,12 @@ class OwnPanels(Page):
             "instrument": instrument,
             "member": member,
             "orders": [
-                (order, labels.STATUSES[order.status], labels.STATUS_TONES.get(order.status, ""), labels.VALIDITIES[order.validity])
+                (
+                    order,
+                    labels.STATUSES[order.status],
+                    labels.STATUS_TONES.get(order.status, ""),
+                    labels.VALIDITIES[order.validity],
+                )
                 for order in orders[:MOST_ORDERS]
             ],
             "more_orders": len(orders) > MOST_ORDERS,
@@ -86,9 +91,14 @@ class Screen(OwnPanels):
         ticket.market = market
         return super().context() | {
             "market": market,
-            "admitted": Admission.objects.filter(member=self.user.member_code, market=market.quote.instrument.market).exists(),
+            "admitted": Admission.objects.filter(
+                member=self.user.member_code, market=market.quote.instrument.market
+            ).exists(),
             "watch_list": [
-                (labels.MARKETS[code], [(one.instrument.code, watch_row(one, last[one.instrument.code])) for one in group])
+                (
+                    labels.MARKETS[code],
+                    [(one.instrument.code, watch_row(one, last[one.instrument.code])) for one in group],
+                )
                 for code, group in groupby(quotes, lambda quote: quote.instrument.market)
             ],
             "form": ticket.blank_form(),

@@ -152,4 +152,6 @@ def outcome(order: Order, unit: Unit) -> Phrase:
         case Status.FILLED:
             return Phrase("Order %(id)s is filled.", id=order.id)
     reason = labels.reason(order.reason)
-    return Phrase("Order %(id)s has ended with %(filled)s filled. %(reason)s", id=order.id, filled=filled, reason=reason)
+    return Phrase(
+        "Order %(id)s has ended with %(filled)s filled. %(reason)s", id=order.id, filled=filled, reason=reason
+    )
