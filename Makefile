@@ -28,7 +28,7 @@ demo: install
 	@exec $(BIN)/kurs demo $(ARGS)
 
 browser: install
-	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null || command -v google-chrome >/dev/null \
+	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
 		|| $(BIN)/playwright install chromium \
 		|| { echo 'The tests need Chromium, and downloading it failed. Install it (apt-get install chromium).' >&2; exit 1; }
 

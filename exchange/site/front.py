@@ -89,7 +89,8 @@ class _ApiHandler(BaseHandler):
 class Front:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.pages = get_response
-        self.api: Any = SecurityMiddleware(convert_exception_to_response(_ApiHandler(self.process_exception)))
+        views: Any = convert_exception_to_response(_ApiHandler(self.process_exception))
+        self.api: Any = SecurityMiddleware(views)
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         if probe := _PROBES.get(request.path):

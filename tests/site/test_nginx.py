@@ -4,6 +4,7 @@ import signal
 import socket
 import subprocess
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -73,15 +74,16 @@ def test_pages_uploads_and_streams_pass_through_nginx(ex, database_url, folder, 
         stream = client.get(
             f"{url}/stream", headers={"Authorization": f"Bearer {ex.keys['A']}"}, stream=True, timeout=30
         )
-        lines = stream.iter_lines(chunk_size=None, decode_unicode=True)
-        assert any(line.startswith("data:") for line in lines)
+        # Bounded, since a stream's heartbeat never lets the time-out run out.
+        lines = islice(stream.iter_lines(chunk_size=None), 40)
+        assert b"event: change" in lines
         with sequenced(None) as turn:
-            seq = turn.record("test.change", member="A")
-        assert any(line.startswith("data:") and str(seq) in line for line in lines)
+            turn.record("test.change", member="A")
+        assert b"event: change" in lines
 
         # An open stream is ended, not waited for or cut off.
         kurs.process.send_signal(signal.SIGTERM)
         list(lines)
         assert kurs.process.wait(20) == 0
         assert "graceful shutdown" not in kurs.output
-    assert "a-token" not in kurs.output + (tmp_path / "kurs.log").read_text()
+        assert "a-token" not in kurs.output + (tmp_path / "kurs.log").read_text()

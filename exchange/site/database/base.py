@@ -18,7 +18,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
     """The pool's own check pauses longer after each dead connection, and waits out its time-out for a dead server."""
 
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
-        pool = self.pool
+        pool = self.pool  # type: ignore[attr-defined]
         while pool:
             if not pool.get_stats()["pool_available"]:
                 # Fails at once, and with the cause, if the server is away.

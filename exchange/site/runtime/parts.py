@@ -7,6 +7,7 @@ import socket
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 
 from exchange.site import config, logs
 from exchange.site.runtime.errors import CannotRun, first_line, in_one_line
@@ -95,8 +96,12 @@ def _point_to_first_user() -> None:
 
 def web(listener: socket.socket) -> None:
     load_django()
+    from django.conf import settings
+
     from exchange.site.asgi import server
 
+    # Django would import the views during the first request.
+    import_module(settings.ROOT_URLCONF)
     # Each open stream is a file, and the usual allowance is 1,024 or fewer.
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     with suppress(ValueError, OSError):
