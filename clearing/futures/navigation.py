@@ -1,0 +1,51 @@
+from collections.abc import Callable
+
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from clearing.futures import audience
+from clearing.futures.models import MarginCall
+from clearing.futures.queries import calls, positions
+from exchange.markets import clock
+from exchange.markets.reference import Reference
+from exchange.members import roles
+from exchange.members.models import User
+from exchange.web.navigation import Attention, Banner, Entry, Group, user_of
+
+_PAYERS = roles.BROKERS | roles.CLEARING
+
+
+def _calls(status: str) -> Callable[[User], int]:
+    return lambda user: calls.seen_by(user).filter(met_at=None, status=status).count()
+
+
+def _shorts_lacking_rights(user: User) -> int:
+    return sum(bool(owed.missing) for owed in positions.obligations(Reference(), clock.today(), user.member_id))
+
+
+def _unmet_call(request: HttpRequest) -> Banner | None:
+    user = user_of(request)
+    call = calls.seen_by(user).filter(met_at=None).first() if user and user.role in roles.BROKERS else None
+    return Banner("futures/call_banner.html", {"call": call}) if call else None
+
+
+ENTRIES = [
+    Entry(_("Futures positions"), "futures-positions", audience.PAGES, Group.CLEARING, order=60),
+    Entry(_("Margin calls"), "margin-calls", audience.PAGES, Group.CLEARING, order=61),
+    Entry(_("Futures series"), "futures-series", roles.ANYONE, Group.PUBLIC, order=45),
+]
+ATTENTION = [
+    Attention(_("Open margin calls"), "margin-calls", _PAYERS, _calls(MarginCall.Status.OPEN), "status=open"),
+    Attention(
+        _("Overdue margin calls"),
+        "margin-calls",
+        _PAYERS | roles.CONTROL,
+        _calls(MarginCall.Status.OVERDUE),
+        "status=overdue",
+        urgent=True,
+    ),
+    Attention(
+        _("Short positions that lack the rights to deliver"), "futures-positions", _PAYERS, _shorts_lacking_rights
+    ),
+]
+BANNERS = [_unmet_call]
