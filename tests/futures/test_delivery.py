@@ -33,7 +33,11 @@ def test_shorts_meet_longs_in_order_of_account_code():
 
 
 def test_no_delivery_trade_is_larger_than_a_trade_may_be():
-    assert paired(A=-2 * MILLION - 1, B=2 * MILLION + 1) == [("A", "B", 10**12), ("A", "B", 10**12), ("A", "B", MILLION)]
+    assert paired(A=-2 * MILLION - 1, B=2 * MILLION + 1) == [
+        ("A", "B", 10**12),
+        ("A", "B", 10**12),
+        ("A", "B", MILLION),
+    ]
 
 
 def test_delivery_pays_every_result_and_moves_the_rights(week):
@@ -52,7 +56,9 @@ def test_delivery_pays_every_result_and_moves_the_rights(week):
         ("506000.00", "0.00"),
         ("294000.00", "0.00"),
     ]
-    assert [pick(row, "account", "net", "gain") for row in week.all("B", "/delivered-positions")] == [("B", 0, "6000.00")]
+    assert [pick(row, "account", "net", "gain") for row in week.all("B", "/delivered-positions")] == [
+        ("B", 0, "6000.00")
+    ]
     assert (set(week.trades("status")), week.all("clearing", "/positions?flat=true")) == ({("settled",)}, [])
     house = CashPosting.objects.filter(cause="futures_result", book="house")
     assert (house.count(), house.aggregate(total=Sum("amount_grosze"))["total"]) == (2, 0)
@@ -90,7 +96,11 @@ def test_a_long_that_cannot_pay_gets_the_rights_and_a_margin_call(week):
 
 
 def test_a_close_out_may_buy_in_the_rights_that_a_short_lacks(week):
-    week.trade("B", "A", 1, "100.00", MAY), week.trade("A", "B", 1, "104.00", MAY), week.trade("B", "A", 1, "102.00", MAY)
+    (
+        week.trade("B", "A", 1, "100.00", MAY),
+        week.trade("A", "B", 1, "104.00", MAY),
+        week.trade("B", "A", 1, "102.00", MAY),
+    )
     week.certify("C", 2 * MILLION)
     week.at("2027-05-25", "12:00")
     week.sell("C", 2 * MILLION, "101.00")

@@ -34,7 +34,11 @@ def test_the_working_is_public_and_the_price_moves_the_bands(rtpm):
     assert pick(working, "previous_price", "mean", "weight", "closing_bid", "closing_ask", "closing_correction") == (
         ("100.00", "100.800000", "0.400000", "99.00", "101.00", None)
     )
-    assert working["pair"]["bid"] == {"price": "99.00", "start": f"{TUE}T09:00:00+01:00", "end": f"{TUE}T14:00:00+01:00"}
+    assert working["pair"]["bid"] == {
+        "price": "99.00",
+        "start": f"{TUE}T09:00:00+01:00",
+        "end": f"{TUE}T14:00:00+01:00",
+    }
     assert (reference(rtpm), reference(rtpm, NOV)) == ("100.32", "110.35")
     assert settlement(rtpm, "F-OZE_05-28") == (None, None)
     assert [row["price"] for row in rtpm.all(None, f"/settlement-prices?instrument={NOV}&since={TUE}")] == ["110.35"]
