@@ -32,7 +32,8 @@ def settlement(ex, code=MAY, day=TUE):
 
 def cancel_trade(ex, trade):
     """Take one of `ex.trades()` through a request, the consent and the board's decision."""
-    path = f"/cancellation-requests/{ex.post(trade['buyer'], '/cancellation-requests', trade=trade['id'], error='price')['id']}"
+    request = ex.post(trade["buyer"], "/cancellation-requests", trade=trade["id"], error="price")
+    path = f"/cancellation-requests/{request['id']}"
     ex.post(trade["seller"], f"{path}/answer", consent=True)
     ex.post("board", f"{path}/decide", cancel=True)
 

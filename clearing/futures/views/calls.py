@@ -19,9 +19,10 @@ from exchange.markets.reference import Reference
 from exchange.members.roles import CONTROL
 from exchange.rules.margin import Position
 from exchange.rules.markets import RPM, RTPM
-from exchange.rules.orders import Side, Validity
+from exchange.rules.orders import Side
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Quantity, Unit
+from exchange.trading import labels
 from exchange.trading.queries import listing_order
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
@@ -31,7 +32,6 @@ from exchange.web.tables import DetailPage, Table
 
 Status = MarginCall.Status
 _TONES = {"open": "warn", "overdue": "bad", "met": "good"}
-_VALIDITIES = {Validity.FAK: _("Fill and kill"), Validity.FOK: _("Fill or kill"), Validity.DAY: _("Rest of day")}
 
 
 class CallFilter(MemberFilter):
@@ -124,7 +124,7 @@ class MarginCallPage(OneCall, DetailPage):
             columns.quantity(_("Quantity"), "order.quantity", unit="order.instrument.unit"),
             columns.price(_("Price"), "order.price_grosze"),
             columns.quantity(_("Executed"), "order.filled", unit="order.instrument.unit"),
-            columns.yes_no(_("Still open"), "order.is_live"),
+            columns.badge(_("Status"), "order.status", labels=labels.STATUSES, tones=labels.STATUS_TONES),
             columns.text(_("Reason"), "reason"),
         ]
         orders = Table(
@@ -149,7 +149,7 @@ class CloseOutForm(forms.Form):
     quantity = forms.QuantityField(label=_("Quantity"), unit=Unit.CONTRACT, follows="instrument")
     price_grosze = forms.PriceField(label=_("Price limit"))
     validity = ChoiceField(
-        label=_("Validity"), choices=[(one.value, _VALIDITIES[one]) for one in close_outs.VALIDITIES]
+        label=_("Validity"), choices=[(one.value, labels.VALIDITIES[one]) for one in close_outs.VALIDITIES]
     )
     reason = forms.ReasonField(help_text=_("The member sees the reason."))
 
@@ -160,7 +160,7 @@ class CloseOutForm(forms.Form):
         own = [code for code, account in reference.accounts.items() if account.member_id == self.page.call.member_id]
         self.offer("account", [(code, code) for code in own])
         self.offer("instrument", [(one.code, one.code) for one in quoted])
-        self.offer("side", [(side.value, columns.side_word(side)) for side in Side])
+        self.offer("side", labels.SIDES.items())
         quantity = self.fields["quantity"]
         assert isinstance(quantity, forms.QuantityField)
         quantity.units = {one.code: one.unit for one in quoted}
@@ -194,7 +194,7 @@ class PlaceCloseOut(OneCall, CommandPage):
                 (_("Side"), columns.side_word(data["side"])),
                 (_("Quantity"), Quantity(data["quantity"], unit)),
                 (_("Price limit"), Money(data["price_grosze"])),
-                (_("Validity"), _VALIDITIES[data["validity"]]),
+                (_("Validity"), labels.VALIDITIES[data["validity"]]),
                 (_("Reason"), data["reason"]),
             ],
         )
