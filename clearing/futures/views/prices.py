@@ -54,12 +54,9 @@ class SeriesCalendar(ListPage):
     filter_form = SeriesFilter
     columns = [
         columns.code(_("Series"), "code"),
-        columns.badge(
-            _("Status"), "stage", labels=dict(series.Stage.choices), tones={"quoted": "good", "expired": "warn"}
-        ),
         columns.day(_("Listed from"), "first_day", wide=True),
         columns.day(_("Expiry day"), "last_day"),
-        columns.instant(_("Delivery"), "delivery_at"),
+        columns.instant(_("Delivery"), "delivery_at", wide=True),
         columns.price(
             _("Settlement price"),
             "settlement_price_grosze",
@@ -67,6 +64,9 @@ class SeriesCalendar(ListPage):
             link=lambda one: price_url(one.price_day, one.code),
         ),
         columns.day(_("Set on"), "price_day", wide=True),
+        columns.badge(
+            _("Status"), "stage", labels=dict(series.Stage.choices), tones={"quoted": "good", "expired": "warn"}
+        ),
     ]
 
     def tabs(self) -> Sequence[Link]:
@@ -108,7 +108,7 @@ class SettlementPrices(ListPage):
             unit=Unit.CONTRACT,
             link=lambda result: price_url(result.day, result.instrument_id),
         ),
-        columns.badge(_("Method"), "settlement_method", labels=working.METHODS),
+        columns.badge(_("Method"), working.method_of, labels=working.METHODS, key="settlement_method"),
         columns.quantity(_("Volume"), "volume", unit=Unit.CONTRACT, wide=True),
         columns.text(_("Correction"), "correction", wide=True),
     ]
@@ -172,7 +172,7 @@ class SettlementPrice(OnePrice, DetailPage):
     def context(self) -> dict[str, Any]:
         return {
             "result": self.result,
-            "method": working.METHODS[self.result.settlement_method],
+            "method": working.METHODS[working.method_of(self.result)],
             "steps": working.steps(self.result),
             "settings": working.settings(self.result),
         }

@@ -24,6 +24,7 @@ METHODS: dict[Any, StrOrPromise] = {
     1: _("1: trades in the window"),
     2: _("2: best pair, earlier trades"),
     3: _("3: other series"),
+    "board": _("Set by the board"),
 }
 _CENT = Decimal("0.01")
 
@@ -31,6 +32,10 @@ _CENT = Decimal("0.01")
 def _stored(result: Result) -> Stored:
     stored: Stored = result.settlement_working or {}
     return stored
+
+
+def method_of(result: Result) -> int | str | None:
+    return "board" if _stored(result)["replacement"] else result.settlement_method
 
 
 def _figure(text: str) -> Decimal:
