@@ -29,7 +29,7 @@ def decide_feed(
     """Set how the feed runs from now on, and announce it. Reports that were held back go out under the new terms."""
     if by.role not in roles.BOARD:
         raise Refusal("forbidden", "Only the board decides on the public feed.")
-    _require_terms(market, mode, reason, delay_minutes)
+    require_terms(market, mode, reason, delay_minutes)
     with sequenced(by) as turn:
         if expected_until and (mode == Mode.LIVE or expected_until <= turn.now):
             raise Refusal(
@@ -45,7 +45,7 @@ def decide_feed(
         return decision
 
 
-def _require_terms(market: str, mode: str, reason: str, delay_minutes: int | None) -> None:
+def require_terms(market: str, mode: str, reason: str, delay_minutes: int | None) -> None:
     if market not in feed.PUBLIC_MARKETS:
         raise Refusal("invalid", "%(code)s has no public feed. Only RIF and RTPM do.", field="market", code=market)
     if mode not in Mode.values:

@@ -1,0 +1,32 @@
+"""The public feed, pushed."""
+
+from collections.abc import Callable
+from typing import Any
+
+from exchange.members.roles import ANYONE
+from exchange.publication import feed
+from exchange.publication.api.feed import LiveView, TradeReport, live_view
+from exchange.publication.views.live import board
+from exchange.trading import queries as trading
+from exchange.web.feeds import Feed
+
+REPORTS_PUSHED = 100
+
+
+def _live(code: str) -> dict[str, Any]:
+    return dict(LiveView().to_representation(live_view(code)))
+
+
+def _reports(code: str) -> dict[str, Any]:
+    latest, shape = feed.Tape(trading.quote(code).instrument).latest(REPORTS_PUSHED), TradeReport()
+    return {"reports": [shape.to_representation(report) for report in reversed(latest)]}
+
+
+def _public(name: str, render: Callable[[str], str | dict[str, Any]]) -> Feed:
+    # Timed, as a delayed report becomes public with no change to tell of it.
+    return Feed(
+        name, lambda code: render(code) if trading.quote(code).instrument.rules.regulated else None, ANYONE, timed=True
+    )
+
+
+FEEDS = [_public("live", _live), _public("reports", _reports), _public("public-board", board)]

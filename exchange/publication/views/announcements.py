@@ -1,0 +1,108 @@
+"""Announcements, as pages and as an Atom feed."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.feedgenerator import Atom1Feed
+from django.utils.html import escape
+from django.utils.translation import get_language, gettext
+from django.utils.translation import gettext_lazy as _
+
+from exchange.publication.models import Announcement
+from exchange.publication.views.base import PublicPage
+from exchange.web import columns, forms
+from exchange.web.navigation import Link
+from exchange.web.pages import Action
+from exchange.web.tables import ListPage
+
+_IN_FEED = 50
+# XML has no way to write these.
+_CONTROL_CHARACTERS = dict.fromkeys(set(range(32)) - {9, 10, 13})
+
+
+@dataclass(frozen=True)
+class Shown:
+    at: datetime
+    title: str
+    body: str
+    url: str
+
+
+def _text(texts: dict[str, str]) -> str:
+    return texts.get(get_language()[:2]) or next(filter(None, texts.values()), "")
+
+
+def _url(announcement: Announcement) -> str:
+    return reverse("public-announcement", args=[announcement.id])
+
+
+def shown(announcement: Announcement) -> Shown:
+    return Shown(announcement.at, _text(announcement.titles), _text(announcement.bodies), _url(announcement))
+
+
+class AnnouncementFilter(forms.FilterForm):
+    words = forms.TextField(label=_("Containing"))
+    since = forms.DayField(label=_("From"))
+    until = forms.DayField(label=_("To"))
+
+
+class Announcements(PublicPage, ListPage):
+    template_name = "publication/announcements.html"
+    title, empty = _("Announcements"), _("The exchange has announced nothing yet.")
+    filter_form, lookups = AnnouncementFilter, {"since": "at__date__gte", "until": "at__date__lte"}
+    page_size = 25
+    columns = [
+        columns.instant(_("Time"), "at"),
+        columns.text(_("Title"), lambda row: _text(row.titles), link=_url),
+        columns.text(_("Text"), lambda row: _text(row.bodies), wide=True),
+    ]
+
+    def actions(self) -> list[Action]:
+        return [Action(gettext("Subscribe (Atom)"), f"{reverse('announcements-feed')}?lang={get_language()}")]
+
+    def rows(self) -> QuerySet[Announcement]:
+        return Announcement.objects.all()
+
+    def narrow(self, rows: Any, name: str, value: Any) -> Any:
+        if name != "words":
+            return super().narrow(rows, name, value)
+        code = get_language()[:2]
+        return rows.filter(Q((f"titles__{code}__icontains", value)) | Q((f"bodies__{code}__icontains", value)))
+
+
+class OneAnnouncement(PublicPage):
+    template_name = "publication/announcement.html"
+
+    @cached_property
+    def announcement(self) -> Shown:
+        return shown(get_object_or_404(Announcement, id=self.kwargs["number"]))
+
+    def get_title(self) -> str:
+        return self.announcement.title
+
+    def back(self) -> Link:
+        return Link(Announcements.title, reverse("public-announcements"))
+
+
+class AnnouncementsFeed(PublicPage):
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        absolute = request.build_absolute_uri
+        feed = Atom1Feed(
+            f"Kurs: {Announcements.title}",
+            absolute(reverse("public-announcements")),
+            "",
+            language=get_language(),
+            author_name="Kurs",
+            feed_url=absolute(),
+        )
+        for one in map(shown, Announcement.objects.order_by("-id")[:_IN_FEED]):
+            # A reader takes the summary for HTML.
+            title, summary = (text.translate(_CONTROL_CHARACTERS) for text in (one.title, escape(one.body)))
+            feed.add_item(title, absolute(one.url), summary, unique_id=absolute(one.url), updateddate=one.at)
+        return HttpResponse(feed.writeString("utf-8"), content_type=feed.content_type)

@@ -1,0 +1,52 @@
+"""What the public pages share: caching, dates in addresses, and links."""
+
+from datetime import date
+from typing import Any
+
+from django.contrib.messages import get_messages
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.urls import reverse
+from django.utils.cache import add_never_cache_headers, get_conditional_response, set_response_etag
+
+from exchange.members.roles import ANYONE
+from exchange.rules.calendar import FIRST_DAY, LAST_DAY
+from exchange.web.navigation import user_of
+from exchange.web.pages import Page
+
+
+class PublicPage(Page):
+    """A visitor's copy may be shared for a short while, and is then revalidated by its ETag."""
+
+    roles = ANYONE
+    # Short, as any day's results can still be corrected.
+    cache_seconds = 30
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        has_messages = bool(get_messages(request))
+        response = super().dispatch(request, *args, **kwargs)
+        if has_messages or request.META.get("CSRF_COOKIE_NEEDS_UPDATE"):
+            # A message, or a form's token in a banner, makes the page this visitor's own.
+            del response["Cache-Control"]
+            add_never_cache_headers(response)
+        elif not user_of(request) and response.status_code == 200 and isinstance(response, HttpResponse):
+            set_response_etag(response)
+            return get_conditional_response(request, etag=response.get("ETag"), response=response) or response
+        return response
+
+
+def day_in_path(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise Http404 from None
+    if text != day.isoformat() or not FIRST_DAY <= day <= LAST_DAY:
+        raise Http404
+    return day
+
+
+def day_url(day: date) -> str:
+    return reverse("results-day", args=[day])
+
+
+def index_url(name: str) -> str:
+    return reverse("index", args=[name])

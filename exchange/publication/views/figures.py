@@ -1,0 +1,102 @@
+"""The columns in which results are shown and downloaded."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext, pgettext_lazy
+
+from exchange.members import language
+from exchange.publication import labels, queries
+from exchange.publication.models import Result, Segment
+from exchange.publication.views.base import day_url, index_url
+from exchange.rules.markets import OTC, RPM, RTPM
+from exchange.rules.units import Unit, scaled
+from exchange.web import columns
+from exchange.web.columns import Column
+from exchange.web.templatetags.kurs import register
+
+_UNIT = "instrument.unit"
+
+
+def short_measure(units: int, unit: str) -> str:
+    """MWh or toe without the zeros that end a fraction."""
+    return language.number(scaled(units, Unit(unit).decimals).normalize())
+
+
+def name_of(result: Result) -> str:
+    return result.index_name or result.instrument_id
+
+
+def _known(name: str) -> Callable[[Result], int | None]:
+    """An imported day has no count of trades, and perhaps no volume: unknown, not zero."""
+    return lambda result: None if result.imported and not getattr(result, name) else getattr(result, name)
+
+
+def marks(result: Result) -> str:
+    if result.imported:
+        return format_html(" {}", columns.badge_html(pgettext("result", "Imported")))
+    if result.version > 1:
+        return format_html(" {}", columns.badge_html(pgettext("result", "Corrected"), "warn"))
+    return ""
+
+
+def marked(column: Column) -> Column:
+    """The column with a badge on a result that was corrected or imported."""
+    return replace(column, display=lambda value, row: format_html("{}{}", column.display(value, row), marks(row)))
+
+
+def change(source: Callable[[Any], int | None]) -> Column:
+    column = columns.percent(pgettext_lazy("of a price", "Change"), source, key="change_percent")
+    return replace(column, display=lambda value, row: register.filters["change"](source(row)))
+
+
+def hidden(*shown: Column) -> list[Column]:
+    return [replace(column, export_only=True) for column in shown]
+
+
+def _working_url(result: Result) -> str:
+    return reverse("settlement-price", args=[result.day, result.instrument_id])
+
+
+DAY = columns.day(_("Date"), "day", key="date", link=lambda result: day_url(result.day))
+NAME = columns.code(_("Index"), name_of, key="name", link=lambda result: index_url(name_of(result)))
+SERIES = replace(NAME, label=_("Series"))
+INSTRUMENT = columns.code(_("Instrument"), "instrument_id", key="instrument", wide=True)
+SEGMENT = columns.badge(_("Segment"), "segment", labels=labels.SEGMENTS)
+INDEX = columns.price(_("Index value"), "index_grosze", unit=_UNIT)
+SETTLEMENT = columns.price(_("Settlement price"), "settlement_price_grosze", unit=_UNIT, link=_working_url)
+METHOD = columns.number(_("Method"), "settlement_method")
+PRICE_UNIT = columns.text(_("Price unit"), lambda result: language.price_unit_name(result.instrument.unit))
+CHANGE = change(queries.change_bp)
+AUCTION_PRICE = columns.price(_("Auction price"), "auction_price_grosze")
+LOW = columns.price(_("Lowest price"), "min_price_grosze")
+HIGH = columns.price(_("Highest price"), "max_price_grosze")
+VOLUME = columns.quantity(_("Volume"), _known("volume"), unit=_UNIT)
+VALUE = columns.money(_("Value"), _known("value_grosze"))
+TRADES = columns.number(_("Trades"), _known("trades"))
+CLEARED = columns.number(_("Cleared deals"), _known("cleared_trades"), key="cleared_trades")
+UNCLEARED = columns.number(_("Uncleared deals"), _known("uncleared_trades"), key="uncleared_trades")
+VERSION = columns.number(_("Version"), "version")
+CORRECTION = columns.text(_("Reason for the correction"), "correction")
+IMPORTED = columns.yes_no(pgettext_lazy("result", "Imported"), "imported")
+PUBLISHED = columns.instant(pgettext_lazy("result", "Published"), "published_at")
+PROVENANCE = [VERSION, CORRECTION, IMPORTED, PUBLISHED]
+EVERYTHING = [
+    *(DAY, NAME, INSTRUMENT, SEGMENT, INDEX, SETTLEMENT, METHOD, PRICE_UNIT, CHANGE, AUCTION_PRICE, LOW, HIGH),
+    *(VOLUME, VALUE, TRADES, CLEARED, UNCLEARED, *PROVENANCE),
+]
+
+
+def of_group(group: str) -> list[Column]:
+    """The figures that mean something for a market, or for `OTC`."""
+    price = SETTLEMENT if group == RTPM else INDEX
+    more = {RPM: [AUCTION_PRICE], OTC: [CLEARED, UNCLEARED], RTPM: [METHOD]}.get(group, [])
+    return [price, CHANGE, VOLUME, LOW, HIGH, VALUE, TRADES, *more]
+
+
+def group_of(market: str, segment: str) -> str:
+    return OTC if segment == Segment.OTC else market

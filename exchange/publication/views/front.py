@@ -1,0 +1,83 @@
+"""The front page."""
+
+from typing import Any
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from exchange.markets import clock
+from exchange.markets.models import Instrument
+from exchange.publication import feed, history, labels, queries, schedule
+from exchange.publication.models import Announcement
+from exchange.publication.views import announcements, figures, indices
+from exchange.publication.views.base import PublicPage, day_url, index_url
+from exchange.rules.calendar import Phase, day_of
+from exchange.rules.markets import OTC, RIF, RPM, RTPM
+from exchange.web import charts
+from exchange.web.pages import Action
+from exchange.web.tables import Table
+
+_ANNOUNCEMENTS = 4
+
+
+def _tile(standing: history.Standing) -> dict[str, Any]:
+    series, result = standing.series, standing.result
+    assert result
+    label = gettext("The latest values of %(name)s") % {"name": series.name}
+    return {
+        "standing": standing,
+        "result": result,
+        "goods": labels.goods(series.instrument.code),
+        "url": index_url(series.name),
+        "unit": series.instrument.unit,
+        "volume": result.volume and figures.short_measure(result.volume, series.instrument.unit),
+        "marks": figures.marks(result),
+        "trend": charts.sparkline(standing.recent_grosze, label=label),
+    }
+
+
+def _status(status: schedule.MarketStatus) -> dict[str, Any]:
+    state, tone = (
+        str(labels.PHASES[status.phase]),
+        {Phase.CLOSED: "", Phase.PRE_AUCTION: "info"}.get(status.phase, "good"),
+    )
+    if status.market == OTC and status.in_session:
+        state = gettext("Taking deals")
+    if status.suspended or status.halted:
+        state, tone = gettext("Trading is suspended"), "bad"
+    return {"status": status, "name": labels.MARKETS[status.market], "state": state, "tone": tone}
+
+
+class Front(PublicPage):
+    template_name = "publication/front.html"
+    title = _("Indices and prices")
+    lead = _("Certificates of origin, energy-efficiency certificates, emission allowances and futures.")
+
+    def actions(self) -> list[Action]:
+        day = queries.latest_day()
+        return [Action(gettext("Latest results"), day_url(day), tone="primary")] if day else []
+
+    def context(self) -> dict[str, Any]:
+        now = clock.now()
+        priced = [one for one in history.standings(Instrument.objects.quoted_on(day_of(now))) if one.result]
+        priced.sort(key=lambda one: one.series.instrument.code != "PMOZE_A")
+        groups = {
+            group: [
+                one for one in priced if figures.group_of(one.series.instrument.market, one.series.segment) == group
+            ]
+            for group in labels.MARKETS
+        }
+        others = [(OTC, gettext("OTC indices")), (RTPM, gettext("Settlement prices of futures"))]
+        return {
+            "tiles": [_tile(one) for one in groups[RPM] + groups[RIF]],
+            "tables": [
+                Table(indices.standing_columns(group), groups[group], title=title, name=group, exportable=False)
+                for group, title in others
+                if groups[group]
+            ],
+            "markets": [_status(status) for status in schedule.statuses(now)],
+            "restrictions": [feed.headline(decision) for decision in feed.restricted()],
+            "announcements": [
+                announcements.shown(one) for one in Announcement.objects.order_by("-id")[:_ANNOUNCEMENTS]
+            ],
+        }
