@@ -7,9 +7,14 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing import parameters
 from clearing.operations.settlement import run_clearing
+from clearing.operations.statements import issue_evening_statements
 from exchange.markets.reference import CLEARING, Reference
 from exchange.markets.timetable import Slot, Step
-from exchange.rules.calendar import is_business_day, moment
+from exchange.rules.calendar import DAY, is_business_day, moment
+from exchange.rules.markets import OTC
+
+# No run is later, and it leaves half an hour for the mail to arrive by 18:30.
+EVENING = time(18)
 
 
 def _clearing_time(reference: Reference, day: date) -> Iterator[Slot]:
@@ -17,4 +22,12 @@ def _clearing_time(reference: Reference, day: date) -> Iterator[Slot]:
         yield Slot(moment(day, time(*divmod(reference.value(parameters.CLEARING_TIME, day), 60))), scope=CLEARING)
 
 
-STEPS = [Step("clearing_run", _("Clearing run"), run_clearing, _clearing_time)]
+def _eve_of_trading(reference: Reference, day: date) -> Iterator[Slot]:
+    if reference.calendar.sessions(day + DAY) or reference.calendar.session(OTC, day + DAY):
+        yield Slot(moment(day, EVENING))
+
+
+STEPS = [
+    Step("clearing_run", _("Clearing run"), run_clearing, _clearing_time),
+    Step("evening_statements", _("Statements of limits and holdings"), issue_evening_statements, _eve_of_trading),
+]

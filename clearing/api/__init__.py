@@ -1,5 +1,5 @@
 """The clearing house's calls."""
 
-from clearing.api import collateral
+from clearing.api import collateral, ledgers, shortfalls, statements
 
-__all__ = ["collateral"]
+__all__ = ["collateral", "ledgers", "shortfalls", "statements"]

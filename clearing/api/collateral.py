@@ -1,11 +1,11 @@
-"""Collateral and cover."""
+"""Collateral, cover, and what the clearing house records."""
 
 from typing import Any
 
 from rest_framework import serializers
 
 from clearing import queries
-from clearing.operations import collateral
+from clearing.operations import collateral, fees
 from exchange.markets.reference import Reference
 from exchange.members import roles
 from exchange.rules.units import MAX_QUANTITY
@@ -23,6 +23,7 @@ class Cover(fields.Shape):
     margin = fields.MoneyField(source="margin_grosze")
     limit = fields.MoneyField(source="limit_grosze")
     required = fields.MoneyField(source="required_grosze")  # type: ignore[assignment]
+    dues = fields.MoneyField(source="dues_grosze", help_text="Fees and VAT owed. They do not count in cover.")
     rights = serializers.DictField(child=Stock(), help_text="By instrument.")
 
 
@@ -49,6 +50,16 @@ class Collateral(fields.Shape):
 def record_collateral(call: Call) -> queries.Standing:
     """Record a deposit or a withdrawal of cash."""
     return collateral.record_collateral(by=call.user, **call.data)
+
+
+class FeePayment(Collateral):
+    amount = fields.MoneyField(source="amount_grosze", lowest=1)
+
+
+@endpoint("POST", "fees/payments", roles=roles.CLEARING, takes=FeePayment, reply=Cover, status=201)
+def record_fee_payment(call: Call) -> queries.Standing:
+    """Record that a member has paid fees and VAT."""
+    return fees.record_fee_payment(by=call.user, **call.data)
 
 
 class AllowanceTransfer(fields.Shape):

@@ -1,12 +1,15 @@
 """Deposits and withdrawals of cash and allowances."""
 
+from django.urls import reverse
+
 from clearing import ledgers, queries
 from clearing.futures import run as futures
 from clearing.ledgers import Book
+from exchange.markets import notices
 from exchange.markets.sequencer import sequenced
 from exchange.markets.turn import Turn
 from exchange.members.models import User
-from exchange.rules.refusal import Refusal
+from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import MILLI, Money, Quantity, Unit
 from exchange.trading.operations import cover
 
@@ -18,14 +21,25 @@ def record_collateral(*, by: User, member: str, amount_grosze: int, note: str = 
     with sequenced(by) as turn:
         turn.reference.member(member)
         if amount_grosze < 0:
-            _require_withdrawable(turn, member, -amount_grosze)
+            require_withdrawable(by=by, member=member, amount_grosze=-amount_grosze)
         cause = "deposit" if amount_grosze > 0 else "withdrawal"
         seq = turn.record(f"cash.{cause}", member=member, amount_grosze=amount_grosze, note=note)
         source, target = (member, Book.BANK), (member, Book.CASH)
         ledgers.move_cash(turn, seq, cause=cause, amount_grosze=amount_grosze, source=source, target=target, note=note)
         cover.tell(turn, limits_grosze=ledgers.limits_of([member]))
         futures.call_margins(turn, [member])
-        return queries.standing(member)
+        standing = queries.standing(member)
+        _tell_of_transfer(turn, member, cause, Money(abs(amount_grosze)), Money(standing.cash_grosze), "cash-ledger")
+        return standing
+
+
+def _tell_of_transfer(turn: Turn, member: str, cause: str, moved: object, balance: object, page: str) -> None:
+    if cause == "deposit":
+        subject = Phrase("Deposit of %(moved)s recorded", moved=moved)
+    else:
+        subject = Phrase("Withdrawal of %(moved)s recorded", moved=moved)
+    body = Phrase("The balance at the clearing house is now %(balance)s.", balance=balance)
+    notices.notify(turn, notices.members(member), f"{cause}_recorded", subject, body, link=reverse(page))
 
 
 def _require_no_margin_call(turn: Turn, member: str, field: str) -> None:
@@ -39,10 +53,11 @@ def _require_no_margin_call(turn: Turn, member: str, field: str) -> None:
         )
 
 
-def _require_withdrawable(turn: Turn, member: str, amount_grosze: int) -> None:
-    _require_no_margin_call(turn, member, "amount")
-    limit_grosze = ledgers.cash_of([member])[member] - futures.margin_needed(turn, member)
-    spare_milli = limit_grosze * MILLI - max(0, cover.totals(turn).cash_of(member).unsettled_milli)
+def require_withdrawable(*, by: User, member: str, amount_grosze: int) -> None:
+    with sequenced(by) as turn:
+        _require_no_margin_call(turn, member, "amount")
+        limit_grosze = ledgers.cash_of([member])[member] - futures.margin_needed(turn, member)
+        spare_milli = limit_grosze * MILLI - max(0, cover.totals(turn).cash_of(member).unsettled_milli)
     if amount_grosze * MILLI > spare_milli:
         raise Refusal(
             "insufficient_collateral",
@@ -58,12 +73,14 @@ def record_allowances(*, by: User, account: str, instrument: str, quantity: int,
     if not quantity:
         raise Refusal("invalid", "The quantity cannot be zero.", field="quantity")
     with sequenced(by) as turn:
-        member = turn.reference.account(account).member_id
+        holder = turn.reference.account(account)
+        member = holder.member_id
+        if quantity > 0 and not holder.active:
+            raise Refusal("not_allowed", "The account %(code)s is closed.", field="account", code=account)
         if turn.reference.instrument(instrument).unit != Unit.ALLOWANCE:
             raise Refusal("invalid", "%(code)s is not an emission allowance.", field="instrument", code=instrument)
         if quantity < 0:
-            _require_no_margin_call(turn, member, "quantity")
-            _require_deliverable(turn, account, instrument, -quantity)
+            require_releasable(by=by, account=account, instrument=instrument, quantity=-quantity)
         cause = "deposit" if quantity > 0 else "withdrawal"
         seq = turn.record(
             f"allowances.{cause}", member=member, instrument=instrument, account=account, quantity=quantity, note=note
@@ -72,12 +89,17 @@ def record_allowances(*, by: User, account: str, instrument: str, quantity: int,
             turn, seq, cause=cause, instrument=instrument, quantity=quantity, source=None, target=account, note=note
         )
         cover.tell(turn, held_changes={(account, instrument): quantity})
-        return cover.totals(turn).stock_of(account, instrument).held
+        held = cover.totals(turn).stock_of(account, instrument).held
+        moved, balance = Quantity(abs(quantity), Unit.ALLOWANCE), Quantity(held, Unit.ALLOWANCE)
+        _tell_of_transfer(turn, member, cause, moved, balance, "allowances")
+        return held
 
 
-def _require_deliverable(turn: Turn, account: str, instrument: str, quantity: int) -> None:
-    stock = cover.totals(turn).stock_of(account, instrument)
-    spare = stock.held - max(0, stock.unsettled_sales - stock.unsettled_purchases)
+def require_releasable(*, by: User, account: str, instrument: str, quantity: int) -> None:
+    with sequenced(by) as turn:
+        _require_no_margin_call(turn, turn.reference.account(account).member_id, "quantity")
+        stock = cover.totals(turn).stock_of(account, instrument)
+        spare = stock.held - max(0, stock.unsettled_sales - stock.unsettled_purchases)
     if quantity > spare:
         raise Refusal(
             "insufficient_rights",

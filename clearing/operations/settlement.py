@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from clearing import ledgers
 from clearing.futures import run as futures
 from clearing.ledgers import Book
+from clearing.models import Run
+from clearing.operations import shortfalls, statements
 from exchange.markets.turn import Turn
 from exchange.rules import clearing
 from exchange.rules.clearing import Delivery
@@ -18,6 +20,9 @@ from registry.ledger import Deliverer
 
 
 def run_clearing(turn: Turn, _subject: str = "") -> None:
+    # Moving the run to a later hour after it has taken place books it again.
+    if Run.objects.filter(day=turn.today).exists():
+        return
     futures.deliver_expired(turn)
     spot = [code for code, instrument in turn.reference.instruments.items() if not instrument.rules.futures]
     stored = list(queries.unsettled_trades().filter(instrument__in=spot))
@@ -27,13 +32,15 @@ def run_clearing(turn: Turn, _subject: str = "") -> None:
     settled = [trade for delivery in deliveries for trade in delivery.trades]
     places = trades.mark(turn, settled, Status.SETTLED)
     held_changes = _deliver(turn, deliveries, places)
-    _pay(turn, settled, places)
+    paid_grosze = _pay(turn, settled, places)
     newly_stuck = [row.terms() for row in stored if row.id not in places and row.status != Status.SUSPENDED]
     trades.mark(turn, newly_stuck, Status.SUSPENDED)
     futures.set_margins(turn)
     members = list(turn.reference.members)
     cover.tell(turn, limits_grosze=ledgers.limits_of(members), held_changes=held_changes, closed=settled)
     futures.call_margins(turn, members)
+    shortfalls.follow_run(turn, newly_stuck)
+    statements.close_period(turn, settled=settled, suspended=len(stored) - len(settled), paid_grosze=paid_grosze)
 
 
 def _deliver(turn: Turn, deliveries: Sequence[Delivery], places: dict[int, int]) -> Counter[tuple[str, str]]:
@@ -63,16 +70,20 @@ def _deliver(turn: Turn, deliveries: Sequence[Delivery], places: dict[int, int])
     return held_changes
 
 
-def _pay(turn: Turn, settled: Sequence[Trade], places: dict[int, int]) -> None:
+def _pay(turn: Turn, settled: Sequence[Trade], places: dict[int, int]) -> int:
+    paid_grosze = 0
     for trade in settled:
         if trade.kind != TradeKind.OTC_UNCLEARED:
             unit = Unit(turn.reference.instruments[trade.instrument].unit)
+            amount_grosze = value_grosze(unit, trade.price_grosze, trade.quantity)
+            paid_grosze += amount_grosze
             ledgers.move_cash(
                 turn,
                 places[trade.id],
                 cause="trade",
-                amount_grosze=value_grosze(unit, trade.price_grosze, trade.quantity),
+                amount_grosze=amount_grosze,
                 source=(trade.buyer, Book.CASH),
                 target=(trade.seller, Book.CASH),
                 reference=trade.id,
             )
+    return paid_grosze

@@ -1,0 +1,44 @@
+from django.utils.translation import gettext_lazy as _
+
+from clearing.access import OVERSEERS
+from clearing.queries import balances, shortfalls
+from exchange.members.models import User
+from exchange.members.roles import BROKERS, CLEARING, OVERSIGHT
+from exchange.web.navigation import Attention, Entry, Group
+
+_ALL = OVERSEERS | BROKERS
+
+
+def _open_shortfalls(user: User) -> int:
+    return shortfalls.in_state(shortfalls.shortfalls_of(user), shortfalls.State.OPEN).count()
+
+
+def _awaited_purchases(user: User) -> int:
+    return shortfalls.waiting().filter(trade__buyer=user.member_id).count()
+
+
+def _overdue(_user: User) -> int:
+    return shortfalls.overdue().count()
+
+
+def _uncovered(_user: User) -> int:
+    return balances.balances().filter(spare_grosze__lt=0).count()
+
+
+ENTRIES = [
+    Entry(_("Clearing house"), "clearing", CLEARING, Group.MAIN, order=1),
+    Entry(_("Clearing house"), "clearing", OVERSIGHT, Group.CLEARING, order=1),
+    Entry(_("Cash ledger"), "cash-ledger", _ALL, Group.CLEARING, order=10),
+    Entry(_("Emission allowances"), "allowances", _ALL, Group.CLEARING, order=15),
+    Entry(_("Clearing statements"), "daily-statements", _ALL, Group.CLEARING, order=20),
+    Entry(_("Fees and VAT"), "fees", _ALL, Group.CLEARING, order=25),
+    Entry(_("Shortfalls"), "shortfalls", BROKERS | CLEARING, Group.CLEARING, order=30, count=_open_shortfalls),
+    Entry(_("Shortfalls"), "shortfalls", OVERSIGHT, Group.CLEARING, order=30),
+    Entry(_("Clearing runs"), "clearing-runs", OVERSEERS, Group.CLEARING, order=35),
+]
+ATTENTION = [
+    Attention(_("Open shortfalls"), "shortfalls", BROKERS | CLEARING, _open_shortfalls, "state=open", urgent=True),
+    Attention(_("Purchases not yet delivered"), "suspended-trades", BROKERS, _awaited_purchases, "show=waiting"),
+    Attention(_("Trades past the buy-in day"), "suspended-trades", CLEARING, _overdue, "show=overdue", urgent=True),
+    Attention(_("Members that are not covered"), "clearing", CLEARING, _uncovered, "only=uncovered"),
+]

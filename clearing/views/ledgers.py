@@ -1,0 +1,148 @@
+"""Cash, allowances and fees."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from clearing import layout, queries
+from clearing.ledgers import Book
+from clearing.models import Charge
+from clearing.queries import balances, fees
+from clearing.views.lists import MemberFilter, MembersList, PeriodFilter, url
+from exchange.markets import clock
+from exchange.markets.parameters import Measure
+from exchange.markets.reference import Reference
+from exchange.members import language, roles
+from exchange.rules.units import Money, Unit
+from exchange.web import columns
+from exchange.web.navigation import Link
+from exchange.web.pages import Action
+
+_BY_TIME = {"since": "at__date__gte", "until": "at__date__lte"}
+_BOOKS = {Book.CASH.value: _("Cash"), Book.DUES.value: _("Fees and VAT")}
+
+
+class CashFilter(PeriodFilter):
+    book = forms.ChoiceField(label=_("Ledger"), choices=list(_BOOKS.items()))
+    cause = forms.ChoiceField(label=_("Type of entry"), choices=list(layout.CAUSES.items()))
+
+
+class CashLedger(MembersList):
+    title, template_name = _("Cash ledger"), "clearing/cash.html"
+    lead = _("Cash is collateral for trading. Fees and VAT are owed separately and never reduce it.")
+    filter_form, lookups = CashFilter, _BY_TIME
+    empty = _("No entries yet. The first will be a deposit that the clearing house records.")
+    columns = [
+        *layout.POSTING,
+        columns.badge(_("Ledger"), "book", labels=_BOOKS, tones={Book.CASH: "info"}),
+        columns.money(_("Amount"), "amount_grosze"),
+    ]
+
+    @cached_property
+    def member(self) -> str | None:
+        asked = self.request.GET.get("member")
+        return self.user.member_id or (asked if asked and asked in Reference().members else None)
+
+    @property
+    def ordering(self) -> Sequence[str]:  # type: ignore[override]
+        # Times never go back, so the order is the same; each has an index that suits it.
+        return ("-at", "-id") if self.member else ("-id",)
+
+    def rows(self) -> QuerySet[Any]:
+        return balances.cash_postings(self.user)
+
+    def actions(self) -> Sequence[Action]:
+        if self.user.role not in roles.CLEARING:
+            return ()
+        return [
+            Action(_("Record collateral"), url("record-collateral", member=self.member), tone="primary"),
+            Action(_("Record a payment of fees"), url("record-fee-payment", member=self.member)),
+        ]
+
+    def context(self) -> dict[str, Any]:
+        if not self.member:
+            return {}
+        standing = queries.standing(self.member)
+        return {"amounts": [*layout.cover_summary(standing), (_("Fees and VAT owed"), standing.dues_grosze)]}
+
+
+class _AllowanceList(MembersList):
+    title = _("Emission allowances")
+    lead = _("The clearing house records transfers from and to the Union Registry.")
+    member_source = "account.member_id"
+    lookups = _BY_TIME | {"member": "account__member"}
+
+    def tabs(self) -> Sequence[Link]:
+        return [Link(_("Holdings"), url("allowances")), Link(_("Movements"), url("allowance-movements"))]
+
+    def actions(self) -> Sequence[Action]:
+        record = Action(_("Record allowances"), url("record-allowances"), tone="primary")
+        return [record] if self.user.role in roles.CLEARING else []
+
+
+class Allowances(_AllowanceList):
+    filter_form, ordering = MemberFilter, ("account_id", "instrument_id", "id")
+    empty = _("No allowances have been deposited or bought.")
+    columns = [
+        columns.code(_("Account"), "account_id", key="account"),
+        columns.code(_("Instrument"), "instrument_id", key="instrument"),
+        columns.quantity(_("Free holdings"), "held", unit=Unit.ALLOWANCE),
+        columns.quantity(_("In sell orders"), "open_sells", unit=Unit.ALLOWANCE, wide=True),
+        columns.quantity(_("Unsettled sales"), "unsettled_sales", unit=Unit.ALLOWANCE, wide=True),
+        columns.quantity(_("Unsettled purchases"), "unsettled_purchases", unit=Unit.ALLOWANCE, wide=True),
+        columns.quantity(_("Available to sell"), lambda stock: stock.totals().available, unit=Unit.ALLOWANCE),
+    ]
+
+    def rows(self) -> QuerySet[Any]:
+        return balances.allowances(self.user)
+
+
+class AllowanceMovements(_AllowanceList):
+    empty = Allowances.empty
+    columns = [
+        *layout.POSTING,
+        *Allowances.columns[:2],
+        columns.quantity(_("Quantity"), "quantity", unit=Unit.ALLOWANCE),
+    ]
+
+    def rows(self) -> QuerySet[Any]:
+        return balances.allowance_postings(self.user).select_related("account")
+
+
+class FeeFilter(PeriodFilter):
+    kind = forms.ChoiceField(label=_("Charged for"), choices=Charge.Kind.choices)
+
+
+class Fees(MembersList):
+    title, template_name = _("Fees and VAT"), "clearing/fees.html"
+    lead = _("Each side of a trade pays the rates of the day of the trade. The next clearing run charges them.")
+    filter_form, lookups, ordering = FeeFilter, {"since": "run__gte", "until": "run__lte"}, ("-run_id", "-id")
+    empty = _("No fees have been charged.")
+    columns = [
+        columns.day(
+            _("Daily statement"),
+            "run_id",
+            key="statement",
+            link=lambda charge: url("daily-statement", charge.run_id, member=charge.member_id),
+        ),
+        *layout.CHARGES,
+    ]
+
+    def rows(self) -> QuerySet[Charge]:
+        return fees.charges(self.user)
+
+    def actions(self) -> Sequence[Action]:
+        record = Action(_("Record a payment of fees"), url("record-fee-payment"), tone="primary")
+        return [record] if self.user.role in roles.CLEARING else []
+
+    def context(self) -> dict[str, Any]:
+        rates = [
+            (rate.label, Money(value) if rate.measure == Measure.GROSZE else f"{language.money(value)}%")
+            for rate, value in fees.tariff(clock.today()).items()
+            if value
+        ]
+        return {"rates": rates}

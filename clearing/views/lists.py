@@ -1,0 +1,53 @@
+"""What the clearing house's lists have in common."""
+
+from collections.abc import Sequence
+from urllib.parse import urlencode
+
+from django import forms
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from clearing.access import READERS
+from exchange.members.models import Member
+from exchange.web import columns
+from exchange.web.columns import Column
+from exchange.web.forms import DayField, FilterForm
+from exchange.web.tables import ListPage
+
+
+def url(name: str, *arguments: object, **query: object) -> str:
+    """A page's address, with those of the query's values that are not empty."""
+    asked = urlencode({key: value for key, value in query.items() if value})
+    return reverse(name, args=arguments) + (asked and f"?{asked}")
+
+
+def member_choices() -> list[tuple[str, str]]:
+    return [(code, f"{code} · {name}") for code, name in Member.objects.order_by("code").values_list("code", "name")]
+
+
+class MemberFilter(FilterForm):
+    member = forms.ChoiceField(label=_("Member"))
+
+    def prepare(self) -> None:
+        if self.page.user.member_id:
+            del self.fields["member"]
+        else:
+            self.offer("member", member_choices())
+
+
+class PeriodFilter(MemberFilter):
+    since = DayField(label=_("From"))
+    until = DayField(label=_("To"))
+
+
+class MembersList(ListPage):
+    """A member's own rows, or for the staff everybody's, with the member in the second column."""
+
+    roles, live = READERS, "member staff"
+    filter_form: type[FilterForm] = PeriodFilter
+    member_source = "member_id"
+
+    def get_columns(self) -> Sequence[Column]:
+        if self.user.member_id:
+            return self.columns
+        return [self.columns[0], columns.code(_("Member"), self.member_source, key="member"), *self.columns[1:]]

@@ -1,0 +1,151 @@
+"""The forms in which the clearing house records what has come in and gone out."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from clearing import layout, queries
+from clearing.operations import collateral, fees
+from clearing.views.lists import member_choices, url
+from exchange.markets.models import Instrument
+from exchange.members import roles
+from exchange.members.models import Account, Member
+from exchange.rules.refusal import Phrase
+from exchange.rules.units import Money, Quantity, Unit
+from exchange.trading import queries as trading
+from exchange.web.commands import CommandPage, Confirmation, Done
+from exchange.web.forms import MAX_REASON_LENGTH, Form, MoneyField, QuantityField, TextField
+from exchange.web.navigation import Link
+from exchange.web.pages import Fact
+
+_PICK = ("", "\N{EN DASH}")
+
+
+def _direction() -> forms.ChoiceField:
+    choices = [(cause, layout.CAUSES[cause]) for cause in ("deposit", "withdrawal")]
+    return forms.ChoiceField(label=_("Type of entry"), choices=choices, initial="deposit", widget=forms.RadioSelect)
+
+
+def _signed(data: dict[str, Any], name: str) -> int:
+    return int(data[name] if data["direction"] == "deposit" else -data[name])
+
+
+def _member(code: str) -> Fact:
+    return _("Member"), f"{Member.objects.get(code=code).name} ({code})"
+
+
+class PaymentForm(Form):
+    member = forms.ChoiceField(label=_("Member"))
+    amount_grosze = MoneyField(label=_("Amount"))
+    note = TextField(
+        label=_("Note"),
+        help_text=_("Such as the reference of the transfer. The member sees it."),
+        max_length=MAX_REASON_LENGTH,
+        required=False,
+    )
+
+    def prepare(self) -> None:
+        self.offer("member", [_PICK, *member_choices()])
+
+
+class CollateralForm(PaymentForm):
+    direction = _direction()
+    field_order = ["member", "direction"]
+
+
+class _Recording(CommandPage):
+    roles, submit = roles.CLEARING, _("Record the entry")
+
+    def back(self) -> Link:
+        return Link(_("Clearing house"), url("clearing"))
+
+
+class RecordCollateral(_Recording):
+    title, form_class = _("Record collateral"), CollateralForm
+    lead = _("The member's limit changes at once.")
+
+    def confirmation(self, data: dict[str, Any]) -> Confirmation:
+        standing, amount_grosze = queries.standing(data["member"]), _signed(data, "amount_grosze")
+        if amount_grosze < 0:
+            collateral.require_withdrawable(by=self.user, member=standing.member, amount_grosze=-amount_grosze)
+        warning = _("An entry cannot be deleted, only reversed by another.")
+        if amount_grosze < 0 and standing.limit_grosze + amount_grosze < standing.required_grosze:
+            warning = _("This leaves the member's buy orders without cover. The newest will be removed.")
+        amounts = [
+            (layout.CAUSES[data["direction"]], data["amount_grosze"]),
+            (_("Cash now"), standing.cash_grosze),
+            (_("Cash afterwards"), standing.cash_grosze + amount_grosze),
+            (_("Required cover"), standing.required_grosze),
+        ]
+        return Confirmation(warning, [_member(standing.member), *layout.as_facts(amounts), (_("Note"), data["note"])])
+
+    def perform(self, data: dict[str, Any]) -> Done:
+        member, amount_grosze = data["member"], _signed(data, "amount_grosze")
+        after = collateral.record_collateral(
+            by=self.user, member=member, amount_grosze=amount_grosze, note=data["note"]
+        )
+        message = Phrase("Recorded. %(member)s now has %(held)s.", member=member, held=Money(after.cash_grosze))
+        return Done(message, url("cash-ledger", member=member))
+
+
+class RecordFeePayment(_Recording):
+    title, form_class = _("Record a payment of fees"), PaymentForm
+    lead = _("A transfer for fees and VAT. It does not change the member's cash or limit.")
+
+    def confirmation(self, data: dict[str, Any]) -> Confirmation:
+        owed_grosze = queries.standing(data["member"]).dues_grosze
+        fees.require_owed(data["amount_grosze"], owed_grosze)
+        amounts = [
+            (_("Fees and VAT owed"), owed_grosze),
+            (layout.CAUSES["fee_payment"], data["amount_grosze"]),
+            (_("Left to pay"), owed_grosze - data["amount_grosze"]),
+        ]
+        return Confirmation(_("A payment cannot be deleted."), [_member(data["member"]), *layout.as_facts(amounts)])
+
+    def perform(self, data: dict[str, Any]) -> Done:
+        after = fees.record_fee_payment(by=self.user, **data)
+        message = Phrase("Recorded. %(member)s now owes %(owed)s.", member=after.member, owed=Money(after.dues_grosze))
+        return Done(message, url("cash-ledger", member=after.member))
+
+
+class AllowanceForm(Form):
+    account = forms.ChoiceField(label=_("Account"))
+    instrument = forms.ChoiceField(label=_("Instrument"))
+    direction = _direction()
+    quantity = QuantityField(label=_("Quantity"), unit=Unit.ALLOWANCE)
+    note = PaymentForm.base_fields["note"]
+
+    def prepare(self) -> None:
+        accounts = Account.objects.order_by("member", "code").values_list("code", "member__name")
+        self.offer("account", [_PICK, *((code, f"{code} · {name}") for code, name in accounts)])
+        allowances = Instrument.objects.filter(unit=Unit.ALLOWANCE).order_by("code")
+        self.offer("instrument", allowances.values_list("code", "code"))
+
+
+class RecordAllowances(_Recording):
+    title, form_class = _("Record allowances"), AllowanceForm
+    lead = _("A transfer from or to the member's account in the Union Registry.")
+
+    def confirmation(self, data: dict[str, Any]) -> Confirmation:
+        account, instrument, quantity = data["account"], data["instrument"], _signed(data, "quantity")
+        if quantity < 0:
+            collateral.require_releasable(by=self.user, account=account, instrument=instrument, quantity=-quantity)
+        stock = trading.stock_cover(account).get(instrument)
+        warning = _("An entry cannot be deleted, only reversed by another.")
+        if stock and quantity < 0 and stock.available + quantity < 0:
+            warning = _("This leaves the account's sell orders without cover. The newest will be removed.")
+        facts: list[Fact] = [
+            (_("Account"), account),
+            (_("Instrument"), instrument),
+            (layout.CAUSES[data["direction"]], Quantity(data["quantity"], Unit.ALLOWANCE)),
+            (_("Holdings afterwards"), Quantity((stock.held if stock else 0) + quantity, Unit.ALLOWANCE)),
+            (_("Note"), data["note"]),
+        ]
+        return Confirmation(warning, facts)
+
+    def perform(self, data: dict[str, Any]) -> Done:
+        terms = {name: data[name] for name in ("account", "instrument", "note")}
+        held = collateral.record_allowances(by=self.user, quantity=_signed(data, "quantity"), **terms)
+        figures = {"member": data["account"], "held": Quantity(held, Unit.ALLOWANCE)}
+        return Done(Phrase("Recorded. %(member)s now has %(held)s.", **figures), url("allowances"))
