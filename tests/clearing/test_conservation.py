@@ -12,6 +12,7 @@ from exchange.markets import clock
 from exchange.markets.models import Appointment
 from exchange.markets.sequencer import sequenced
 from exchange.rules.calendar import WARSAW
+from exchange.rules.orders import Validity
 from exchange.rules.units import Unit, hundredths
 from exchange.trading.models import Order, Trade
 from tests.support.books import differences, set_parameter
@@ -67,9 +68,7 @@ class Market(RuleBasedStateMachine):
     def place_orders(self, random):
         for _order in range(8):
             order = self.terms(random, random.choice([GREEN, GREEN, GREEN, EUA]))
-            validity = order["validity"] = random.choice(
-                ["gte", "gte", "gte", "gtd", "day", "phase", "timed", "fak", "fok"]
-            )
+            validity = order["validity"] = random.choice(["gte", "gte", *Validity])
             soon = (clock.now() + timedelta(minutes=30)).astimezone(WARSAW)
             trigger = {"instrument": order["instrument"], "price": "30.00", "on": random.choice(["last", "bid", "ask"])}
             order |= {"gtd": {"until": str(soon.date())}, "timed": {"until": soon.isoformat()}}.get(validity, {})
@@ -165,5 +164,4 @@ def test_rights_and_cash_are_conserved(database):
         suppress_health_check=list(HealthCheck),
     )
     run_state_machine_as_test(Market, settings=options)
-    print(done)
     assert done["order"] and done["settled"]
