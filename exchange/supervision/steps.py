@@ -1,3 +1,32 @@
-from exchange.supervision.operations import cancellations
+"""Deadlines, and the review after each close."""
 
-STEPS = [cancellations.END_OVERDUE]
+from collections.abc import Iterator
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from exchange.markets.reference import Reference
+from exchange.markets.timetable import Slot, Step
+from exchange.markets.turn import Turn
+from exchange.rules.markets import MARKETS, OTC
+from exchange.supervision.operations import cancellations, flags, makers
+
+
+def _closes(reference: Reference, day: date) -> Iterator[Slot]:
+    # Without a scope: a failure here must not halt a market.
+    for market in (*MARKETS, OTC):
+        if session := reference.calendar.session(market, day):
+            yield Slot(session.closes, market)
+
+
+def _review(turn: Turn, market: str) -> None:
+    flags.raise_flags(turn, market)
+    if market != OTC and MARKETS[market].regulated and (session := turn.reference.calendar.session(market, turn.today)):
+        makers.report_compliance(turn, market, session)
+
+
+STEPS = [
+    cancellations.END_OVERDUE,
+    makers.FOLLOW_AGREEMENT,
+    Step("review_session", _("Surveillance after the close"), _review, _closes),
+]

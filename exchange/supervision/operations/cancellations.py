@@ -28,8 +28,7 @@ LONGEST_EXTENSION_MINUTES = 120
 def request_cancellation(*, by: User, trades: Sequence[int], error: str, explanation: str = "") -> CancellationRequest:
     member = by.member_code
     with sequenced(by) as turn:
-        wanted = queries.cancellable_trades(by, trades, turn.now)
-        _require_askable(turn, wanted)
+        wanted = queries.askable_trades(by, trades, turn.now)
         request = CancellationRequest.objects.create(
             requester_id=member,
             instrument_id=wanted[0].instrument_id,
@@ -48,21 +47,6 @@ def request_cancellation(*, by: User, trades: Sequence[int], error: str, explana
         _watch(turn, request)
         _tell_of_request(turn, request, set(others.values()))
         return queries.request_of(by, request.id)
-
-
-def _require_askable(turn: Turn, trades: Sequence[Trade]) -> None:
-    if len({trade.instrument_id for trade in trades}) > 1:
-        raise Refusal("invalid", "One request covers trades in one instrument.", field="trades")
-    if turn.now >= (deadline := trades[0].at + queries.TIME_TO_ASK):
-        raise Refusal(
-            "too_late",
-            "The 15 minutes for a request about trade %(id)s ended at %(deadline)s.",
-            field="trades",
-            id=trades[0].id,
-            deadline=deadline,
-        )
-    if pending := RequestedTrade.objects.filter(trade__in=trades, status__in=UNDECIDED).first():
-        raise Refusal("wrong_state", "A request about trade %(id)s is under way.", field="trades", id=pending.trade_id)
 
 
 def _tell_of_request(turn: Turn, request: CancellationRequest, others: set[str]) -> None:
@@ -218,7 +202,8 @@ def _move(turn: Turn, request: CancellationRequest, which: Q, status: Status) ->
     before, request.status = request.status, queries.status_of(items.values_list("status", flat=True))
     request.ended_at = None if request.status in UNDECIDED else turn.now
     request.save()
-    turn.concerns(request.requester_id, *others)
+    # Banners follow only what concerns everyone.
+    turn.concerns_everyone()
     if before == Status.ASKED and request.status == Status.CONSENTED:
         _tell(turn, request, audiences.CONTROL, Phrase("There is consent. The board must decide before clearing."))
     return others

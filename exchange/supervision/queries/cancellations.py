@@ -48,6 +48,24 @@ def cancellable_trades(user: User, ids: Sequence[int], now: datetime) -> list[Tr
     return found
 
 
+def askable_trades(user: User, ids: Sequence[int], now: datetime) -> list[Trade]:
+    """These trades, if their party can still put them in one request."""
+    trades = cancellable_trades(user, ids, now)
+    if len({trade.instrument_id for trade in trades}) > 1:
+        raise Refusal("invalid", "One request covers trades in one instrument.", field="trades")
+    if now >= (deadline := trades[0].at + TIME_TO_ASK):
+        raise Refusal(
+            "too_late",
+            "The 15 minutes for a request about trade %(id)s ended at %(deadline)s.",
+            field="trades",
+            id=trades[0].id,
+            deadline=deadline,
+        )
+    if pending := RequestedTrade.objects.filter(trade__in=trades, status__in=UNDECIDED).first():
+        raise Refusal("wrong_state", "A request about trade %(id)s is under way.", field="trades", id=pending.trade_id)
+    return trades
+
+
 def require_uncleared(trades: Sequence[Trade], now: datetime) -> None:
     """`trades` are in the order made."""
     run = next_clearing_run(trades[0].at) if trades else None

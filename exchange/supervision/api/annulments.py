@@ -1,0 +1,70 @@
+"""The exchange's own cancellations."""
+
+from django.db.models import QuerySet
+from rest_framework import serializers
+
+from exchange.members import roles
+from exchange.supervision import models
+from exchange.supervision.operations import annulments as operations
+from exchange.supervision.queries import annulments as queries
+from exchange.supervision.queries.cancellations import MAX_TRADES
+from exchange.trading.api.trades import Trade
+from exchange.trading.models import Trade as StoredTrade
+from exchange.web.api import Call, endpoint, fields, listing
+
+_READERS = roles.OVERSIGHT | roles.CLEARING
+
+
+class NewAnnulment(fields.Shape):
+    instrument = fields.CodeField(required=False, help_text="A series. Without it, the whole RTPM session.")
+    since = fields.MomentField(required=False, help_text="With a series: the start of the period.")
+    until = fields.MomentField(required=False, help_text="The end of the period, which is excluded. By default, now.")
+    reason = fields.ReasonField(help_text="It is made public.")
+    remove_orders = fields.BooleanField(help_text="Whether resting orders and waiting stops are removed.")
+    take_new_orders = fields.BooleanField(help_text="If not, trading is suspended.")
+    resume_at = fields.MomentField(required=False, help_text="By default, the close of this session or the next.")
+
+
+class BandMalfunction(fields.Shape):
+    trades = fields.ListField(child=fields.IdField(), max_length=MAX_TRADES, allow_empty=False)
+    reason = fields.ReasonField(help_text="It is made public.")
+
+
+class Annulment(fields.Shape):
+    id = serializers.IntegerField()
+    kind = fields.ChoiceField(models.Annulment.Kind.values)
+    at = fields.MomentField()
+    instrument = serializers.CharField(source="instrument_id", allow_null=True)
+    since = fields.MomentField(allow_null=True)
+    until = fields.MomentField(allow_null=True)
+    reason = serializers.CharField()
+    trades = serializers.IntegerField(source="trade_count")
+    removed_orders = serializers.IntegerField()
+    suspension = serializers.IntegerField(source="suspension_id", allow_null=True)
+
+
+@listing("annulments", roles=_READERS, reply=Annulment)
+def list_annulments(call: Call) -> QuerySet[models.Annulment]:
+    """Annulments, and cancellations after a malfunction of the bands."""
+    return queries.annulments()
+
+
+@listing("annulments/<int:id>/trades", roles=_READERS, reply=Trade)
+def list_annulled_trades(call: Call, id: int) -> QuerySet[StoredTrade]:
+    """The trades that one decision cancelled."""
+    return queries.annulment(id).trades.all()
+
+
+@endpoint("POST", "annulments", roles=roles.BOARD, takes=NewAnnulment, reply=Annulment, status=201)
+def annul_trades(call: Call) -> models.Annulment:
+    """Annul the RTPM session, or a series' trades in a period.
+
+    Until 30 minutes after the close, or after the series' last trade.
+    """
+    return operations.annul(by=call.user, **call.data)
+
+
+@endpoint("POST", "annulments/band-malfunction", roles=roles.BOARD, takes=BandMalfunction, reply=Annulment, status=201)
+def cancel_after_malfunction(call: Call) -> models.Annulment:
+    """Cancel RIF or RTPM trades made while the price bands malfunctioned, before the clearing run."""
+    return operations.cancel_after_malfunction(by=call.user, **call.data)

@@ -1,0 +1,179 @@
+"""Market makers."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from rest_framework import serializers
+
+from exchange.members import roles
+from exchange.rules.markets import MARKETS
+from exchange.supervision import models
+from exchange.supervision.operations import makers as operations
+from exchange.supervision.queries import makers as queries
+from exchange.web.api import Call, endpoint, fields, listing
+
+_READERS = roles.BROKERS | roles.OVERSIGHT
+_DECLARERS = roles.BROKERS | roles.CONTROL
+_ONE, _CIRCUMSTANCES, _TAG = "maker-agreements/<int:id>", "exceptional-circumstances", "market-makers"
+
+
+class MarketMaker(fields.Shape):
+    name = serializers.CharField(source="member.name")
+    market = serializers.CharField()
+    instruments = serializers.ListField(source="instrument_codes", child=serializers.CharField())
+    started_at = fields.MomentField(allow_null=True)
+    ended_at = fields.MomentField(allow_null=True)
+
+
+class MakerTerms(fields.Shape):
+    min_quantity = fields.QuantityField(help_text="On each side.")
+    max_spread_percent = fields.PercentField(source="max_spread_bp", help_text="Of the midpoint.")
+    min_presence_percent = fields.PercentField(source="min_presence_bp", help_text="The share of a session to quote.")
+
+
+class NewMakerAgreement(MakerTerms):
+    member = fields.CodeField()
+    account = fields.CodeField(help_text="A code for a new account, or the member's market maker's account.")
+    instruments = fields.ListField(child=fields.CodeField(), max_length=operations.MAX_INSTRUMENTS, allow_empty=False)
+    first_day = fields.DayField(required=False, help_text="By default, today.")
+    reason = fields.ReasonField(required=False, allow_blank=True)
+
+
+class MakerAgreement(MarketMaker, MakerTerms):
+    id = serializers.IntegerField()
+    member = serializers.CharField(source="member_id")
+    account = serializers.CharField(source="account_id")
+    status = fields.ChoiceField(models.Agreement.Status.values)
+    first_day = fields.DayField()
+    last_day = fields.DayField(allow_null=True)
+    confirmed_at = fields.MomentField(allow_null=True)
+
+
+class MakerAgreementFilter(fields.Shape):
+    member = fields.CodeField(required=False)
+    status = fields.ChoiceField(models.Agreement.Status.values, required=False)
+
+
+class MakerAgreementEnd(fields.Shape):
+    last_day = fields.DayField(required=False, help_text="Without it, the agreement ends at once.")
+    reason = fields.ReasonField()
+
+
+@listing("market-makers", roles=roles.ANYONE, reply=MarketMaker)
+def list_market_makers(call: Call) -> QuerySet[models.Agreement]:
+    """Present and past market makers."""
+    return queries.public_agreements()
+
+
+@listing(
+    "maker-agreements", roles=_READERS | roles.CLEARING, takes=MakerAgreementFilter, reply=MakerAgreement, tag=_TAG
+)
+def list_maker_agreements(call: Call) -> QuerySet[models.Agreement]:
+    """A member's own agreements, or all of them for the staff."""
+    return queries.agreements_seen_by(call.user).filter(**call.data)
+
+
+@endpoint(
+    "POST", "maker-agreements", roles=roles.BOARD, takes=NewMakerAgreement, reply=MakerAgreement, status=201, tag=_TAG
+)
+def conclude_maker_agreement(call: Call) -> models.Agreement:
+    """Record an agreement. It starts once the clearing house has confirmed its account."""
+    return operations.conclude_agreement(by=call.user, **call.data)
+
+
+@endpoint("GET", _ONE, roles=_READERS | roles.CLEARING, reply=MakerAgreement, tag=_TAG)
+def get_maker_agreement(call: Call, id: int) -> models.Agreement:
+    """One agreement."""
+    return queries.agreement_of(call.user, id)
+
+
+@endpoint("POST", f"{_ONE}/confirm", roles=roles.CLEARING, reply=MakerAgreement, tag=_TAG)
+def confirm_maker_account(call: Call, id: int) -> models.Agreement:
+    """Confirm the market maker's separate account."""
+    return operations.confirm_account(by=call.user, agreement_id=id)
+
+
+@endpoint("POST", f"{_ONE}/end", roles=roles.BOARD, takes=MakerAgreementEnd, reply=MakerAgreement, tag=_TAG)
+def end_maker_agreement(call: Call, id: int) -> models.Agreement:
+    """End an agreement, at once or after a last day."""
+    return operations.end_agreement(by=call.user, agreement_id=id, **call.data)
+
+
+class SecondsField(serializers.FloatField):
+    def to_representation(self, value: Any) -> float:
+        return float(value.total_seconds())
+
+
+class ComplianceReport(fields.Shape):
+    agreement = serializers.IntegerField(source="agreement_id")
+    member = serializers.CharField(source="agreement.member_id")
+    instrument = serializers.CharField(source="instrument_id")
+    day = fields.DayField()
+    obliged_seconds = SecondsField(source="obliged")
+    exempt_seconds = SecondsField(source="exempt")
+    quoted_seconds = SecondsField(source="quoted")
+    presence_percent = fields.PercentField(source="presence_bp", allow_null=True)
+    min_presence_percent = fields.PercentField(source="agreement.min_presence_bp")
+    verdict = fields.ChoiceField(models.ComplianceReport.Verdict.values)
+
+
+class ComplianceFilter(fields.Shape):
+    member = fields.CodeField(source="agreement__member", required=False)
+    instrument = fields.CodeField(required=False)
+    day = fields.DayField(required=False)
+    verdict = fields.ChoiceField(models.ComplianceReport.Verdict.values, required=False)
+
+
+@listing("maker-compliance", roles=_READERS, takes=ComplianceFilter, reply=ComplianceReport, tag=_TAG)
+def list_compliance_reports(call: Call) -> QuerySet[models.ComplianceReport]:
+    """A report for each closed session, agreement and instrument."""
+    return queries.reports_seen_by(call.user).filter(**call.data)
+
+
+@listing(f"{_ONE}/today", roles=_READERS, reply=ComplianceReport, tag=_TAG)
+def list_compliance_today(call: Call, id: int) -> list[models.ComplianceReport]:
+    """Compliance so far in the session that is under way."""
+    return queries.measured_so_far(queries.agreement_of(call.user, id))
+
+
+class NewCircumstances(fields.Shape):
+    market = fields.ChoiceField(MARKETS)
+    instrument = fields.CodeField(required=False, help_text="Without it, the whole market.")
+    until = fields.MomentField(required=False, help_text="Without it, until they are ended.")
+    reason = fields.ReasonField()
+
+
+class Circumstances(fields.Shape):
+    id = serializers.IntegerField()
+    member = serializers.CharField(
+        source="member_id", allow_null=True, help_text="Null if the exchange announced them."
+    )
+    market = serializers.CharField()
+    instrument = serializers.CharField(source="instrument_id", allow_null=True)
+    reason = serializers.CharField()
+    since = fields.MomentField()
+    until = fields.MomentField(allow_null=True)
+
+
+class CircumstancesEnd(fields.Shape):
+    reason = fields.ReasonField(required=False, allow_blank=True)
+
+
+@listing(_CIRCUMSTANCES, roles=_READERS, reply=Circumstances, tag=_TAG)
+def list_circumstances(call: Call) -> QuerySet[models.Exemption]:
+    """Times without a duty to quote: those that the exchange announced, and a member's own."""
+    return queries.exemptions_seen_by(call.user)
+
+
+@endpoint("POST", _CIRCUMSTANCES, roles=_DECLARERS, takes=NewCircumstances, reply=Circumstances, status=201, tag=_TAG)
+def declare_circumstances(call: Call) -> models.Exemption:
+    """Announce exceptional circumstances as the exchange, or give notice of your own as a market maker."""
+    return operations.declare_circumstances(by=call.user, **call.data)
+
+
+@endpoint(
+    "POST", f"{_CIRCUMSTANCES}/<int:id>/end", roles=_DECLARERS, takes=CircumstancesEnd, reply=Circumstances, tag=_TAG
+)
+def end_circumstances(call: Call, id: int) -> models.Exemption:
+    """End exceptional circumstances now."""
+    return operations.end_circumstances(by=call.user, exemption_id=id, **call.data)

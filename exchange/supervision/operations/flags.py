@@ -1,0 +1,128 @@
+"""Looking over a day's trading after each close, and reviewing what was found."""
+
+from collections.abc import Iterator
+
+from django.db.models import Count, F, Sum
+
+from exchange.markets import notices
+from exchange.markets.models import Entry
+from exchange.markets.sequencer import sequenced
+from exchange.markets.turn import Turn
+from exchange.members.models import User
+from exchange.publication.models import Result, Segment
+from exchange.rules.calendar import moment
+from exchange.rules.events import OTC_KINDS, SESSION_KINDS
+from exchange.rules.markets import OTC, RIF
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.units import WHOLE_BP, divide_half_up
+from exchange.supervision import audiences, parameters
+from exchange.supervision.models import Flag
+from exchange.supervision.queries import flags as queries
+from exchange.supervision.queries.positions import exposures
+from exchange.trading.models import Trade
+
+
+def raise_flags(turn: Turn, market: str) -> None:
+    """Flag what happened today on a market that has closed, or in OTC deals."""
+    found = [*_far_prices(turn), *_dropped_deals(turn)] if market == OTC else [*_self_trades(turn, market)]
+    if market == RIF:
+        found += _excess_positions()
+    if not found:
+        return
+    known = set(Flag.objects.filter(day=turn.today).values_list("kind", "instrument", "subject"))
+    new = [flag for flag in found if (flag.kind, flag.instrument_id, flag.subject) not in known]
+    for flag in new:
+        flag.day, flag.raised_at = turn.today, turn.now
+        flag.save()
+        _record(turn, "flag.raised", flag, **flag.figures)
+        if flag.kind == Flag.Kind.POSITION_LIMIT:
+            to = audiences.brokers_of(flag.member_id) | audiences.SUPERVISOR
+            title = Phrase("The position limit in %(instrument)s is exceeded", instrument=flag.instrument_id)
+            notices.notify(turn, to, "position_exceeded", title, queries.summary(flag), link="/position-limits")
+    if new:
+        title = Phrase("New surveillance flags: %(count)s", count=len(new))
+        text = Phrase("They concern today's trading on %(market)s, and wait for a review.", market=market)
+        notices.notify(turn, audiences.CONTROL, "flags_raised", title, text, link="/flags?status=open", mail=False)
+
+
+def _self_trades(turn: Turn, market: str) -> Iterator[Flag]:
+    """One flag for a member's day in an instrument, so that a busy program cannot bury the rest."""
+    own = Trade.objects.filter(day=turn.today, instrument__market=market, kind__in=SESSION_KINDS, buyer=F("seller"))
+    totals = own.exclude(status=Trade.Status.CANCELLED).values_list("instrument", "buyer")
+    for instrument, member, count, quantity in totals.annotate(Count("id"), Sum("quantity")).order_by(
+        "instrument", "buyer"
+    ):
+        figures = {"trades": count, "quantity": quantity}
+        yield Flag(
+            kind=Flag.Kind.SELF_TRADE, instrument_id=instrument, subject=member, member_id=member, figures=figures
+        )
+
+
+def _far_prices(turn: Turn) -> Iterator[Flag]:
+    widest_bp = turn.reference.value(parameters.OTC_DEVIATION, turn.today)
+    trades = list(Trade.objects.filter(day=turn.today, kind__in=OTC_KINDS).order_by("id"))
+    indices = Result.objects.filter(segment=Segment.SESSION, superseded_at=None).exclude(index_grosze=None)
+    latest = {
+        code: indices.filter(instrument=code).order_by("day").last() for code in {one.instrument_id for one in trades}
+    }
+    for trade in trades:
+        result = latest[trade.instrument_id]
+        if result is None or result.index_grosze is None:
+            continue
+        gap = abs(trade.price_grosze - result.index_grosze) * WHOLE_BP
+        if gap > widest_bp * result.index_grosze:
+            yield Flag(
+                kind=Flag.Kind.OTC_PRICE,
+                instrument_id=trade.instrument_id,
+                subject=str(trade.id),
+                member_id=trade.buyer_id,
+                counterparty_id=trade.seller_id,
+                figures={
+                    "price_grosze": trade.price_grosze,
+                    "index_grosze": result.index_grosze,
+                    "index_day": result.day.isoformat(),
+                    "gap_bp": divide_half_up(gap, result.index_grosze),
+                },
+            )
+
+
+def _dropped_deals(turn: Turn) -> Iterator[Flag]:
+    for entry in Entry.objects.filter(kind="otc.dropped", at__gte=moment(turn.today)).order_by("seq"):
+        if entry.data["confirmed"]:
+            yield Flag(
+                kind=Flag.Kind.DROPPED_DEAL,
+                instrument_id=entry.instrument,
+                subject=str(entry.data["deal"]),
+                member_id=entry.data["buyer"],
+                counterparty_id=entry.data["seller"],
+                figures={"reason": entry.data["reason"]},
+            )
+
+
+def _excess_positions() -> Iterator[Flag]:
+    for one in exposures():
+        if one.exceeded:
+            yield Flag(
+                kind=Flag.Kind.POSITION_LIMIT,
+                instrument_id=one.instrument,
+                subject=one.holder,
+                member_id=one.member,
+                figures={"counted": one.counted, "limit": one.limit},
+            )
+
+
+def close_flag(*, by: User, flag_id: int, finding: str) -> Flag:
+    with sequenced(by) as turn:
+        flag = queries.flag(flag_id)
+        if flag.status == Flag.Status.CLOSED:
+            raise Refusal("wrong_state", "This flag is already closed.")
+        flag.status, flag.closed_at, flag.closed_by, flag.finding = Flag.Status.CLOSED, turn.now, by, finding
+        flag.save()
+        _record(turn, "flag.closed", flag, reason=finding)
+        return flag
+
+
+def _record(turn: Turn, kind: str, flag: Flag, /, **data: object) -> None:
+    turn.record(
+        kind, member=flag.member_id, instrument=flag.instrument_id, order=None, id=flag.id, flag=flag.kind, **data
+    )

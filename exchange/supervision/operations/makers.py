@@ -1,0 +1,276 @@
+"""Market makers: an agreement's life, exceptional circumstances, and the report after each session."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+
+from django.db.models import Q
+from django.utils.translation import gettext_lazy
+
+from exchange.control.operations.telling import make_known, with_reason
+from exchange.markets import enrolment, notices, timetable
+from exchange.markets.models import Instrument, MarketMaker
+from exchange.markets.sequencer import sequenced
+from exchange.markets.timetable import Slot, Step
+from exchange.markets.turn import Turn
+from exchange.members.models import Account, User
+from exchange.rules.calendar import DAY, Session, moment
+from exchange.rules.markets import MARKETS
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.units import scaled
+from exchange.supervision import audiences
+from exchange.supervision.models import Agreement, ComplianceReport, Exemption
+from exchange.supervision.queries import makers as queries
+
+MAX_INSTRUMENTS = 20
+Status = Agreement.Status
+
+
+def conclude_agreement(
+    *,
+    by: User,
+    member: str,
+    account: str,
+    instruments: Sequence[str],
+    min_quantity: int,
+    max_spread_bp: int,
+    min_presence_bp: int,
+    first_day: date | None = None,
+    reason: str = "",
+) -> Agreement:
+    """Record an agreement. A new `account` is opened, and takes no orders until the clearing house confirms it."""
+    with sequenced(by) as turn:
+        turn.reference.member(member)
+        covered = _coverable(turn, member, instruments)
+        turn.reference.require_admitted(member, covered[0].market)
+        if first_day and first_day < turn.today:
+            raise Refusal("invalid", "Give today's date or a later one.", field="first_day")
+        _provide_account(turn, member, account)
+        terms = {
+            "min_quantity": min_quantity,
+            "max_spread_bp": max_spread_bp,
+            "min_presence_bp": min_presence_bp,
+            "first_day": first_day or turn.today,
+        }
+        agreement = Agreement.objects.create(member_id=member, account_id=account, market=covered[0].market, **terms)
+        agreement.instruments.set([one.code for one in covered])
+        codes = agreement.instrument_codes
+        _record(turn, "maker.agreed", agreement, account=account, instruments=codes, reason=reason, **terms)
+        news = Phrase(
+            "The agreement with %(member)s starts once the clearing house has confirmed the account %(account)s.",
+            member=member,
+            account=account,
+        )
+        _tell(turn, agreement, audiences.CLEARING | audiences.brokers_of(member), news)
+        return agreement
+
+
+def _coverable(turn: Turn, member: str, codes: Sequence[str]) -> list[Instrument]:
+    covered = [turn.reference.instrument(code, field="instruments") for code in sorted(set(codes))]
+    if len({one.market for one in covered}) != 1:
+        raise Refusal("invalid", "An agreement covers instruments of one market.", field="instruments")
+    _require_regulated(covered[0].market, field="instruments")
+    for one in covered:
+        if not one.is_quoted(turn.today):
+            raise Refusal("not_quoted", "%(instrument)s is not quoted.", field="instruments", instrument=one.code)
+    running = Agreement.objects.filter(member=member, instruments__in=covered).exclude(status=Status.ENDED)
+    if other := running.order_by("id").first():
+        raise Refusal("duplicate", "Agreement %(id)s already covers one of these.", field="instruments", id=other.id)
+    return covered
+
+
+def _require_regulated(market: str, *, field: str) -> None:
+    if not MARKETS[market].regulated:
+        raise Refusal("not_allowed", "Only RIF and RTPM have market makers.", field=field)
+
+
+def _provide_account(turn: Turn, member: str, code: str) -> None:
+    account = turn.reference.accounts.get(code)
+    if account is None and not Account.objects.filter(code__iexact=code).exists():
+        enrolment.add_account(turn, member, code, kind=Account.Kind.MARKET_MAKER, active=False)
+    elif account is None or (account.member_id, account.kind) != (member, Account.Kind.MARKET_MAKER):
+        raise Refusal(
+            "invalid",
+            "A market maker quotes on a separate account. Give a new code, or its market maker's account.",
+            field="account",
+        )
+
+
+def confirm_account(*, by: User, agreement_id: int) -> Agreement:
+    """The clearing house confirms that it keeps the market maker's separate account."""
+    with sequenced(by) as turn:
+        agreement = queries.agreement_of(by, agreement_id)
+        if agreement.status != Status.UNCONFIRMED:
+            raise Refusal("wrong_state", "This agreement does not await the clearing house.")
+        Account.objects.filter(code=agreement.account_id).update(active=True)
+        turn.reference_changed()
+        agreement.status, agreement.confirmed_at = Status.CONFIRMED, turn.now
+        _record(turn, "maker.account_confirmed", agreement, account=agreement.account_id)
+        _follow_dates(turn, agreement)
+        return agreement
+
+
+def end_agreement(*, by: User, agreement_id: int, reason: str, last_day: date | None = None) -> Agreement:
+    """End an agreement after `last_day`, or at once."""
+    with sequenced(by) as turn:
+        agreement = queries.agreement_of(by, agreement_id)
+        if agreement.status == Status.ENDED:
+            raise Refusal("wrong_state", "This agreement has already ended.")
+        if last_day and last_day < (earliest := max(turn.today, agreement.first_day)):
+            raise Refusal("invalid", "The last day cannot be before %(day)s.", field="last_day", day=earliest)
+        agreement.last_day = last_day or turn.today
+        _record(turn, "maker.terminated", agreement, last_day=last_day, reason=reason)
+        if last_day is None:
+            _end(turn, agreement)
+            return agreement
+        _follow_dates(turn, agreement)
+        to = audiences.brokers_of(agreement.member_id) | audiences.SUPERVISOR
+        news = Phrase("The agreement with %(member)s ends after %(day)s.", member=agreement.member_id, day=last_day)
+        _tell(turn, agreement, to, news)
+        return agreement
+
+
+def _follow_dates(turn: Turn, agreement: Agreement) -> None:
+    agreement.save()
+    if agreement.last_day and agreement.last_day < turn.today:
+        _end(turn, agreement)
+        return
+    if agreement.status == Status.CONFIRMED and agreement.first_day <= turn.today:
+        _start(turn, agreement)
+    for day in (agreement.first_day, agreement.last_day and agreement.last_day + DAY):
+        if day and day > turn.today:
+            timetable.schedule(turn, FOLLOW_AGREEMENT, Slot(moment(day), str(agreement.id)))
+
+
+def _start(turn: Turn, agreement: Agreement) -> None:
+    agreement.status, agreement.started_at = Status.ACTIVE, turn.now
+    for code in agreement.instrument_codes:
+        MarketMaker.objects.get_or_create(member_id=agreement.member_id, instrument_id=code)
+    title = Phrase("%(member)s becomes a market maker", member=agreement.member.name)
+    text = Phrase("It has undertaken to quote %(instruments)s.", instruments=", ".join(agreement.instrument_codes))
+    _change_status(turn, agreement, "maker.started", title, text)
+
+
+def _end(turn: Turn, agreement: Agreement) -> None:
+    agreement.status, agreement.ended_at = Status.ENDED, turn.now
+    if agreement.started_at is None:
+        agreement.save()
+        _record(turn, "maker.ended", agreement)
+        to = audiences.CLEARING | audiences.brokers_of(agreement.member_id)
+        _tell(turn, agreement, to, Phrase("The agreement has ended before it came into force."))
+        return
+    MarketMaker.objects.filter(member=agreement.member_id, instrument__in=agreement.instrument_codes).delete()
+    title = Phrase("The market maker's agreement with %(member)s has ended", member=agreement.member.name)
+    text = Phrase("It covered %(instruments)s.", instruments=", ".join(agreement.instrument_codes))
+    _change_status(turn, agreement, "maker.ended", title, text)
+
+
+def _change_status(turn: Turn, agreement: Agreement, kind: str, title: Phrase, text: Phrase) -> None:
+    agreement.save()
+    turn.reference_changed()
+    _record(turn, kind, agreement)
+    make_known(turn, agreement.market, kind.replace(".", "_"), title, text, link="/market-makers")
+
+
+def _follow_agreement(turn: Turn, agreement_id: str) -> None:
+    for agreement in Agreement.objects.filter(id=int(agreement_id)).exclude(status=Status.ENDED):
+        _follow_dates(turn, agreement)
+
+
+FOLLOW_AGREEMENT = Step(
+    "follow_agreement", gettext_lazy("Start or end of a market maker's agreement"), _follow_agreement
+)
+
+
+def declare_circumstances(
+    *, by: User, market: str, reason: str, instrument: str | None = None, until: datetime | None = None
+) -> Exemption:
+    """From now on: for all market makers when the exchange announces them, or for the one that gives notice."""
+    with sequenced(by) as turn:
+        _require_regulated(market, field="market")
+        if instrument and turn.reference.instrument(instrument).market != market:
+            raise Refusal("invalid", "The instrument belongs to another market.", field="instrument")
+        if until and until <= turn.now:
+            raise Refusal("invalid", "The end must be after %(now)s.", field="until", now=turn.now)
+        active = Agreement.objects.filter(market=market, status=Status.ACTIVE)
+        if by.member_id and not active.filter(member=by.member_id).exists():
+            raise Refusal("not_allowed", "You are not a market maker on %(market)s.", field="market", market=market)
+        exemption = Exemption.objects.create(
+            member_id=by.member_id,
+            market=market,
+            instrument_id=instrument or None,
+            reason=reason,
+            since=turn.now,
+            until=until,
+        )
+        text = (
+            Phrase("The duty to quote is suspended until %(until)s.", until=until)
+            if until
+            else Phrase("The duty to quote is suspended until further notice.")
+        )
+        _tell_of_exemption(turn, exemption, "maker.exempted", with_reason(text, reason), reason)
+        return exemption
+
+
+def end_circumstances(*, by: User, exemption_id: int, reason: str = "") -> Exemption:
+    """The exchange ends any exemption, and a market maker its own."""
+    with sequenced(by) as turn:
+        exemption = queries.exemptions_seen_by(by).filter(id=exemption_id).first()
+        if exemption is None:
+            raise Refusal(
+                "not_found", "There are no exceptional circumstances with the number %(id)s.", id=exemption_id
+            )
+        if by.member_id not in (None, exemption.member_id):
+            raise Refusal("forbidden", "Only the exchange ends what it has announced.")
+        if exemption.until and exemption.until <= turn.now:
+            raise Refusal("wrong_state", "These circumstances have already ended.")
+        exemption.until = turn.now
+        exemption.save()
+        text = with_reason(Phrase("They have ended, and the duty to quote holds again."), reason)
+        _tell_of_exemption(turn, exemption, "maker.exemption_ended", text, reason)
+        return exemption
+
+
+def _tell_of_exemption(turn: Turn, exemption: Exemption, kind: str, text: Phrase, reason: str) -> None:
+    member, instrument = exemption.member_id or "", exemption.instrument_id or ""
+    market, until = exemption.market, exemption.until
+    turn.record(kind, member=member, instrument=instrument, id=exemption.id, market=market, until=until, reason=reason)
+    scope, link = instrument or market, "/exceptional-circumstances"
+    if member:
+        title = Phrase("Exceptional circumstances at %(member)s: %(scope)s", member=member, scope=scope)
+        notices.notify(turn, audiences.CONTROL | audiences.brokers_of(member), "maker_exempt", title, text, link=link)
+    else:
+        title = Phrase("Exceptional circumstances for market makers: %(scope)s", scope=scope)
+        make_known(turn, market, "maker_exempt", title, text)
+
+
+def report_compliance(turn: Turn, market: str, session: Session) -> None:
+    """Measure the session that has just closed, for each agreement that was in force during it."""
+    agreements = Agreement.objects.filter(
+        Q(ended_at=None) | Q(ended_at__gt=session.opens), market=market, started_at__lt=session.closes
+    )
+    for agreement in agreements.order_by("id"):
+        # A session that the board has reopened closes twice.
+        agreement.reports.filter(day=turn.today).delete()
+        for report in queries.measured(agreement, turn.today, until=turn.now):
+            report.save()
+            figures = {"day": report.day, "presence_bp": report.presence_bp, "verdict": report.verdict}
+            _record(turn, "maker.measured", agreement, instrument=report.instrument_id, **figures)
+            if report.verdict == ComplianceReport.Verdict.MISSED:
+                news = Phrase(
+                    "%(member)s quoted %(instrument)s for %(share)s%% of today's session, and agreed to %(agreed)s%%.",
+                    member=agreement.member_id,
+                    instrument=report.instrument_id,
+                    share=scaled(report.presence_bp or 0, 2),
+                    agreed=scaled(agreement.min_presence_bp, 2),
+                )
+                _tell(turn, agreement, audiences.brokers_of(agreement.member_id) | audiences.BOARD, news)
+
+
+def _record(turn: Turn, kind: str, agreement: Agreement, /, **data: object) -> None:
+    instrument = str(data.pop("instrument", ""))
+    turn.record(kind, member=agreement.member_id, instrument=instrument, order=None, agreement=agreement.id, **data)
+
+
+def _tell(turn: Turn, agreement: Agreement, to: Q, news: Phrase) -> None:
+    subject = Phrase("Market maker's agreement %(id)s", id=agreement.id)
+    notices.notify(turn, to, "maker_agreement", subject, news, link=f"/maker-agreements/{agreement.id}")

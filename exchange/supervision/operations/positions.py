@@ -1,0 +1,127 @@
+"""Position limits and hedging codes."""
+
+from django.db.models import Q
+
+from exchange.control.operations.telling import make_known, with_reason
+from exchange.markets import notices
+from exchange.markets.sequencer import sequenced
+from exchange.markets.turn import Turn
+from exchange.members.models import User
+from exchange.rules.markets import RIF
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.units import Quantity, Unit
+from exchange.supervision import audiences
+from exchange.supervision.models import HedgingApplication, PositionLimit
+from exchange.supervision.queries import positions as queries
+from exchange.trading.models import BrokerDefaults, HedgingCode
+
+Status = HedgingApplication.Status
+
+
+def set_position_limit(*, by: User, instrument: str, quantity: int, decision: str) -> PositionLimit:
+    """Record the limit that the supervisor has set, in place of any earlier one."""
+    with sequenced(by) as turn:
+        if turn.reference.instrument(instrument).market != RIF:
+            raise Refusal("not_allowed", "Position limits apply on RIF only.", field="instrument")
+        queries.limits_in_force().filter(instrument=instrument).update(ended_at=turn.now)
+        limit = PositionLimit.objects.create(
+            instrument_id=instrument, quantity=quantity, decision=decision, set_at=turn.now
+        )
+        turn.record("position_limit.set", instrument=instrument, id=limit.id, quantity=quantity, reason=decision)
+        text = Phrase(
+            "A holder's net position may not exceed %(limit)s. Trades with a hedging code are left out. "
+            "The supervisor's decision: %(decision)s",
+            limit=Quantity(quantity, Unit.ALLOWANCE),
+            decision=decision,
+        )
+        _tell_of_limit(turn, instrument, text)
+        return limit
+
+
+def lift_position_limit(*, by: User, limit_id: int, reason: str) -> PositionLimit:
+    with sequenced(by) as turn:
+        limit = PositionLimit.objects.filter(id=limit_id).first()
+        if limit is None:
+            raise Refusal("not_found", "There is no position limit %(id)s.", id=limit_id)
+        if limit.ended_at:
+            raise Refusal("wrong_state", "This limit is no longer in force.")
+        limit.ended_at = turn.now
+        limit.save()
+        turn.record("position_limit.lifted", instrument=limit.instrument_id, id=limit.id, reason=reason)
+        _tell_of_limit(turn, limit.instrument_id, with_reason(Phrase("The limit is lifted."), reason))
+        return limit
+
+
+def _tell_of_limit(turn: Turn, instrument: str, text: Phrase) -> None:
+    title = Phrase("Position limit in %(instrument)s", instrument=instrument)
+    make_known(turn, RIF, "position_limit", title, text)
+
+
+def apply_for_hedging_code(
+    *, by: User, entity: str, activity: str, approval: str, account: str | None = None
+) -> HedgingApplication:
+    member = by.member_code
+    account = account or member
+    with sequenced(by) as turn:
+        turn.reference.require_admitted(member, RIF)
+        turn.reference.account(account, of=member)
+        application = HedgingApplication.objects.create(
+            member_id=member,
+            account_id=account,
+            entity=entity,
+            activity=activity,
+            approval=approval,
+            applied_at=turn.now,
+        )
+        turn.record("hedging.applied", member=member, application=application.id, account=account, approval=approval)
+        _tell(turn, application, audiences.BOARD, Phrase("%(member)s has applied for a hedging code.", member=member))
+        return application
+
+
+def decide_hedging_application(*, by: User, application_id: int, grant: bool, reason: str = "") -> HedgingApplication:
+    if not (grant or reason.strip()):
+        raise Refusal("invalid", "A refusal needs a reason.", field="reason")
+    with sequenced(by) as turn:
+        application = queries.application_of(by, application_id)
+        if application.status != Status.APPLIED:
+            raise Refusal("wrong_state", "This application has already been decided.")
+        if grant:
+            application.code = HedgingCode.objects.create(
+                code=f"HDG-{application.id:05}", account_id=application.account_id
+            )
+            news = Phrase(
+                "The code %(code)s is granted for orders on the account %(account)s.",
+                code=application.code_id,
+                account=application.account_id,
+            )
+        else:
+            news = Phrase("The application is rejected.")
+        _conclude(turn, application, Status.GRANTED if grant else Status.REJECTED, reason, news)
+        return application
+
+
+def revoke_hedging_code(*, by: User, application_id: int, reason: str) -> HedgingApplication:
+    """Trades already made stay exempt; later ones count, even those of orders that carry the code."""
+    with sequenced(by) as turn:
+        application = queries.application_of(by, application_id)
+        if application.status != Status.GRANTED:
+            raise Refusal("wrong_state", "This application has no code in force.")
+        HedgingCode.objects.filter(pk=application.code_id).update(revoked_at=turn.now)
+        BrokerDefaults.objects.filter(hedging_code=application.code_id).update(hedging_code="")
+        news = Phrase("The code %(code)s is revoked.", code=application.code_id)
+        _conclude(turn, application, Status.REVOKED, reason, news)
+        return application
+
+
+def _conclude(turn: Turn, application: HedgingApplication, status: Status, reason: str, news: Phrase) -> None:
+    application.status, application.decided_at, application.reason = status, turn.now, reason
+    application.save()
+    turn.reference_changed()
+    member = application.member_id
+    turn.record(f"hedging.{status}", member=member, application=application.id, code=application.code_id, reason=reason)
+    _tell(turn, application, audiences.brokers_of(member), with_reason(news, reason))
+
+
+def _tell(turn: Turn, application: HedgingApplication, to: Q, news: Phrase) -> None:
+    subject = Phrase("Application %(id)s for a hedging code", id=application.id)
+    notices.notify(turn, to, "hedging_application", subject, news, link=f"/hedging-applications/{application.id}")

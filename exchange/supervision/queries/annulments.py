@@ -1,0 +1,78 @@
+"""What an annulment would cancel, and what past ones did."""
+
+from datetime import date, datetime, timedelta
+
+from django.db.models import QuerySet
+
+from exchange.markets.reference import Reference
+from exchange.rules.calendar import day_of
+from exchange.rules.markets import RTPM
+from exchange.rules.refusal import Refusal
+from exchange.supervision.models import Annulment
+from exchange.supervision.queries.cancellations import require_uncleared
+from exchange.trading.models import Trade
+
+TIME_TO_ANNUL = timedelta(minutes=30)
+
+
+def annulments() -> QuerySet[Annulment]:
+    return Annulment.objects.select_related("by", "suspension")
+
+
+def annulment(annulment_id: int) -> Annulment:
+    for found in annulments().filter(id=annulment_id):
+        return found
+    raise Refusal("not_found", "There is no annulment %(id)s.", id=annulment_id)
+
+
+def _standing(day: date) -> QuerySet[Trade]:
+    trades = Trade.objects.filter(day=day, instrument__market=RTPM).exclude(status=Trade.Status.CANCELLED)
+    return trades.order_by("id")
+
+
+def trades_to_annul(
+    reference: Reference,
+    now: datetime,
+    *,
+    instrument: str | None = None,
+    since: datetime | None = None,
+    until: datetime | None = None,
+) -> list[Trade]:
+    """The trades of the RTPM session, or of a series in a period, if the board may still annul them."""
+    if instrument:
+        trades = _of_series(reference, now, instrument, since, until)
+    elif since or until:
+        raise Refusal("invalid", "A period needs a series. A session is annulled whole.", field="instrument")
+    else:
+        trades = _of_session(reference, now)
+    require_uncleared(trades, now)
+    return trades
+
+
+def _of_session(reference: Reference, now: datetime) -> list[Trade]:
+    # A session that the board has moved to the evening can still be annulled after midnight.
+    days = {day_of(now - TIME_TO_ANNUL), day_of(now)}
+    begun = [one for day in sorted(days) if (one := reference.calendar.session(RTPM, day)) and one.opens <= now]
+    if not begun:
+        raise Refusal("too_late", "RTPM has had no session today, and an earlier one can no longer be annulled.")
+    if now >= (deadline := begun[-1].closes + TIME_TO_ANNUL):
+        raise Refusal("too_late", "The 30 minutes for this annulment ended at %(deadline)s.", deadline=deadline)
+    return list(_standing(day_of(begun[-1].opens)))
+
+
+def _of_series(
+    reference: Reference, now: datetime, code: str, since: datetime | None, until: datetime | None
+) -> list[Trade]:
+    if not reference.instrument(code).rules.futures:
+        raise Refusal("not_allowed", "Only futures trades (RTPM) can be annulled.", field="instrument")
+    if since is None:
+        raise Refusal("invalid", "Give the start of the period.", field="since")
+    if until and until <= since:
+        raise Refusal("invalid", "The period must end after it starts.", field="until")
+    of_day = list(_standing(day_of(since)).filter(instrument=code))
+    trades = [trade for trade in of_day if since <= trade.at and (until is None or trade.at < until)]
+    if not trades:
+        raise Refusal("invalid", "%(instrument)s has no trades in this period.", field="since", instrument=code)
+    if now >= (deadline := of_day[-1].at + TIME_TO_ANNUL):
+        raise Refusal("too_late", "The 30 minutes for this annulment ended at %(deadline)s.", deadline=deadline)
+    return trades

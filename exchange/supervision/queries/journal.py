@@ -1,0 +1,60 @@
+"""Searching the journal."""
+
+from datetime import datetime
+
+from django.db import connection
+from django.db.models import Q, QuerySet
+
+from exchange.markets.models import Entry
+from exchange.rules.refusal import Refusal
+from exchange.trading.models import Order
+
+# Hops through the index from one kind to the next, where DISTINCT would read every row.
+_KINDS = """
+    WITH RECURSIVE kinds(kind) AS (
+        SELECT min(kind) FROM markets_entry
+        UNION ALL
+        SELECT (SELECT min(kind) FROM markets_entry WHERE kind > kinds.kind) FROM kinds WHERE kind IS NOT NULL
+    )
+    SELECT kind FROM kinds WHERE kind IS NOT NULL
+"""
+
+
+def kinds() -> list[str]:
+    """Every kind that occurs in the journal."""
+    with connection.cursor() as cursor:
+        cursor.execute(_KINDS)
+        return [kind for (kind,) in cursor.fetchall()]
+
+
+def search(
+    *,
+    member: str = "",
+    order: int | None = None,
+    instrument: str = "",
+    kind: str = "",
+    author: str = "",
+    since: datetime | None = None,
+    until: datetime | None = None,
+) -> QuerySet[Entry]:
+    """`kind` is a whole one, such as `order.placed`, or a family, such as `order`. `until` is excluded."""
+    exact = {"member": member, "instrument": instrument, "author": author.lower(), "at__gte": since, "at__lt": until}
+    entries = Entry.objects.filter(**{name: value for name, value in exact.items() if value})
+    if kind:
+        entries = entries.filter(kind__in=[one for one in kinds() if kind in (one, one.partition(".")[0])])
+    return entries.filter(_about_order(order)) if order else entries
+
+
+def _about_order(order_id: int) -> Q:
+    about = Q(order=order_id)
+    for member, placed_at in Order.objects.filter(id=order_id).values_list("member", "placed_at"):
+        # A refused change names its order among the data.
+        refused = Entry.objects.filter(kind="order.refused", member=member, at__gte=placed_at, data__order_id=order_id)
+        about |= Q(seq__in=list(refused.values_list("seq", flat=True)))
+    return about
+
+
+def entry(seq: int) -> Entry:
+    for found in Entry.objects.filter(seq=seq):
+        return found
+    raise Refusal("not_found", "The journal has no entry %(seq)s.", seq=seq)

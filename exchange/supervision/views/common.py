@@ -1,0 +1,84 @@
+"""What the pages of supervision share."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from django import forms as django_forms
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from exchange.markets import clock
+from exchange.markets.models import Instrument
+from exchange.members.models import Member
+from exchange.trading.queries import listing_order
+from exchange.web import columns, forms
+from exchange.web.api.fields import MAX_ID
+
+Choices = list[tuple[str, str]]
+
+
+def link_to(url_name: str, attribute: str = "pk") -> Callable[[Any], str | None]:
+    def link(row: Any) -> str | None:
+        key = columns.read(row, attribute)
+        return None if key is None else reverse(url_name, args=[key])
+
+    return link
+
+
+def plain(codes: Iterable[str]) -> Choices:
+    return [(code, code) for code in codes]
+
+
+def quoted(*markets: str) -> Choices:
+    found = Instrument.objects.quoted_on(clock.today()).filter(market__in=markets)
+    return plain(one.code for one in sorted(found, key=listing_order))
+
+
+def member_choices(**wanted: object) -> Choices:
+    members = Member.objects.filter(**wanted).order_by("code")
+    return [(one.code, one.code if one.name == one.code else f"{one.code} · {one.name}") for one in members]
+
+
+class NumberField(django_forms.IntegerField):
+    """The number of an order or a trade."""
+
+    widget = django_forms.TextInput({"inputmode": "numeric", "size": 8})
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=1, max_value=MAX_ID, **options)
+
+
+class ReasonForm(forms.Form):
+    reason = forms.ReasonField()
+
+
+class InstrumentFilter(forms.FilterForm):
+    instrument = django_forms.ChoiceField(label=_("Instrument"))
+    # Whether to leave out property rights.
+    regulated_only = False
+
+    def prepare(self) -> None:
+        listed = sorted(Instrument.objects.all(), key=listing_order)
+        self.offer("instrument", plain(one.code for one in listed if one.rules.regulated or not self.regulated_only))
+        if "member" in self.fields:
+            if self.page.user.member_id:
+                del self.fields["member"]
+            else:
+                self.offer("member", member_choices())
+
+
+class MemberFilter(InstrumentFilter):
+    """The member is offered to the staff only."""
+
+    member = django_forms.ChoiceField(label=_("Member"))
+
+
+TRADE_TERMS = [
+    columns.instant(_("Time"), "at", seconds=True),
+    columns.code(_("Instrument"), "instrument_id", key="instrument"),
+    columns.quantity(_("Quantity"), "quantity", unit="instrument.unit"),
+    columns.price(_("Price"), "price_grosze", unit="instrument.unit"),
+    columns.money(_("Value"), "value_grosze", wide=True),
+    columns.code(_("Buyer"), "buyer_id", key="buyer"),
+    columns.code(_("Seller"), "seller_id", key="seller"),
+]

@@ -1,0 +1,124 @@
+"""Every member's orders and trades, for the staff."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from django import forms as django_forms
+from django.db.models import Q, QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from exchange.members import roles
+from exchange.rules.units import Money, Quantity, Unit
+from exchange.supervision.queries import journal, records
+from exchange.supervision.views import journal as journal_pages
+from exchange.supervision.views.common import TRADE_TERMS, MemberFilter, NumberField, link_to
+from exchange.trading import labels
+from exchange.trading.models import Order, Trade
+from exchange.web import columns, forms
+from exchange.web.navigation import Link
+from exchange.web.pages import Fact
+from exchange.web.tables import DetailPage, ListPage, Table
+
+
+class NumberedFilter(MemberFilter):
+    id = NumberField(label=_("No."))
+    since = forms.DayField(label=_("From"))
+    until = forms.DayField(label=_("To"))
+
+
+class OrderFilter(NumberedFilter):
+    side = django_forms.ChoiceField(label=_("Side"), choices=labels.SIDES)
+    status = django_forms.ChoiceField(label=_("Status"), choices=labels.STATUSES)
+
+
+def _particular(name: str) -> columns.Column:
+    return columns.text(labels.PARTICULARS[name], f"particulars.{name}", key=name, export_only=True)
+
+
+class AllOrders(ListPage):
+    roles, title, filter_form = roles.OVERSIGHT, _("All orders"), OrderFilter
+    empty = _("No member has placed an order yet.")
+    lookups = {"since": "placed_at__date__gte", "until": "placed_at__date__lte"}
+    columns = [
+        columns.code(_("No."), "id", link=link_to("any-order")),
+        columns.instant(_("Time"), "placed_at", seconds=True),
+        columns.code(_("Member"), "member_id", key="member"),
+        columns.code(_("Account"), "account_id", key="account", wide=True),
+        columns.code(_("Instrument"), "instrument_id", key="instrument"),
+        columns.side(_("Side"), "side"),
+        columns.quantity(_("Quantity"), "quantity", unit="instrument.unit"),
+        columns.quantity(_("Filled so far"), "filled", unit="instrument.unit", wide=True),
+        columns.price(_("Price limit"), "price_grosze"),
+        columns.text(_("Validity"), lambda order: labels.VALIDITIES[order.validity], wide=True),
+        columns.badge(_("Status"), "status", labels=labels.STATUSES, tones=labels.STATUS_TONES),
+        columns.text(_("Broker"), "broker.name", export_only=True),
+        *map(_particular, labels.PARTICULARS),
+    ]
+
+    def rows(self) -> QuerySet[Order]:
+        return records.all_orders()
+
+
+class AnyOrder(DetailPage):
+    roles = roles.OVERSIGHT
+
+    @cached_property
+    def order(self) -> Order:
+        return records.order(self.kwargs["id"])
+
+    def get_title(self) -> str:
+        return gettext("Order %(id)s") % {"id": self.order.id}
+
+    def back(self) -> Link:
+        return Link(AllOrders.title, reverse("all-orders"))
+
+    def facts(self) -> Sequence[Fact]:
+        order, unit = self.order, Unit(self.order.instrument.unit)
+        return [
+            (_("Status"), columns.badge_html(labels.STATUSES[order.status], labels.STATUS_TONES.get(order.status, ""))),
+            (_("Member"), order.member_id),
+            (_("Account"), order.account_id),
+            (_("Broker"), order.broker.name),
+            (_("Instrument"), order.instrument_id),
+            (_("Side"), columns.side_html(order.side)),
+            (_("Quantity"), Quantity(order.quantity, unit)),
+            (_("Filled so far"), Quantity(order.filled, unit)),
+            (_("Price limit"), order.price_grosze and Money(order.price_grosze)),
+            (_("Validity"), labels.VALIDITIES[order.validity]),
+            (_("Reason"), labels.reason(order.reason)),
+            *((label, (order.particulars or {}).get(name)) for name, label in labels.PARTICULARS.items()),
+        ]
+
+    def tables(self) -> Sequence[Table]:
+        shown = [column for column in journal_pages.COLUMNS if column.key not in ("member", "instrument", "order")]
+        return [Table(shown, journal.search(order=self.order.id), title=journal_pages.TITLE, ordering=["seq"])]
+
+
+class TradeFilter(NumberedFilter):
+    kind = django_forms.ChoiceField(label=_("Kind"), choices=labels.TRADE_KINDS)
+    status = django_forms.ChoiceField(label=_("Status"), choices=labels.TRADE_STATUSES)
+
+
+class AllTrades(ListPage):
+    roles, title, filter_form = roles.OVERSIGHT, _("All trades"), TradeFilter
+    empty = _("There have been no trades yet.")
+    lookups = {"since": "day__gte", "until": "day__lte"}
+    columns = [
+        columns.code(_("No."), "id"),
+        *TRADE_TERMS,
+        columns.code(_("Buy order"), "buy_order_id", link=link_to("any-order", "buy_order_id"), wide=True),
+        columns.code(_("Sell order"), "sell_order_id", link=link_to("any-order", "sell_order_id"), wide=True),
+        columns.code(_("Buyer's account"), "buyer_account_id", export_only=True),
+        columns.code(_("Seller's account"), "seller_account_id", export_only=True),
+        columns.badge(_("Kind"), "kind", labels=labels.TRADE_KINDS, wide=True),
+        columns.badge(_("Status"), "status", labels=labels.TRADE_STATUSES, tones=labels.TRADE_TONES),
+    ]
+
+    def rows(self) -> QuerySet[Trade]:
+        return Trade.objects.select_related("instrument")
+
+    def narrow(self, rows: Any, name: str, value: Any) -> Any:
+        return rows.filter(Q(buyer=value) | Q(seller=value)) if name == "member" else super().narrow(rows, name, value)
