@@ -11,6 +11,7 @@ from exchange.rules.units import Money, scaled
 
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}\+00:00")
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
+_ACRONYM = re.compile(r"\b(otc|vat|lei|nip)\b")
 _CODED = frozenset({"side", "status", "kind", "phase", "error", "action", "band", "verdict", "segment", "flag", "role"})
 _COUNTED = frozenset({"quantity", "filled", "volume", "missing", "limit", "counted"})
 # What a reader looks for first; the rest follows by name.
@@ -19,7 +20,7 @@ _MOST_LISTED = 10
 
 
 def word(code: str) -> str:
-    return pgettext("journal", code.replace("_", " "))
+    return _ACRONYM.sub(lambda found: found[0].upper(), pgettext("journal", code.replace("_", " ")))
 
 
 def event(kind: str) -> str:
