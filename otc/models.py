@@ -146,10 +146,6 @@ class Deal(Terms):
     def hides_counterparty_from(self, member: str | None) -> bool:
         return self.cleared and self.confirmed_at is None and member == self.proposer
 
-    def awaits(self, member: str | None) -> bool:
-        """Whether this member is asked to confirm."""
-        return self.status == self.Status.PROPOSED and member == self.counterparty
-
 
 class DealEvent(models.Model):
     """One line of a deal's story, with its terms at that moment."""

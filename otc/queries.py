@@ -1,6 +1,5 @@
 """Reading deals, requests for extra deals, and the totals that members see before the public does."""
 
-from collections.abc import Iterable
 from datetime import datetime, time
 
 from django.db.models import Q, QuerySet, Sum
@@ -59,12 +58,12 @@ def _cover_of(member: str) -> Cover:
     )
 
 
-def uncovered(member: str, deals: Iterable[Deal] | None = None) -> dict[int, Refusal]:
+def uncovered(member: str) -> dict[int, Refusal]:
     """Which of a member's confirmed deals its own side would fail if they were taken now, and why, by id.
 
-    Given `deals` in order of their time, it judges those instead. Every counterparty is assumed to hold up its side.
+    Every counterparty is assumed to hold up its side.
     """
-    taken = list(open_deals(member).filter(status=Deal.Status.CONFIRMED) if deals is None else deals)
+    taken = list(open_deals(member).filter(status=Deal.Status.CONFIRMED))
     if not taken:
         return {}
     cover, failing = _cover_of(member), {}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum
 
 from exchange.markets.models import Instrument
 from exchange.members.models import Account, User
@@ -39,6 +39,13 @@ def _on_accounts_of(member: str | None) -> Q:
 def holdings_of(member: str | None) -> QuerySet[Holding]:
     held = Holding.objects.filter(_NOT_EMPTY, _on_accounts_of(member))
     return held.select_related("certificate__instrument", "account")
+
+
+def holding_of(member: str | None, holding_id: int) -> Holding:
+    held = Holding.objects.filter(_on_accounts_of(member), id=holding_id)
+    for holding in held.select_related("certificate__instrument", "account"):
+        return holding
+    raise Refusal("not_found", "There is no such holding.")
 
 
 def free_rights(account: str, certificate: Certificate) -> int:
@@ -131,7 +138,28 @@ def seizure_seen_by(user: User, seizure_id: int) -> Seizure:
     raise Refusal("not_found", "There is no seizure %(id)s.", id=seizure_id)
 
 
+def totals_of(member: str) -> list[dict[str, Any]]:
+    """A member's `free` and `blocked` rights by instrument, over all its accounts."""
+    names = {"instrument": F("certificate__instrument"), "unit": F("certificate__instrument__unit")}
+    by_instrument = holdings_of(member).values(**names).order_by("instrument")
+    return [
+        {"instrument": row["instrument"], "unit": row["unit"], "free": row["all_free"], "blocked": row["all_blocked"]}
+        for row in by_instrument.annotate(all_free=Sum("free"), all_blocked=Sum("blocked"))
+    ]
+
+
 def ending_soon(member: str, today: date, days: int) -> QuerySet[Instrument]:
     """The instruments in which a member has free rights, and whose last day is at most `days` away."""
     held = holdings_of(member).filter(free__gt=0).values("certificate__instrument")
     return Instrument.objects.filter(code__in=held, last_day__range=(today, today + DAY * days)).order_by("code")
+
+
+def statement_period(today: date, first: date | None, last: date | None) -> tuple[date, date]:
+    """By default, the month of the last day, up to that day."""
+    last = last or today
+    first = first or last.replace(day=1)
+    if last > today:
+        raise Refusal("invalid", "A statement ends today at the latest.", field="day")
+    if first > last:
+        raise Refusal("invalid", "A statement cannot start after it ends.", field="since")
+    return first, last

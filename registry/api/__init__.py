@@ -1,5 +1,5 @@
 """The register's calls."""
 
-from registry.api import certificates, holds
+from registry.api import certificates, holds, statements
 
-__all__ = ["certificates", "holds"]
+__all__ = ["certificates", "holds", "statements"]

@@ -6,6 +6,7 @@ from rest_framework import serializers
 from exchange.members import roles
 from exchange.web.api import Call, endpoint, fields, listing
 from registry import models, queries
+from registry.access import STAFF
 from registry.models.ledger import NUMBER_LENGTH
 from registry.operations import certificates
 
@@ -38,6 +39,31 @@ def record_certificate(call: Call) -> models.Certificate:
     return certificates.record_certificate(by=call.user, **call.data)
 
 
+class CertificateFilter(fields.Shape):
+    number = fields.TextField(max_length=NUMBER_LENGTH, required=False)
+    instrument = fields.CodeField(required=False)
+    account = fields.CodeField(required=False, help_text="On which it was first recorded.")
+
+
+@listing("certificates", roles=STAFF, takes=CertificateFilter, reply=Certificate)
+def list_certificates(call: Call) -> QuerySet[models.Certificate]:
+    """Every recorded certificate."""
+    return queries.certificates().filter(**call.data)
+
+
+class CertificateState(Certificate):
+    free = serializers.IntegerField()
+    blocked = serializers.IntegerField()
+    redeemed = serializers.IntegerField()
+
+
+@endpoint("GET", "certificates/<int:id>", roles=STAFF, reply=CertificateState)
+def get_certificate(call: Call, id: int) -> dict[str, object]:
+    """A certificate, with how much of it is free, blocked and redeemed."""
+    certificate = queries.certificate_with_id(id)
+    return {**vars(certificate), **queries.whereabouts(certificate)}
+
+
 class Holding(fields.Shape):
     account = serializers.CharField(source="account_id")
     instrument = serializers.CharField(source="certificate.instrument_id")
@@ -48,5 +74,14 @@ class Holding(fields.Shape):
 
 @listing("holdings", roles=roles.MEMBERS, reply=Holding)
 def list_holdings(call: Call) -> QuerySet[models.Holding]:
-    """The member's rights, by account and certificate."""
+    """The member's rights, by account and certificate.
+
+    They include those that a brokerage house keeps for it.
+    """
     return queries.holdings_of(call.user.member_code)
+
+
+@listing("certificates/<int:id>/holdings", roles=STAFF, reply=Holding)
+def list_certificate_holdings(call: Call, id: int) -> QuerySet[models.Holding]:
+    """Who holds a certificate's rights now."""
+    return queries.holdings_of(None).filter(certificate=queries.certificate_with_id(id))

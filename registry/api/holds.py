@@ -1,11 +1,12 @@
 """Blocks, redemption and seizures."""
 
 from django.db.models import QuerySet
+from django.http import HttpResponseBase
 from rest_framework import serializers
 
 from exchange.members import roles
-from exchange.web.api import Call, endpoint, fields, listing
-from registry import models, queries
+from exchange.web.api import Call, Download, endpoint, fields, listing
+from registry import documents, models, queries
 from registry.access import READERS
 from registry.models.holds import DECISION_LENGTH
 from registry.models.ledger import NUMBER_LENGTH
@@ -71,6 +72,12 @@ def list_blocks(call: Call) -> QuerySet[models.Block]:
 def get_block(call: Call, id: int) -> models.Block:
     """One block."""
     return queries.block_seen_by(call.user, id)
+
+
+@endpoint("GET", "blocks/<int:id>/document", roles=READERS, reply=Download)
+def download_block_document(call: Call, id: int) -> HttpResponseBase:
+    """The PDF that confirms a block, for URE."""
+    return documents.block_confirmation(queries.block_seen_by(call.user, id))
 
 
 @endpoint("POST", "blocks/<int:id>/redeem", roles=roles.REGISTRAR, takes=Redemption, reply=Block)

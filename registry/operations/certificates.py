@@ -6,17 +6,19 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
 
-from exchange.markets import listing
+from exchange.markets import listing, notices
 from exchange.markets.sequencer import sequenced
 from exchange.markets.turn import Turn
 from exchange.members.models import User
 from exchange.rules import instruments
 from exchange.rules.instruments import Specification
-from exchange.rules.refusal import Refusal
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.units import Quantity, Unit
 from exchange.trading.operations import cover, sessions
 from registry import ledger
 from registry.ledger import Pocket
 from registry.models import Certificate
+from registry.operations import holds
 
 
 @dataclass(frozen=True)
@@ -58,9 +60,10 @@ def record_certificates(*, by: User, issued: Sequence[Issued]) -> list[Certifica
     """Record all of these, or none."""
     wanted = [one.instrument() for one in issued]
     with sequenced(by) as turn:
-        _require_new(issued)
+        require_new(issued)
         for one in issued:
-            turn.reference.account(one.account)
+            if not turn.reference.account(one.account).active:
+                raise Refusal("not_allowed", "The account %(code)s is closed.", field="account", code=one.account)
         for specification in dict.fromkeys(wanted):
             if specification.code not in turn.reference.instruments:
                 listing.ensure_listed(turn, specification)
@@ -74,10 +77,12 @@ def record_certificates(*, by: User, issued: Sequence[Issued]) -> list[Certifica
             _credit(turn, certificate)
             gained[certificate.account_id, certificate.instrument_id] += certificate.quantity
         cover.tell(turn, held_changes=gained)
+        for (account, instrument), quantity in gained.items():
+            _tell_holders(turn, account, instrument, quantity)
         return certificates
 
 
-def _require_new(issued: Sequence[Issued]) -> None:
+def require_new(issued: Sequence[Issued]) -> None:
     numbers = Counter(one.number for one in issued)
     repeated = [number for number, count in numbers.items() if count > 1]
     for number in repeated or Certificate.objects.filter(number__in=numbers).values_list("number", flat=True)[:1]:
@@ -109,4 +114,19 @@ def _credit(turn: Turn, certificate: Certificate) -> None:
         quantity=certificate.quantity,
         source=(account, Pocket.ISSUED),
         target=(account, Pocket.FREE),
+    )
+
+
+def _tell_holders(turn: Turn, account: str, instrument: str, quantity: int) -> None:
+    notices.notify(
+        turn,
+        holds.holders(turn.reference.accounts[account]),
+        "certificate_recorded",
+        Phrase("New rights on account %(account)s", account=account),
+        Phrase(
+            "The registrar has recorded %(quantity)s of %(instrument)s on your account.",
+            quantity=Quantity(quantity, Unit(turn.reference.instruments[instrument].unit)),
+            instrument=instrument,
+        ),
+        link="/register/holdings",
     )

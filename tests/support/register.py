@@ -1,6 +1,7 @@
 """Register members, their holdings and their documents."""
 
 import io
+import secrets
 
 from pypdf import PdfReader
 
@@ -8,6 +9,7 @@ from exchange.markets import enrolment
 from exchange.markets.sequencer import sequenced
 from exchange.members import keys
 from exchange.members.models import Account
+from tests.support.browser import client_for
 
 
 def holdings(ex, member):
@@ -31,3 +33,17 @@ def text_of(response):
     assert response["Content-Type"] == "application/pdf"
     pages = PdfReader(io.BytesIO(b"".join(response.streaming_content))).pages
     return " ".join(" ".join(page.extract_text() for page in pages).split())
+
+
+def send(ex, who, path, **fields):
+    """Post a command page's form, past any confirmation, and return the text of the page that follows."""
+    sent = {"_token": secrets.token_hex(8), "_step": "confirmed"} | fields
+    response = client_for(ex.user(who)).post(path, sent, follow=True)
+    assert response.status_code == 200
+    return response.text
+
+
+def read(ex, who, path):
+    response = client_for(ex.user(who)).get(path)
+    assert response.status_code == 200
+    return response.text

@@ -1,0 +1,197 @@
+"""The day's desk, the lists, and one deal."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.forms import ChoiceField
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from exchange.markets import clock
+from exchange.markets.reference import Reference
+from exchange.members import roles
+from exchange.members.language import say
+from exchange.publication.models import Result
+from exchange.rules.calendar import WARSAW, day_of
+from exchange.rules.markets import OTC
+from exchange.rules.refusal import Phrase
+from exchange.web import columns, forms
+from exchange.web.columns import Column
+from exchange.web.navigation import Link
+from exchange.web.pages import Action, Fact, is_live_refresh
+from exchange.web.tables import DetailPage, ListPage, Table
+from otc import documents, queries, rules, wording
+from otc.access import DEAL_READERS
+from otc.models import Deal
+from otc.views import parts
+from otc.views.parts import OfDeal, Offer, Tabbed
+
+
+def _proposing(member: str | None) -> list[Action]:
+    return [Action(_("Propose a deal"), reverse("otc-propose"), tone="primary")] if member else []
+
+
+def _answering(request: HttpRequest, member: str, deals: QuerySet[Deal], reference: Reference) -> dict[str, Any]:
+    offers = [Offer(deal, member, reference) for deal in deals.order_by("id")]
+    return {"offers": offers, "accounts": parts.accounts(member) if offers else [], "refresh": is_live_refresh(request)}
+
+
+class Desk(Tabbed, DetailPage):
+    roles, template_name = roles.BROKERS, "otc/desk.html"
+
+    def actions(self) -> list[Action]:
+        return _proposing(self.user.member_id)
+
+    def context(self) -> dict[str, Any]:
+        member, reference, now = self.user.member_code, Reference(), clock.now()
+        hours = reference.calendar.next_session(OTC, now)
+        return _answering(self.request, member, queries.awaiting(member), reference) | {
+            "hours": hours,
+            "is_open": now in hours,
+            "uncovered": [(deal_id, refusal.phrase) for deal_id, refusal in queries.uncovered(member).items()],
+        }
+
+    def tables(self) -> list[Table]:
+        member = self.user.member_code
+        todays = queries.deals_of(member).filter(day=day_of(clock.now()))
+        return [
+            Table(parts.deal_columns(member), todays, title=_("Today's deals"), empty=_("You have no deals today."))
+        ]
+
+
+class DayFilter(forms.FilterForm):
+    instrument = ChoiceField(label=_("Instrument"))
+    since = forms.DayField(label=_("From"))
+    until = forms.DayField(label=_("To"))
+
+    def prepare(self) -> None:
+        self.offer("instrument", ((one.code, one.code) for one in parts.rights()))
+
+
+class DealFilter(DayFilter):
+    status = ChoiceField(label=_("Status"), choices=Deal.Status.choices)
+
+
+_DAYS = {"since": "day__gte", "until": "day__lte"}
+
+
+class Deals(Tabbed, ListPage):
+    roles, filter_form, lookups = DEAL_READERS, DealFilter, _DAYS
+    empty = _("No OTC deal has been proposed yet.")
+
+    def rows(self) -> QuerySet[Deal]:
+        return queries.deals_of(self.user.member_id)
+
+    def get_columns(self) -> list[Column]:
+        return parts.deal_columns(self.user.member_id)
+
+    def actions(self) -> list[Action]:
+        return _proposing(self.user.member_id)
+
+
+class Totals(Tabbed, ListPage):
+    roles, filter_form, lookups = roles.SIGNED_IN, DayFilter, _DAYS
+    ordering = ("-day", "pk")
+    empty = _("There are no totals yet.")
+    columns = [
+        columns.day(_("Day"), "day"),
+        columns.code(_("Instrument"), "instrument_id", key="instrument"),
+        columns.price(_("Index"), "index_grosze", unit="instrument.unit"),
+        columns.price(_("Lowest price"), "min_price_grosze", wide=True),
+        columns.price(_("Highest price"), "max_price_grosze", wide=True),
+        columns.quantity(_("Volume"), "volume", unit="instrument.unit"),
+        columns.money(_("Value"), "value_grosze", wide=True),
+        columns.number("TPR", "cleared_trades", wide=True),
+        columns.number("TPNR", "uncleared_trades", wide=True),
+        columns.yes_no(_("Already public"), lambda result: result.published_at is not None, wide=True),
+    ]
+
+    def get_lead(self) -> str:
+        shown = queries.totals_from(Reference(), clock.now()).astimezone(WARSAW)
+        lead = Phrase(
+            "Members see a day's totals from %(time)s, and the public after the next RPM session. "
+            "Instruments without deals are left out.",
+            time=f"{shown:%H:%M}",
+        )
+        return say(lead)
+
+    def rows(self) -> QuerySet[Result]:
+        return queries.totals(clock.now()).filter(trades__gt=0)
+
+
+class DealPage(OfDeal, DetailPage):
+    roles, template_name, live = DEAL_READERS, "otc/deal.html", "member staff"
+
+    def get_title(self) -> str:
+        return self.deal_title()
+
+    def back(self) -> Link:
+        return Link(Tabbed.title, reverse("otc" if self.user.member_id else "otc-deals"))
+
+    def actions(self) -> list[Action]:
+        deal, member = self.deal, self.user.member_id
+        offered = []
+        if member == deal.proposer and deal.status == Deal.Status.PROPOSED:
+            offered = [*([] if deal.extra_id else [(_("Change the terms"), "change")]), (_("Withdraw"), "withdraw")]
+        elif member and deal.status == Deal.Status.CONFIRMED and not (deal.binding or deal.withdrawal_asked_by_id):
+            offered = [(_("Withdraw") if deal.cleared else _("Ask to withdraw"), "withdraw")]
+        elif member and deal.status == Deal.Status.ACCEPTED:
+            offered = [(_("Download the confirmation"), "confirmation")]
+        return [Action(label, reverse(f"otc-{name}", args=[deal.id])) for label, name in offered]
+
+    def facts(self) -> list[Fact]:
+        deal, member = self.deal, self.user.member_id
+        return [
+            (_("Buyer"), wording.party(deal, deal.buyer_id, seen_by=member)),
+            (_("Seller"), wording.party(deal, deal.seller_id, seen_by=member)),
+            *parts.term_facts(deal),
+            (_("Kind of deal"), wording.kind(deal)),
+            (_("Your account"), member and deal.account_of(member)),
+            (_("Trade"), deal.trade_id),
+        ]
+
+    def _state(self, reference: Reference) -> Phrase:
+        deal, hours = self.deal, rules.hours_of(reference.calendar, self.deal)
+        deadline = hours and hours.closes
+        match deal.status:
+            case Deal.Status.PROPOSED:
+                return Phrase("It is dropped unless the counterparty confirms before %(deadline)s.", deadline=deadline)
+            case Deal.Status.CONFIRMED if deal.withdrawal_asked_by_id:
+                return Phrase(
+                    "One party asks to withdraw. It stands unless the other agrees before %(deadline)s.",
+                    deadline=deadline,
+                )
+            case Deal.Status.CONFIRMED:
+                return Phrase("It becomes a trade on %(deadline)s, if both sides are covered.", deadline=deadline)
+            case Deal.Status.ACCEPTED:
+                return Phrase("It is now trade %(trade)s. The rights move in clearing.", trade=deal.trade_id)
+        return wording.why_dropped(deal) or Phrase("This deal will not be made.")
+
+    def _events(self) -> list[dict[str, Any]]:
+        member, events = self.user.member_id, []
+        for event in self.deal.events.select_related("by").order_by("id"):
+            who: object = _("The exchange")
+            if event.by and member in (None, event.by.member_id):
+                who = event.by.name
+            elif event.by:
+                who = _("Counterparty")
+            events.append({"event": event, "who": who})
+        return events
+
+    def context(self) -> dict[str, Any]:
+        deal, member, reference = self.deal, self.user.member_id, Reference()
+        shown = {"deal": deal, "state": self._state(reference), "events": self._events()}
+        shown["tone"] = parts.TONES.get(deal.status, "")
+        if member and deal.is_open:
+            failing = queries.uncovered(member).get(deal.id)
+            shown["uncovered"] = [(deal.id, failing.phrase)] if failing else []
+            shown |= _answering(self.request, member, queries.awaiting(member).filter(id=deal.id), reference)
+        return shown
+
+
+class ConfirmationDocument(OfDeal):
+    roles = roles.BROKERS
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        return documents.confirmation(self.deal, self.user.member_code)

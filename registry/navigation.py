@@ -1,0 +1,29 @@
+from django.utils.translation import gettext_lazy as _
+
+from exchange.members import roles
+from exchange.members.models import User
+from exchange.web.navigation import Attention, Entry, Group
+from registry import queries
+from registry.access import READERS, STAFF
+from registry.models import Block
+
+_HOLDER = roles.MEMBERS - roles.BROKERS
+
+
+def _waiting(user: User) -> int:
+    return queries.blocks_seen_by(user).filter(status=Block.Status.BLOCKED).count()
+
+
+ENTRIES = [
+    Entry(_("The register today"), "register-desk", roles.REGISTRAR, order=1, count=_waiting),
+    Entry(_("Holdings"), "holdings", _HOLDER, order=1),
+    Entry(_("Certificates"), "certificates", STAFF, Group.REGISTER, order=10),
+    Entry(_("Holdings"), "holdings", READERS - _HOLDER, Group.REGISTER, order=20),
+    Entry(_("Blocks and redemptions"), "blocks", READERS, Group.REGISTER, order=30),
+    Entry(_("Seizures"), "seizures", READERS, Group.REGISTER, order=40),
+    Entry(_("Account statement"), "register-statement", READERS, Group.REGISTER, order=50),
+    Entry(_("Verify a document"), "verify", roles.ANYONE, Group.PUBLIC, order=90),
+]
+ATTENTION = [
+    Attention(_("Blocks awaiting the decision of URE"), "blocks", roles.REGISTRAR, _waiting, query="status=blocked")
+]

@@ -1,0 +1,272 @@
+"""Blocking, the registrar's decision, and the public check of a confirming document."""
+
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+from django.forms import ChoiceField
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from exchange.members import language, roles
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.units import Quantity, Unit
+from exchange.web import columns, forms
+from exchange.web.commands import CommandPage, Confirmation, Done
+from exchange.web.navigation import Link
+from exchange.web.pages import Action, Fact, Page
+from exchange.web.tables import DetailPage, ListPage
+from registry import documents, queries, wording
+from registry.access import READERS
+from registry.models import Block, Holding
+from registry.models.holds import DECISION_LENGTH
+from registry.operations import blocks, holds
+from registry.views.filters import LOOKUPS, RightsFilter
+
+
+def block_url(block: Block) -> str:
+    return reverse("block", args=[block.id])
+
+
+WAITING_COLUMNS = [
+    columns.code(_("No."), "id", link=block_url),
+    columns.instant(_("Time of blocking"), "made_at", wide=True),
+    columns.text(_("Holder"), "holder_name", key="holder", wide=True),
+    columns.code(_("Account"), "account_id", key="account", export_only=True),
+    columns.text(_("Certificate"), "certificate.number", key="certificate", link=block_url),
+    columns.code(_("Instrument"), "certificate.instrument_id", key="instrument", wide=True),
+    columns.quantity(_("Quantity"), "quantity", unit=wording.UNIT),
+]
+
+
+def decisions(role: str, block: Block) -> list[Action]:
+    if role not in roles.REGISTRAR or block.status != Block.Status.BLOCKED:
+        return []
+    return [
+        Action(_("Redeem"), reverse("block-redeem", args=[block.id])),
+        Action(_("Release"), reverse("block-release", args=[block.id])),
+    ]
+
+
+class BlockFilter(RightsFilter):
+    status = ChoiceField(label=_("Status"), choices=Block.Status.choices)
+
+
+class Blocks(ListPage):
+    roles, title, live = READERS, _("Blocks and redemptions"), "member staff"
+    filter_form, lookups = BlockFilter, LOOKUPS
+    empty = _("No rights have been blocked yet. Redemption starts from the list of holdings.")
+    columns = [
+        *WAITING_COLUMNS,
+        columns.badge(_("Status"), "status", labels=dict(Block.Status.choices), tones=wording.BLOCK_TONES),
+        columns.quantity(wording.REDEEMED, lambda one: one.redeemed or None, unit=wording.UNIT, wide=True),
+        columns.text(_("Decision of URE"), "decision", export_only=True),
+    ]
+
+    def rows(self) -> QuerySet[Block]:
+        return queries.blocks_seen_by(self.user)
+
+    def row_actions(self, row: Block) -> list[Action]:
+        return decisions(self.user.role, row)
+
+    def actions(self) -> list[Action]:
+        return (
+            [Action(_("Choose rights to redeem"), reverse("holdings"), tone="primary")] if self.user.member_id else []
+        )
+
+
+class OfBlock(Page):
+    roles = READERS
+
+    @cached_property
+    def block(self) -> Block:
+        return queries.block_seen_by(self.user, self.kwargs["id"])
+
+
+def _state(block: Block) -> dict[str, Any]:
+    return {"state": wording.block_state(block), "tone": wording.BLOCK_TONES.get(block.status, "warn")}
+
+
+class BlockPage(OfBlock, DetailPage):
+    template_name, live = "registry/block.html", "member staff"
+
+    def get_title(self) -> str:
+        return language.say(Phrase("Block %(id)s", id=self.block.id))
+
+    def back(self) -> Link:
+        return Link(Blocks.title, reverse("blocks"))
+
+    def actions(self) -> list[Action]:
+        tone = "primary" if self.user.member_id and self.block.status == Block.Status.BLOCKED else ""
+        document = Action(
+            _("Download the document for URE"), reverse("block-document", args=[self.block.id]), tone=tone
+        )
+        return [*decisions(self.user.role, self.block), document]
+
+    def facts(self) -> list[Fact]:
+        return [
+            *wording.block_facts(self.block),
+            (_("Account"), self.block.account_id),
+            (_("Reason for the release"), self.block.release_reason),
+        ]
+
+    def context(self) -> dict[str, Any]:
+        # Django's templates keep the name `block` for themselves.
+        return _state(self.block) | {"hold": self.block}
+
+
+class BlockDocument(OfBlock):
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        return documents.block_confirmation(self.block)
+
+
+class RightsForm(forms.Form):
+    """A quantity in the unit of the page's certificate."""
+
+    quantity = forms.QuantityField(label=_("Quantity"))
+
+    def prepare(self) -> None:
+        field = self.fields["quantity"]
+        assert isinstance(field, forms.QuantityField)
+        field.unit = self.page.unit
+
+
+class OnHolding(CommandPage):
+    @cached_property
+    def holding(self) -> Holding:
+        return queries.holding_of(self.user.member_id, self.kwargs["id"])
+
+    @property
+    def unit(self) -> Unit:
+        return Unit(self.holding.certificate.instrument.unit)
+
+    def back(self) -> Link:
+        return Link(_("Holdings"), reverse("holdings"))
+
+    def facts(self) -> list[Fact]:
+        return [
+            (_("Certificate"), self.holding.certificate.number),
+            (_("Instrument"), self.holding.certificate.instrument_id),
+            (_("Account"), self.holding.account_id),
+            (wording.FREE, Quantity(self.holding.free, self.unit)),
+        ]
+
+    def warn(self, warning: Phrase, quantity: int) -> Confirmation:
+        holds.require_free(self.holding.account_id, self.holding.certificate, quantity)
+        amount = [(_("Quantity"), Quantity(quantity, self.unit)), (_("Number of rights"), language.number(quantity))]
+        return Confirmation(warning, [*amount, *self.facts()])
+
+    def place(self) -> dict[str, Any]:
+        return {"by": self.user, "account": self.holding.account_id, "certificate": self.holding.certificate.number}
+
+
+class NewBlock(OnHolding):
+    roles, title, submit = roles.MEMBERS, _("Block rights for redemption"), _("Block the rights")
+    lead = _("You get a document to attach to your application to URE. On its decision the rights are redeemed.")
+    form_class = RightsForm
+
+    @cached_property
+    def blockable(self) -> int:
+        stock = queries.stock_of(self.holding.account_id, self.holding.certificate.instrument_id)
+        return max(0, min(self.holding.free, stock.unpromised))
+
+    def facts(self) -> list[Fact]:
+        bound = Quantity(self.blockable, self.unit) if self.blockable < self.holding.free else None
+        return [*super().facts(), (_("Not held by orders or sales"), bound)]
+
+    def initial(self) -> dict[str, Any]:
+        return {"quantity": self.blockable or None}
+
+    def confirmation(self, data: dict[str, Any]) -> Confirmation:
+        warning = Phrase("Blocked rights cannot be sold, and only the registrar can release them.")
+        return self.warn(warning, data["quantity"])
+
+    def perform(self, data: dict[str, Any]) -> Done:
+        block = blocks.block_rights(**self.place(), **data)
+        return Done(_("The rights are blocked. Download the document and send it to URE."), block_url(block))
+
+
+class Deciding(OfBlock, CommandPage):
+    roles = roles.REGISTRAR
+
+    @property
+    def unit(self) -> Unit:
+        return self.block.amount.unit
+
+    def back(self) -> Link:
+        return Link(language.say(Phrase("Block %(id)s", id=self.block.id)), block_url(self.block))
+
+    def facts(self) -> list[Fact]:
+        return [
+            (_("Holder"), self.block.holder_name),
+            (_("Certificate"), self.block.certificate.number),
+            (_("Quantity blocked"), self.block.amount),
+            (_("Verification code"), self.block.verification_code),
+        ]
+
+
+class RedemptionForm(RightsForm):
+    decision = forms.TextField(label=_("Decision of URE"), max_length=DECISION_LENGTH, help_text=_("Its reference."))
+
+
+class Redeem(Deciding):
+    title, submit, tone = _("Redeem blocked rights"), _("Redeem"), "danger"
+    form_class = RedemptionForm
+
+    def initial(self) -> dict[str, Any]:
+        return {"quantity": self.block.quantity}
+
+    def confirmation(self, data: dict[str, Any]) -> Confirmation:
+        blocks.require_redeemable(self.block, data["quantity"])
+        warning = Phrase(
+            "This redeems %(quantity)s, which will cease to exist. Free again: %(rest)s. It cannot be undone.",
+            quantity=Quantity(data["quantity"], self.unit),
+            rest=Quantity(self.block.quantity - data["quantity"], self.unit),
+        )
+        return Confirmation(warning, [*self.facts(), (_("Decision of URE"), data["decision"])])
+
+    def perform(self, data: dict[str, Any]) -> Done:
+        blocks.redeem_block(by=self.user, block_id=self.block.id, **data)
+        return Done(Phrase("Block %(id)s: the rights are redeemed", id=self.block.id))
+
+
+class ReleaseForm(forms.Form):
+    reason = forms.ReasonField(help_text=_("The holder will see it."))
+
+
+class ReleaseBlock(Deciding):
+    title, submit = _("Release a block"), _("Release")
+    lead = _("The rights can be sold again, and the document stops confirming them.")
+    form_class = ReleaseForm
+
+    def perform(self, data: dict[str, Any]) -> Done:
+        blocks.release_block(by=self.user, block_id=self.block.id, **data)
+        return Done(Phrase("Block %(id)s is released", id=self.block.id))
+
+
+class VerificationForm(forms.Form):
+    code = forms.TextField(label=_("Verification code"), max_length=64)
+
+    def prepare(self) -> None:
+        hints = {"autocapitalize": "characters", "autocomplete": "off", "placeholder": "XXXX-XXXX-XXXX-XXXX-XXXX"}
+        self.fields["code"].widget.attrs |= hints
+
+
+class Verification(Page):
+    roles, title = roles.ANYONE, _("Verify a document")
+    lead = _("Check a confirmation of rights blocked for redemption by the code that is printed on it.")
+    template_name = "registry/verification.html"
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        code = kwargs.get("code") or request.GET.get("code")
+        form, found = VerificationForm({"code": code} if code else None), {}
+        if form.is_valid():
+            try:
+                block = queries.block_with_code(form.cleaned_data["code"])
+                found = _state(block) | {"facts": [(_("Block"), block.id), *wording.block_facts(block)]}
+            except Refusal as refusal:
+                form.add_error("code", language.say(refusal.phrase))
+        response = self.render(form=form, **found)
+        response["Cache-Control"], response["X-Robots-Tag"] = "no-store", "noindex"
+        return response

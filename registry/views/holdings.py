@@ -1,0 +1,158 @@
+"""Holdings by certificate, and an account's statement."""
+
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+from django.forms import ChoiceField
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from exchange.markets import clock
+from exchange.markets.reference import Reference
+from exchange.members import roles
+from exchange.members.language import say
+from exchange.members.models import Account
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.web import columns, forms
+from exchange.web.columns import Column
+from exchange.web.pages import Action
+from exchange.web.tables import DetailPage, ListPage, Table
+from registry import documents, parameters, queries, wording
+from registry.access import READERS
+from registry.models import Holding
+from registry.views.filters import LOOKUPS, RightsFilter
+
+# So many rows need no filters, which on a phone would push them off the screen.
+_FEW = 8
+QUANTITY_COLUMNS = [
+    columns.quantity(wording.FREE, "free", unit=wording.UNIT),
+    columns.quantity(wording.BLOCKED, "blocked", unit=wording.UNIT, wide=True),
+]
+
+
+def holding_actions(role: str, holding: Holding) -> list[Action]:
+    if holding.free and role in roles.MEMBERS:
+        return [Action(_("Redeem"), reverse("block-new", args=[holding.id]))]
+    if holding.free and role in roles.REGISTRAR:
+        return [Action(_("Seize"), reverse("seizure-new", args=[holding.id]))]
+    return []
+
+
+class Holdings(ListPage):
+    roles, title, live = READERS, _("Holdings"), "member staff"
+    template_name = "registry/holdings.html"
+    filter_form, lookups = RightsFilter, LOOKUPS
+    ordering = ("account_id", "certificate_id")
+    empty = _("There are no rights here yet. They appear when a certificate is recorded or a purchase is delivered.")
+
+    def rows(self) -> QuerySet[Holding]:
+        return queries.holdings_of(self.user.member_id)
+
+    def get_columns(self) -> list[Column]:
+        def link(holding: Holding) -> str | None:
+            return None if self.user.member_id else wording.certificate_url(holding.certificate_id)
+
+        return [
+            columns.text(_("Certificate"), "certificate.number", key="certificate", link=link),
+            columns.code(_("Instrument"), "certificate.instrument_id", key="instrument", wide=True),
+            columns.code(_("Account"), "account_id", key="account", wide=True),
+            columns.text(_("Source of energy"), "certificate.get_source_display", key="source", wide=True),
+            columns.day(_("Date of issue"), "certificate.issued_on", key="issued_on", wide=True),
+            *QUANTITY_COLUMNS,
+        ]
+
+    def row_actions(self, row: Holding) -> list[Action]:
+        return holding_actions(self.user.role, row)
+
+    def actions(self) -> list[Action]:
+        return [
+            Action(_("Blocks and redemptions"), reverse("blocks")),
+            Action(_("Account statement"), reverse("register-statement")),
+        ]
+
+    def context(self) -> dict[str, Any]:
+        if not (member := self.user.member_id):
+            return {}
+        today = clock.today()
+        days = Reference().value(parameters.FIRST_WARNING_DAYS, today)
+        return {
+            "totals": queries.totals_of(member),
+            "ending": queries.ending_soon(member, today, days),
+            "few": self.rows()[: _FEW + 1].count() <= _FEW,
+        }
+
+
+class StatementForm(forms.Form):
+    account = ChoiceField(label=_("Account"))
+    since = forms.DayField(label=_("From"), required=False)
+    day = forms.DayField(label=_("As at the end of"), required=False)
+
+    def prepare(self) -> None:
+        self.offer("account", self.page.accounts)
+
+
+class Statement(DetailPage):
+    roles, title = READERS, _("Register account statement")
+    template_name = "registry/statement.html"
+
+    @cached_property
+    def accounts(self) -> list[tuple[str, str]]:
+        listed = queries.accounts_of(self.user.member_id).values_list("code", "name", "member__name")
+        return [(code, f"{code} · {name or member}") for code, name, member in listed]
+
+    @cached_property
+    def form(self) -> StatementForm:
+        today = clock.today()
+        own = self.user.member_id or next((code for code, _label in self.accounts), "")
+        asked = {"account": own, "day": today.isoformat()} | self.request.GET.dict()
+        form = StatementForm(asked, page=self, auto_id="filter_%s")
+        if form.is_valid():
+            try:
+                self.period = queries.statement_period(today, form.cleaned_data["since"], form.cleaned_data["day"])
+            except Refusal as refusal:
+                form.add_error(refusal.field, say(refusal.phrase))
+        return form
+
+    @cached_property
+    def asked(self) -> tuple[Account, date, date] | None:
+        if self.form.errors:
+            return None
+        return queries.account_of(self.user.member_id, self.form.cleaned_data["account"]), *self.period
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if self.asked and "pdf" in request.GET:
+            return documents.account_statement(*self.asked)
+        return super().get(request, *args, **kwargs)
+
+    def actions(self) -> list[Action]:
+        query = self.request.GET.copy()
+        query["pdf"] = "1"
+        return [Action(_("Download the PDF"), f"?{query.urlencode()}", tone="primary")] if self.asked else []
+
+    def context(self) -> dict[str, Any]:
+        return {"filters": self.form}
+
+    def tables(self) -> list[Table]:
+        if not self.asked:
+            return []
+        account, first, last = self.asked
+        return [
+            Table(
+                wording.BALANCE_COLUMNS,
+                queries.balances_on(account.code, last),
+                title=say(Phrase("Holdings at the end of %(day)s", day=last)),
+                name="holdings",
+                empty=_("The account held no rights."),
+            ),
+            Table(
+                wording.ACCOUNT_MOVEMENT_COLUMNS,
+                queries.movements_of(account.code, first, last),
+                title=say(Phrase("Movements from %(first)s to %(last)s", first=first, last=last)),
+                name="movements",
+                ordering=("-at", "-pk"),
+                empty=_("Nothing moved in this period."),
+            ),
+        ]
