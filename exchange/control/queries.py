@@ -1,8 +1,20 @@
-"""Reading decisions and requests."""
+"""Reading decisions, requests and the state of the venue."""
 
-from exchange.control.models import Requester
-from exchange.markets.models import Suspension
-from exchange.rules.refusal import Refusal
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from django.db.models import Count, Max, QuerySet
+
+from exchange.control.models import RemovalRequest, Request, Requester, SettingChange, SuspensionRequest
+from exchange.markets import parameters, timetable
+from exchange.markets.models import Appointment, Entry, Instrument, Suspension
+from exchange.markets.parameters import Parameter
+from exchange.markets.reference import Reference
+from exchange.members.models import User
+from exchange.rules.calendar import DAY, WARSAW, Phase, Session, day_of, moment
+from exchange.rules.markets import MARKETS, STANDING_HOURS
+from exchange.rules.refusal import Phrase, Refusal
 
 
 def suspension(suspension_id: int) -> Suspension:
@@ -11,8 +23,16 @@ def suspension(suspension_id: int) -> Suspension:
     raise Refusal("not_found", "There is no suspension %(id)s.", id=suspension_id)
 
 
-def scope_of(one: Suspension) -> str:
+def active_suspensions() -> QuerySet[Suspension]:
+    return Suspension.objects.filter(ended_at=None).order_by("id")
+
+
+def scope_of(one: Suspension | Request) -> str:
     return one.instrument_id or one.market
+
+
+def reach_of(request: RemovalRequest) -> str | Phrase:
+    return scope_of(request) or Phrase("all markets")
 
 
 def awaits_consent(one: Suspension) -> bool:
@@ -22,3 +42,136 @@ def awaits_consent(one: Suspension) -> bool:
 def overlap(one: Suspension, other: Suspension) -> bool:
     instruments = {one.instrument_id, other.instrument_id} - {None}
     return one.market == other.market and len(instruments) < 2
+
+
+def suspension_request(request_id: int) -> SuspensionRequest:
+    for found in SuspensionRequest.objects.filter(id=request_id):
+        return found
+    raise Refusal("not_found", "There is no request %(id)s.", id=request_id)
+
+
+def removal_requests(user: User) -> QuerySet[RemovalRequest]:
+    """A member's own, or all of them for the staff."""
+    requests = RemovalRequest.objects.select_related("by")
+    return requests.filter(member=user.member_id) if user.member_id else requests
+
+
+def removal_request(user: User, request_id: int) -> RemovalRequest:
+    for found in removal_requests(user).filter(id=request_id):
+        return found
+    raise Refusal("not_found", "There is no request %(id)s.", id=request_id)
+
+
+def hours_of(session: Session | None) -> str:
+    if session is None:
+        return ""
+    return "\N{EN DASH}".join(f"{edge.astimezone(WARSAW):%H:%M}" for edge in (session.opens, session.closes))
+
+
+def parameter(key: str) -> Parameter:
+    if key not in (declared := parameters.declared()):
+        raise Refusal("not_found", "There is no setting %(key)s.", key=key)
+    return declared[key]
+
+
+def setting_change(change_id: int) -> SettingChange:
+    for found in SettingChange.objects.filter(id=change_id):
+        return found
+    raise Refusal("not_found", "There is no change %(id)s.", id=change_id)
+
+
+@dataclass(frozen=True)
+class Setting:
+    parameter: Parameter
+    value: int
+    next_change: SettingChange | None
+
+
+def settings(today: date) -> dict[str, Setting]:
+    coming = SettingChange.objects.filter(holds_from__gt=today, replaced_at=None).order_by("-holds_from", "id")
+    reference, nearest = Reference(), {change.key: change for change in coming}
+    return {
+        key: Setting(one, reference.value(one, today), nearest.get(key)) for key, one in parameters.declared().items()
+    }
+
+
+def quarter_start(day: date) -> date:
+    return date(day.year, day.month - (day.month - 1) % 3, 1)
+
+
+def without_reference_price(today: date) -> QuerySet[Instrument]:
+    banded = [code for code, market in MARKETS.items() if market.has_static_band]
+    return Instrument.objects.quoted_on(today).filter(market__in=banded, reference_price_grosze=None)
+
+
+def standing_prices(today: date) -> QuerySet[Instrument]:
+    """The instruments whose reference price stood through the whole of the last calendar quarter."""
+    dated = Instrument.objects.quoted_on(today).alias(set_on=Max("reference_prices__day"))
+    return dated.filter(set_on__lt=quarter_start(quarter_start(today) - DAY))
+
+
+def due_for_review(today: date) -> QuerySet[Instrument]:
+    return Instrument.objects.quoted_on(today).filter(review_on__lte=today)
+
+
+def appointment(appointment_id: int) -> Appointment:
+    for found in Appointment.objects.filter(id=appointment_id):
+        return found
+    raise Refusal("not_found", "There is no step %(id)s.", id=appointment_id)
+
+
+def failed_steps() -> QuerySet[Appointment]:
+    # Excluding what is done lets the database use the index of open appointments.
+    return Appointment.objects.exclude(state=Appointment.State.DONE).filter(state=Appointment.State.FAILED)
+
+
+def step_label(one: Appointment) -> str:
+    step = timetable.steps().get(one.step)
+    return str(step.label) if step else one.step
+
+
+@dataclass(frozen=True)
+class MarketState:
+    code: str
+    phase: Phase
+    session: Session | None
+    next_change_at: datetime
+    next_phase: Phase
+    suspended: bool
+    halted: bool
+
+
+def market_states(reference: Reference, now: datetime) -> list[MarketState]:
+    calendar = reference.calendar
+    suspended = {one.market for one in reference.suspensions if one.instrument_id is None}
+    return [
+        MarketState(
+            code,
+            calendar.phase(code, now),
+            calendar.session(code, day_of(now)),
+            *calendar.next_phase(code, now),
+            suspended=code in suspended,
+            halted=reference.is_halted(code),
+        )
+        for code in MARKETS
+    ]
+
+
+def throttles(today: date) -> list[dict[str, Any]]:
+    """Each exchange member's limit, and how many of its orders were refused over it in this month."""
+    reference = Reference()
+    refusals = Entry.objects.filter(at__gte=moment(today.replace(day=1)), kind="order.refused", data__code="throttled")
+    excess = dict(refusals.values_list("member").annotate(count=Count("seq")))
+    admitted = {member for member, _market in reference.admissions}
+    return [
+        {"member": code, "name": one.name, "orders_per_second": one.orders_per_second, "excess": excess.get(code, 0)}
+        for code, one in reference.members.items()
+        if code in admitted or one.orders_per_second
+    ]
+
+
+def known_market(code: str) -> str:
+    """A market of the calendar, of which OTC is one."""
+    if code not in STANDING_HOURS:
+        raise Refusal("not_found", "There is no market %(code)s.", code=code)
+    return code

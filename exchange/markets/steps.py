@@ -12,6 +12,7 @@ from exchange.markets.reference import VENUE, Reference
 from exchange.markets.timetable import Slot, Step
 from exchange.markets.turn import Turn
 from exchange.rules.calendar import DAY, days, moment
+from exchange.rules.markets import MARKETS
 
 SEEDS_AHEAD = DAY * 7
 
@@ -42,7 +43,12 @@ def _last_close(reference: Reference, day: date) -> Iterator[Slot]:
 
 
 def _reveal_seed(turn: Turn, _subject: str) -> None:
-    for seed in DaySeed.objects.filter(day__lte=turn.today, revealed_at=None).order_by("day"):
+    # A halted market may still owe a draw. The retry of its step comes back here.
+    if any(turn.reference.is_halted(market) for market in MARKETS):
+        return
+    closed_today = any(slot.at <= turn.now for slot in _last_close(turn.reference, turn.today))
+    last_day = turn.today if closed_today else turn.today - DAY
+    for seed in DaySeed.objects.filter(day__lte=last_day, revealed_at=None).order_by("day"):
         seed.revealed_at = turn.now
         seed.save()
         turn.record("seed.revealed", day=seed.day, seed=seed.secret)

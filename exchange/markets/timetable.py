@@ -1,13 +1,14 @@
 """Steps that run by the clock, each once, in order, and stamped with the time at which it was due."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError
+from django.db import InterfaceError, OperationalError, connection
 from django.db.models import QuerySet
 from django.utils.module_loading import import_string
 from django_stubs_ext import StrOrPromise
@@ -75,7 +76,8 @@ def _book(turn: Turn, slots: list[tuple[Step, Slot]], *, planned: bool) -> None:
 def plan_today(turn: Turn) -> None:
     """Bring the rest of today's recurring steps into line with the calendar and the parameters.
 
-    What has run stays run. A step that has not, and whose new time has passed, runs now.
+    What has run stays run, and a step of once a day does not run again at a later time. A step that has not run,
+    and whose new time has passed, runs now.
     """
     todays = Appointment.objects.filter(
         planned=True, due_at__gte=moment(turn.today), due_at__lt=moment(turn.today + DAY)
@@ -87,7 +89,11 @@ def plan_today(turn: Turn) -> None:
     begun = {(name, subject) for name, subject, _at in kept}
     slots = []
     for step in steps().values():
-        for slot in step.plan(turn.reference, turn.today) if step.plan else ():
+        planned = list(step.plan(turn.reference, turn.today)) if step.plan else []
+        times = Counter(slot.subject for slot in planned)
+        for slot in planned:
+            if times[slot.subject] == 1 and (step.name, slot.subject) in begun - displaced:
+                continue
             if slot.at >= turn.now and (step.name, slot.subject, slot.at) not in kept:
                 slots.append((step, slot))
             elif slot.at < turn.now and (step.name, slot.subject) in displaced - begun:
@@ -129,6 +135,12 @@ def run_due_steps() -> int:
             _mark_failed(appointment, error)
 
 
+def catch_up() -> None:
+    """Run what a command has just made due. If its turn is still open, the next tick or command does that."""
+    if not connection.in_atomic_block:
+        run_due_steps()
+
+
 def _next_due(turn: Turn) -> Appointment | None:
     if not is_due(turn):
         return None
@@ -167,6 +179,7 @@ def _mark_failed(appointment: Appointment, error: Exception) -> None:
                 due=appointment.due_at,
                 cause=cause,
             ),
+            link="/control",
         )
 
 

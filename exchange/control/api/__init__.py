@@ -1,5 +1,5 @@
 """The calls of the board and the session operator."""
 
-from exchange.control.api import instruments, suspensions
+from exchange.control.api import calendar, emergency, instruments, room, settings, suspensions
 
-__all__ = ["instruments", "suspensions"]
+__all__ = ["calendar", "emergency", "instruments", "room", "settings", "suspensions"]

@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from exchange.control.api.shapes import ControlNote, LaterEnd
+from exchange.control.api.shapes import ControlNote, ControlReason, LaterEnd
 from exchange.control.models import BandChange, ConsultedMember
 from exchange.control.operations import balancing, instruments
 from exchange.members import roles
@@ -35,6 +35,17 @@ class InstrumentTerms(ControlNote):
 def change_instrument(call: Call, code: str) -> queries.Quote:
     """Change an instrument's reference price, bands, sizes or review date."""
     instruments.change_instrument(by=call.user, code=code, **call.data)
+    return queries.quote(code)
+
+
+class BandWarning(ControlReason):
+    expected_at = fields.MomentField()
+
+
+@endpoint("POST", "instruments/<code:code>/band-warning", roles=roles.BOARD, takes=BandWarning, reply=Instrument)
+def warn_of_band_change(call: Call, code: str) -> queries.Quote:
+    """Tell members that the static band is about to change."""
+    instruments.warn_of_band_change(by=call.user, code=code, **call.data)
     return queries.quote(code)
 
 

@@ -1,5 +1,8 @@
-"""Bodies that several calls take."""
+"""Shapes that several calls share."""
 
+from rest_framework import serializers
+
+from exchange.control.models import Request
 from exchange.rules.markets import MARKETS
 from exchange.web.api import fields
 
@@ -19,3 +22,18 @@ class ControlScope(ControlReason):
 
 class LaterEnd(ControlReason):
     until = fields.MomentField()
+
+
+class RequestToExchange(fields.Shape):
+    id = serializers.IntegerField()
+    at = fields.MomentField()
+    market = fields.OptionalTextField()
+    instrument = serializers.CharField(source="instrument_id", allow_null=True)
+    reason = serializers.CharField()
+    status = fields.ChoiceField(Request.Status.values)
+    decided_at = fields.MomentField(allow_null=True)
+    answer = fields.OptionalTextField()
+
+
+class RequestToExchangeFilter(fields.Shape):
+    status = fields.ChoiceField(Request.Status.values, required=False)

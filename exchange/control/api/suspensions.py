@@ -1,12 +1,21 @@
 """Suspensions of trading."""
 
+from typing import Any
+
 from django.db.models import QuerySet
 from rest_framework import serializers
 
 from exchange.control import queries
-from exchange.control.api.shapes import ControlNote, ControlScope, LaterEnd
-from exchange.control.models import Requester
-from exchange.control.operations import suspensions
+from exchange.control.api.shapes import (
+    ControlNote,
+    ControlReason,
+    ControlScope,
+    LaterEnd,
+    RequestToExchange,
+    RequestToExchangeFilter,
+)
+from exchange.control.models import Requester, SuspensionRequest
+from exchange.control.operations import requests, suspensions
 from exchange.markets.models import Suspension
 from exchange.members import roles
 from exchange.rules.markets import MARKETS
@@ -72,3 +81,46 @@ def lift_suspension(call: Call, id: int) -> Suspension:
 def consent_to_resume(call: Call, id: int) -> Suspension:
     """Consent to the end of a suspension that the clearing house asked for."""
     return suspensions.consent_to_resume(by=call.user, suspension_id=id, **call.data)
+
+
+class RequestedSuspension(RequestToExchange):
+    until = fields.MomentField()
+    suspension = serializers.IntegerField(source="suspension_id", allow_null=True)
+
+
+class NewSuspensionRequest(ControlScope):
+    until = fields.MomentField()
+
+
+class SuspensionGrant(ControlNote):
+    until = fields.MomentField(required=False, help_text="If not the end that was asked for.")
+
+
+_REQUESTS: dict[str, Any] = {"reply": RequestedSuspension, "tag": "suspensions"}
+
+
+@listing("suspension-requests", roles=roles.OVERSIGHT | roles.CLEARING, takes=RequestToExchangeFilter, **_REQUESTS)
+def list_suspension_requests(call: Call) -> QuerySet[SuspensionRequest]:
+    """The clearing house's requests to suspend."""
+    return SuspensionRequest.objects.filter(**call.data)
+
+
+@endpoint("POST", "suspension-requests", roles=roles.CLEARING, takes=NewSuspensionRequest, status=201, **_REQUESTS)
+def request_suspension(call: Call) -> SuspensionRequest:
+    """Ask the exchange to suspend trading.
+
+    On RIF the request is a demand, and takes effect at once.
+    """
+    return requests.request_suspension(by=call.user, **call.data)
+
+
+@endpoint("POST", "suspension-requests/<int:id>/grant", roles=roles.CONTROL, takes=SuspensionGrant, **_REQUESTS)
+def grant_suspension(call: Call, id: int) -> SuspensionRequest:
+    """Suspend as the clearing house asked."""
+    return requests.grant_suspension(by=call.user, request_id=id, **call.data)
+
+
+@endpoint("POST", "suspension-requests/<int:id>/decline", roles=roles.CONTROL, takes=ControlReason, **_REQUESTS)
+def decline_suspension(call: Call, id: int) -> SuspensionRequest:
+    """Decline the clearing house's request."""
+    return requests.decline_suspension(by=call.user, request_id=id, **call.data)

@@ -125,3 +125,17 @@ def _set_smallest_cleared_deal(turn: Turn, instrument: Instrument, quantity: int
         text = Phrase("The smallest cleared OTC deal in %(code)s is now %(size)s.", code=code, size=size)
     title = Phrase("Smallest cleared OTC deal in %(code)s", code=code)
     make_known(turn, RPM, "size_changed", title, with_reason(text, reason))
+
+
+def warn_of_band_change(*, by: User, code: str, expected_at: datetime, reason: str) -> None:
+    """Tell members beforehand that an instrument's static band is about to change."""
+    with sequenced(by) as turn:
+        instrument = quoted(turn, code)
+        if not instrument.rules.has_static_band:
+            raise Refusal("invalid", "%(market)s has no such band.", market=instrument.market)
+        if expected_at <= turn.now:
+            raise Refusal("invalid", "The time must be after %(now)s.", field="expected_at", now=turn.now)
+        turn.record("band.warning", instrument=code, expected_at=expected_at, reason=reason)
+        title = Phrase("The static band of %(code)s is about to change", code=code)
+        text = Phrase("The board intends to change or lift the band at about %(at)s.", at=expected_at)
+        make_known(turn, instrument.market, "band_warning", title, with_reason(text, reason))

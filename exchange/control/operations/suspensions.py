@@ -133,7 +133,7 @@ def _in_force(suspension_id: int) -> Suspension:
 def _put_in_force(turn: Turn, by: User, suspension: Suspension, kind: str, reason: str) -> None:
     limit = operators_limit(turn.reference, suspension.market, suspension.started_at)
     beyond_limit = suspension.until > limit
-    if beyond_limit and by.role not in roles.BOARD:
+    if beyond_limit and by.role in roles.OPERATOR:
         if limit == suspension.started_at:
             raise Refusal(
                 "too_long",
@@ -149,7 +149,7 @@ def _put_in_force(turn: Turn, by: User, suspension: Suspension, kind: str, reaso
         )
     details = {"until": suspension.until, "requested_by": suspension.requested_by, "reason": reason}
     # By going longer, the board finds that the cause cannot be removed within the operator's limit.
-    _save(turn, suspension, kind, **details, cause_outlasts_limit=beyond_limit)
+    _save(turn, suspension, kind, **details, cause_outlasts_limit=beyond_limit and by.role in roles.BOARD)
     timetable.schedule(turn, END_SUSPENSION, Slot(suspension.until, str(suspension.id), suspension.market))
 
 

@@ -1,0 +1,220 @@
+"""Adding, moving, ending and calling off sessions, and publishing a year's calendar."""
+
+from collections.abc import Iterator
+from datetime import date, time, timedelta
+
+from django.utils.translation import gettext_lazy as _
+
+from exchange.control import queries
+from exchange.control.models import PublishedCalendar
+from exchange.control.operations import suspensions
+from exchange.control.operations.telling import make_known, with_reason
+from exchange.markets import parameters, timetable
+from exchange.markets.models import DaySeed, SessionChange, Suspension
+from exchange.markets.reference import Reference
+from exchange.markets.sequencer import sequenced
+from exchange.markets.timetable import Slot, Step
+from exchange.markets.turn import Turn
+from exchange.members.models import User
+from exchange.rules.calendar import Calendar, Session, days, moment
+from exchange.rules.markets import OTC, RPM, RTPM, STANDING_HOURS
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.trading.operations import sessions
+
+EARLIEST_OPENING = time(6)
+SHORTEST_SESSION_MINUTES = 5
+# Time for the cancellations and annulments that follow a close.
+MINUTES_BEFORE_CLEARING = 30
+YEARS_AHEAD = 5
+# The clearing house declares it, and its app is above this one.
+_CLEARING_TIME = "clearing.time"
+_PUBLICATION_MONTH = 12
+
+
+def set_hours(
+    *, by: User, market: str, day: date, reason: str, opens: time | None = None, closes: time | None = None
+) -> None:
+    """Add a session, or move its opening or its close. An hour left out stays, or is the market's usual one."""
+    with sequenced(by) as turn:
+        hours = STANDING_HOURS[market]
+        present = _changeable(turn, market, day) or Session(moment(day, hours.opens), moment(day, hours.closes))
+        wanted = Session(
+            moment(day, opens) if opens else present.opens, moment(day, closes) if closes else present.closes
+        )
+        _change(turn, market, day, wanted, reason)
+    timetable.catch_up()
+
+
+def call_off(*, by: User, market: str, day: date, reason: str) -> None:
+    with sequenced(by) as turn:
+        _change(turn, market, day, None, reason)
+    timetable.catch_up()
+
+
+def restore_day(*, by: User, market: str, day: date, reason: str) -> None:
+    """Take back the board's changes to a day."""
+    with sequenced(by) as turn:
+        _change(turn, market, day, Calendar().session(market, day), reason)
+    timetable.catch_up()
+
+
+def end_session(*, by: User, market: str, day: date, reason: str) -> None:
+    """Close the session under way now, with all that a close brings."""
+    with sequenced(by) as turn:
+        session = _changeable(turn, market, day)
+        if not session or turn.now not in session:
+            raise Refusal("wrong_state", "%(market)s has no session under way on that day.", market=market)
+        _store(turn, market, day, Session(session.opens, turn.now), reason)
+    timetable.catch_up()
+
+
+def restrict_session(*, by: User, market: str, day: date, instruments: list[str], reason: str) -> list[Suspension]:
+    """Limit today's session to these instruments, by suspending the others until the close."""
+    with sequenced(by) as turn:
+        session = _changeable(turn, market, day)
+        if market == OTC or day != turn.today or not session:
+            raise Refusal("wrong_state", "Only a market's session of today can be restricted.")
+        quoted = [
+            one.code for one in turn.reference.instruments.values() if one.market == market and one.is_quoted(day)
+        ]
+        if not set() < set(instruments) < set(quoted):
+            raise Refusal(
+                "invalid", "Keep some, but not all, of: %(codes)s.", field="instruments", codes=", ".join(quoted)
+            )
+        turn.record("session.restricted", market=market, day=day, to=sorted(set(instruments)), reason=reason)
+        return [
+            suspensions.suspend(by=by, instrument=code, until=session.closes, reason=reason)
+            for code in quoted
+            if code not in instruments
+        ]
+
+
+def _changeable(turn: Turn, market: str, day: date) -> Session | None:
+    """The day's session as it stands."""
+    session = turn.reference.calendar.session(market, day)
+    if day < turn.today:
+        raise Refusal("wrong_state", "A past day cannot be changed.")
+    if day.year > (last := turn.today.year + YEARS_AHEAD):
+        raise Refusal("invalid", "The calendar can be changed up to the end of %(year)s.", field="day", year=last)
+    if session and session.closes <= turn.now:
+        raise Refusal("wrong_state", "This session closed at %(at)s and cannot be changed.", at=session.closes)
+    return session
+
+
+def _change(turn: Turn, market: str, day: date, wanted: Session | None, reason: str) -> None:
+    present = _changeable(turn, market, day)
+    if wanted == present:
+        raise Refusal("wrong_state", "The calendar already says so.")
+    under_way = present if present and turn.now in present else None
+    if wanted:
+        _require_possible(turn, market, day, wanted, under_way)
+    elif under_way:
+        raise Refusal("wrong_state", "This session opened at %(at)s. End it early instead.", at=under_way.opens)
+    _store(turn, market, day, wanted, reason)
+
+
+def _require_possible(turn: Turn, market: str, day: date, wanted: Session, under_way: Session | None) -> None:
+    if under_way and wanted.opens != under_way.opens:
+        raise Refusal(
+            "wrong_state",
+            "This session opened at %(at)s, so only its close can move.",
+            field="opens",
+            at=under_way.opens,
+        )
+    if not under_way and wanted.opens < (earliest := max(turn.now, moment(day, EARLIEST_OPENING))):
+        raise Refusal("invalid", "The session cannot open before %(earliest)s.", field="opens", earliest=earliest)
+    earliest = turn.now if under_way else wanted.opens + timedelta(minutes=SHORTEST_SESSION_MINUTES)
+    if wanted.closes < earliest:
+        raise Refusal("invalid", "The session cannot close before %(earliest)s.", field="closes", earliest=earliest)
+    require_close_before_clearing(turn.reference, market, day, wanted, field="closes")
+    if market != OTC and DaySeed.objects.filter(day=day).exclude(revealed_at=None).exists():
+        raise Refusal("wrong_state", "Today's seed for draws is already public, so no session can be added today.")
+
+
+def require_close_before_clearing(
+    reference: Reference, market: str, day: date, session: Session, *, field: str
+) -> None:
+    minute = reference.value(parameters.declared()[_CLEARING_TIME], day) - MINUTES_BEFORE_CLEARING
+    if session.closes > (latest := moment(day, time(*divmod(minute, 60)))):
+        raise Refusal(
+            "invalid",
+            "%(market)s would close at %(closes)s. The latest close is %(latest)s, %(minutes)s minutes before clearing.",
+            field=field,
+            market=market,
+            closes=session.closes,
+            latest=latest,
+            minutes=MINUTES_BEFORE_CLEARING,
+        )
+
+
+def _store(turn: Turn, market: str, day: date, session: Session | None, reason: str) -> None:
+    before, listed = turn.reference.calendar.session(market, day), turn.reference.instruments
+    opens, closes = (session.opens, session.closes) if session else (None, None)
+    SessionChange.objects.filter(market=market, day=day).delete()
+    if session != Calendar().session(market, day):
+        SessionChange.objects.create(market=market, day=day, opens=opens, closes=closes, reason=reason)
+    turn.reference_changed()
+    turn.record("session.changed", market=market, day=day, opens=opens, closes=closes, reason=reason)
+    sessions.follow_calendar(turn)
+    title, text = _wording(turn, market, day, before, session)
+    for code, earlier in listed.items():
+        if (expiry := turn.reference.instruments[code].last_day) != earlier.last_day:
+            text = Phrase("%(text)s The last day of %(code)s is now %(day)s.", text=text, code=code, day=expiry)
+            # The session before may be past already, and then the series has expired.
+            sessions.expire_orders(turn, RTPM)
+    make_known(turn, RPM if market == OTC else market, "session_changed", title, with_reason(text, reason))
+
+
+def _wording(
+    turn: Turn, market: str, day: date, before: Session | None, after: Session | None
+) -> tuple[Phrase, Phrase]:
+    if after is None:
+        title = Phrase("%(market)s: the session of %(day)s is called off", market=market, day=day)
+        return title, Phrase("There is no session on that day.")
+    text = Phrase("The hours are %(hours)s.", hours=queries.hours_of(after))
+    if before is None:
+        return Phrase("%(market)s: a session is added on %(day)s", market=market, day=day), text
+    text = Phrase("%(text)s They were %(hours)s.", text=text, hours=queries.hours_of(before))
+    if after.closes == turn.now:
+        return Phrase("%(market)s: the session of %(day)s has ended early", market=market, day=day), text
+    return Phrase("%(market)s: new hours on %(day)s", market=market, day=day), text
+
+
+def publish_calendar(*, by: User, year: int, reason: str = "") -> PublishedCalendar:
+    """Publish this year's or next year's calendar without waiting for December."""
+    with sequenced(by) as turn:
+        if year not in (turn.today.year, turn.today.year + 1):
+            raise Refusal("invalid", "Only this year's and next year's calendar can be published.", field="year")
+        if PublishedCalendar.objects.filter(year=year).exists():
+            raise Refusal("duplicate", "The calendar for %(year)s is already published.", field="year", year=year)
+        return _publish(turn, year, reason)
+
+
+def _publish(turn: Turn, year: int, reason: str = "") -> PublishedCalendar:
+    calendar, every_day = turn.reference.calendar, list(days(date(year, 1, 1), date(year, 12, 31)))
+    counts = {market: sum(bool(calendar.session(market, day)) for day in every_day) for market in STANDING_HOURS}
+    turn.record("calendar.published", year=year, sessions=counts, reason=reason)
+    text = Phrase(
+        "Trading days in the year: %(counts)s. Any later change will be announced.",
+        counts=", ".join(f"{market} {count}" for market, count in counts.items()),
+    )
+    make_known(
+        turn, None, "calendar_published", Phrase("Trading calendar for %(year)s", year=year), text, link="/calendar"
+    )
+    return PublishedCalendar.objects.create(year=year, at=turn.now)
+
+
+def _december_midnights(_reference: Reference, day: date) -> Iterator[Slot]:
+    # Every night, for an exchange that is founded during the month.
+    if day.month == _PUBLICATION_MONTH:
+        yield Slot(moment(day))
+
+
+def _publish_next_year(turn: Turn, _subject: str) -> None:
+    if not PublishedCalendar.objects.filter(year=turn.today.year + 1).exists():
+        _publish(turn, turn.today.year + 1)
+
+
+PUBLISH_CALENDAR = Step(
+    "publish_calendar", _("Publication of next year's calendar"), _publish_next_year, _december_midnights
+)

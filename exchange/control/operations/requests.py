@@ -1,0 +1,86 @@
+"""The clearing house's requests to suspend trading."""
+
+from datetime import datetime
+
+from exchange.control import queries
+from exchange.control.models import Request, Requester, SuspensionRequest
+from exchange.control.operations import suspensions
+from exchange.control.operations.telling import with_reason
+from exchange.markets import notices
+from exchange.markets.sequencer import sequenced
+from exchange.markets.turn import Turn
+from exchange.members import roles
+from exchange.members.models import User
+from exchange.rules.markets import RIF
+from exchange.rules.refusal import Phrase, Refusal
+
+_LIST = "/suspension-requests"
+
+
+def request_suspension(
+    *, by: User, until: datetime, reason: str, market: str | None = None, instrument: str | None = None
+) -> SuspensionRequest:
+    """Ask the exchange to suspend. On RIF this is a demand that cannot be declined, so it takes effect at once."""
+    with sequenced(by) as turn:
+        suspensions.require_ahead(turn, until)
+        request = SuspensionRequest.objects.create(
+            at=turn.now,
+            by=by,
+            market=suspensions.market_of(turn, market, instrument),
+            instrument_id=instrument or None,
+            until=until,
+            reason=reason,
+        )
+        details = {"id": request.id, "market": request.market, "until": until, "reason": reason}
+        turn.record("suspension.requested", member="", instrument=instrument or "", order=None, **details)
+        title = Phrase("The clearing house asks to suspend %(scope)s", scope=queries.scope_of(request))
+        text = Phrase("It asks for a suspension until %(until)s.", until=until)
+        if request.market == RIF:
+            _grant(turn, by, request, until, "")
+            text = Phrase("%(text)s On RIF that cannot be declined, so trading is already suspended.", text=text)
+        notices.notify(
+            turn, notices.staff(roles.CONTROL), "suspension_requested", title, with_reason(text, reason), link=_LIST
+        )
+        return request
+
+
+def grant_suspension(
+    *, by: User, request_id: int, until: datetime | None = None, reason: str = ""
+) -> SuspensionRequest:
+    """Suspend as asked, or until another time."""
+    with sequenced(by) as turn:
+        request = queries.suspension_request(request_id)
+        _grant(turn, by, request, until or request.until, reason)
+        return request
+
+
+def decline_suspension(*, by: User, request_id: int, reason: str) -> SuspensionRequest:
+    with sequenced(by) as turn:
+        request = queries.suspension_request(request_id)
+        decide(turn, request, "suspension.request_declined", Request.Status.DECLINED, reason)
+        request.save()
+        title = Phrase("The request to suspend %(scope)s is declined", scope=queries.scope_of(request))
+        text = with_reason(Phrase("Trading goes on."), reason)
+        notices.notify(turn, notices.staff(roles.CLEARING), "suspension_declined", title, text, link=_LIST)
+        return request
+
+
+def _grant(turn: Turn, by: User, request: SuspensionRequest, until: datetime, answer: str) -> None:
+    decide(turn, request, "suspension.request_granted", Request.Status.GRANTED, answer)
+    request.suspension = suspensions.suspend(
+        by=by,
+        market=None if request.instrument_id else request.market,
+        instrument=request.instrument_id,
+        until=until,
+        reason=request.reason,
+        requested_by=Requester.CLEARING.value,
+    )
+    request.save()
+
+
+def decide(turn: Turn, request: Request, kind: str, status: Request.Status, answer: str, *, member: str = "") -> None:
+    """Answer a waiting request of either kind. The caller saves it."""
+    if request.decided_at:
+        raise Refusal("wrong_state", "This request was decided at %(at)s.", at=request.decided_at)
+    request.status, request.decided_at, request.answer = status, turn.now, answer
+    turn.record(kind, member=member, instrument=request.instrument_id or "", id=request.pk, reason=answer)

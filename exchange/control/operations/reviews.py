@@ -1,0 +1,40 @@
+"""Prompting the board to review standing reference prices and listed instruments."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from exchange.control import queries
+from exchange.markets import notices
+from exchange.markets.models import Instrument
+from exchange.markets.reference import Reference
+from exchange.markets.timetable import Slot, Step
+from exchange.markets.turn import Turn
+from exchange.members import roles
+from exchange.rules.calendar import moment
+from exchange.rules.refusal import Phrase
+
+
+def _review_days(reference: Reference, day: date) -> Iterator[Slot]:
+    if day == queries.quarter_start(day) or any(one.review_on == day for one in reference.instruments.values()):
+        yield Slot(moment(day))
+
+
+def _prompt(turn: Turn, _subject: str) -> None:
+    board, today = notices.staff(roles.BOARD), turn.today
+    if today == queries.quarter_start(today) and (standing := list(queries.standing_prices(today))):
+        text = Phrase("These stood for the whole of the last quarter: %(codes)s.", codes=_codes(standing))
+        link = "/control/instruments?needs=price_review"
+        notices.notify(turn, board, "price_review", Phrase("Reference prices to review"), text, link=link)
+    if due := list(queries.due_for_review(today).filter(review_on=today)):
+        text = Phrase("Today is the date of the regular review of: %(codes)s.", codes=_codes(due))
+        link = "/control/instruments?needs=review"
+        notices.notify(turn, board, "instrument_review", Phrase("Instruments to review"), text, link=link)
+
+
+def _codes(instruments: list[Instrument]) -> str:
+    return ", ".join(sorted(one.code for one in instruments))
+
+
+PROMPT_REVIEWS = Step("prompt_reviews", _("Reminder of reviews"), _prompt, _review_days)
