@@ -114,6 +114,10 @@ def due_for_review(today: date) -> QuerySet[Instrument]:
     return Instrument.objects.quoted_on(today).filter(review_on__lte=today)
 
 
+def in_balancing(today: date) -> QuerySet[Instrument]:
+    return Instrument.objects.quoted_on(today).filter(state__balancing_until__isnull=False)
+
+
 def appointment(appointment_id: int) -> Appointment:
     for found in Appointment.objects.filter(id=appointment_id):
         return found
@@ -175,3 +179,8 @@ def known_market(code: str) -> str:
     if code not in STANDING_HOURS:
         raise Refusal("not_found", "There is no market %(code)s.", code=code)
     return code
+
+
+def is_in_session(market: str, now: datetime) -> bool:
+    session = Reference().calendar.session(market, day_of(now))
+    return session is not None and now in session

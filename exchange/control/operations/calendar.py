@@ -138,7 +138,7 @@ def require_close_before_clearing(
     if session.closes > (latest := moment(day, time(*divmod(minute, 60)))):
         raise Refusal(
             "invalid",
-            "%(market)s would close at %(closes)s. The latest close is %(latest)s, %(minutes)s minutes before clearing.",
+            "%(market)s would close at %(closes)s. The latest close is %(latest)s, %(minutes)s min before clearing.",
             field=field,
             market=market,
             closes=session.closes,

@@ -167,7 +167,7 @@ def set_throttle(*, by: User, member: str, orders_per_second: int | None, reason
         text = Phrase("Your firm's orders are no longer limited.")
         if orders_per_second:
             text = Phrase(
-                "Orders that your firm may send in a second: %(limit)s. Cancelling and the kill switch are never limited.",
+                "Orders that your firm may send in a second: %(limit)s. Cancelling is never limited.",
                 limit=orders_per_second,
             )
         _tell(turn, {member}, "throttle_changed", Phrase("Limit on orders per second"), with_reason(text, reason))

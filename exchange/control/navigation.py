@@ -1,0 +1,106 @@
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from exchange.control import queries
+from exchange.control.models import RemovalRequest, Requester, SuspensionRequest
+from exchange.markets import clock
+from exchange.members.models import User
+from exchange.members.roles import ANYONE, BOARD, BROKERS, CLEARING, CONTROL, OPERATOR, OVERSIGHT, SIGNED_IN
+from exchange.web.navigation import Attention, Banner, Entry, Group
+
+ENTRIES = [
+    Entry(_("Control room"), "control-room", OVERSIGHT, order=0),
+    Entry(_("Suspensions"), "suspensions", OVERSIGHT, Group.MARKETS, order=10),
+    Entry(_("Requests to suspend"), "suspension-requests", OVERSIGHT, Group.MARKETS, order=12),
+    Entry(_("Sessions"), "control-calendar", OVERSIGHT, Group.MARKETS, order=14),
+    Entry(_("Instruments and bands"), "control-instruments", OVERSIGHT, Group.MARKETS, order=16),
+    Entry(_("Members consulted in a balancing"), "consulted-members", OVERSIGHT, Group.MARKETS, order=70),
+    Entry(_("Market settings"), "market-settings", OVERSIGHT, Group.MARKETS, order=80),
+    Entry(_("Timetable"), "timetable", OVERSIGHT, Group.MARKETS, order=90),
+    Entry(_("Requests to remove orders"), "removal-requests", OVERSIGHT, Group.MEMBERS, order=70),
+    Entry(_("Limits on orders per second"), "throttles", OVERSIGHT, Group.MEMBERS, order=72),
+    Entry(_("Requests to suspend"), "suspension-requests", CLEARING, Group.CLEARING, order=90),
+    Entry(_("Requests to remove orders"), "removal-requests", BROKERS, Group.TRADING, order=90),
+    Entry(_("Suspensions"), "suspensions", ANYONE - OVERSIGHT, Group.PUBLIC, order=80),
+    Entry(_("Market settings"), "market-settings", SIGNED_IN - OVERSIGHT, Group.PUBLIC, order=85),
+    Entry(_("Members consulted in a balancing"), "consulted-members", BROKERS, Group.PUBLIC, order=90),
+]
+
+
+def _count(find: Callable[[], QuerySet[Any]]) -> Callable[[User], int]:
+    return lambda _user: find().count()
+
+
+def _today(find: Callable[[date], QuerySet[Any]]) -> Callable[[User], int]:
+    return _count(lambda: find(clock.today()))
+
+
+ATTENTION = [
+    Attention(_("Failed steps"), "timetable", OVERSIGHT, _count(queries.failed_steps), "state=failed", urgent=True),
+    Attention(
+        _("Series in balancing"),
+        "control-instruments",
+        OPERATOR,
+        _today(queries.in_balancing),
+        "needs=balancing",
+        urgent=True,
+    ),
+    Attention(
+        _("Requests to suspend"),
+        "suspension-requests",
+        CONTROL,
+        _count(lambda: SuspensionRequest.objects.filter(decided_at=None)),
+        "status=waiting",
+        urgent=True,
+    ),
+    Attention(
+        _("Requests to remove orders"),
+        "removal-requests",
+        CONTROL,
+        _count(lambda: RemovalRequest.objects.filter(decided_at=None)),
+        "status=waiting",
+        urgent=True,
+    ),
+    Attention(
+        _("Suspensions that end only with your consent"),
+        "suspensions",
+        CLEARING,
+        _count(lambda: queries.active_suspensions().filter(requested_by=Requester.CLEARING, consented_at=None)),
+        "active=on",
+        urgent=True,
+    ),
+    Attention(
+        _("Instruments without a reference price"),
+        "control-instruments",
+        BOARD,
+        _today(queries.without_reference_price),
+        "needs=price",
+        urgent=True,
+    ),
+    Attention(
+        _("Reference prices to review"),
+        "control-instruments",
+        BOARD,
+        _today(queries.standing_prices),
+        "needs=price_review",
+    ),
+    Attention(_("Instruments to review"), "control-instruments", BOARD, _today(queries.due_for_review), "needs=review"),
+]
+
+
+def _suspended(_request: HttpRequest) -> Banner | None:
+    active = list(queries.active_suspensions())
+    if not active:
+        return None
+    scopes = ", ".join(dict.fromkeys(map(queries.scope_of, active)))
+    only = active[0] if len(active) == 1 else None
+    context = {"scopes": scopes, "only": only, "awaits_consent": only and queries.awaits_consent(only)}
+    return Banner("control/suspended.html", context)
+
+
+BANNERS = [_suspended]
