@@ -12,21 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from exchange.control.models import Request
 from exchange.markets import clock
 from exchange.members.models import MARKET_CHOICES
-from exchange.rules.calendar import Phase
 from exchange.rules.markets import MARKETS
+from exchange.trading.labels import PHASE_TONES, PHASES
 from exchange.trading.queries import Quote, quotes
 from exchange.web import columns, forms
 from exchange.web.navigation import user_of
 from exchange.web.pages import Action, Page
 
-PHASES = {
-    Phase.CLOSED: pgettext_lazy("phase", "Closed"),
-    Phase.PRE_AUCTION: pgettext_lazy("phase", "Pre-auction"),
-    Phase.AUCTION: pgettext_lazy("phase", "Auction"),
-    Phase.CONTINUOUS: pgettext_lazy("phase", "Continuous trading"),
-    Phase.BALANCING: pgettext_lazy("phase", "Balancing"),
-}
-PHASE_TONES = {Phase.PRE_AUCTION: "info", Phase.AUCTION: "info", Phase.CONTINUOUS: "good", Phase.BALANCING: "warn"}
 REQUEST_STATUS = columns.badge(
     _("Status"), "status", labels=dict(Request.Status.choices), tones={"waiting": "warn", "granted": "good"}
 )

@@ -18,6 +18,7 @@ from exchange.markets.models import Appointment
 from exchange.markets.reference import CLEARING, VENUE, Reference
 from exchange.members.roles import BOARD, CONTROL, OVERSIGHT
 from exchange.rules.calendar import Phase, day_of
+from exchange.trading import labels
 from exchange.trading.queries import Quote, quotes
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
@@ -102,9 +103,10 @@ class Room(SchedulerState):
             offers.insert(0, (CONTROL, Action(_("Suspend"), url("suspend", scope=state.code), tone="small")))
         return {
             "state": state,
-            "phase": common.PHASES[state.phase],
-            "tone": common.PHASE_TONES.get(state.phase, ""),
-            "next_phase": common.PHASES[state.next_phase],
+            "name": labels.MARKETS[state.code],
+            "phase": labels.PHASES[state.phase],
+            "tone": labels.PHASE_TONES.get(state.phase, ""),
+            "next_phase": labels.PHASES[state.next_phase],
             "hours": queries.hours_of(state.session),
             "actions": permitted(self, *offers),
         }
