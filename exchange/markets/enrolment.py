@@ -7,19 +7,19 @@ from exchange.members.models import Account, Admission, Member, User
 from exchange.rules.refusal import Refusal
 
 
-def add_member(turn: Turn, code: str, name: str, **details: Any) -> Member:
+def add_member(turn: Turn, code: str, name: str, *, reason: str = "", **details: Any) -> Member:
     """Enter a firm in the register, with an own account of the same code."""
     _require_free(code)
     member = Member.objects.create(code=code, name=name, **details)
-    turn.record("member.added", member=code, name=name)
+    turn.record("member.added", member=code, name=name, reason=reason)
     add_account(turn, code, code)
     return member
 
 
-def add_account(turn: Turn, member: str, code: str, **details: Any) -> Account:
+def add_account(turn: Turn, member: str, code: str, *, reason: str = "", **details: Any) -> Account:
     _require_free(code)
     account = Account.objects.create(code=code, member_id=member, **details)
-    turn.record("account.opened", member=member, account=code, account_kind=account.kind)
+    turn.record("account.opened", member=member, account=code, account_kind=account.kind, reason=reason)
     turn.reference_changed()
     return account
 

@@ -7,6 +7,7 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import Q
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members.roles import MEMBERS, STAFF, Role
@@ -36,6 +37,8 @@ class Member(models.Model):
     contact_email = models.EmailField(blank=True)
     otc_code = models.CharField(max_length=40, unique=True, default=new_otc_code)
     brokerage_house = models.BooleanField(default=False)
+    # The firm has declared that it trades through software or algorithms of its own.
+    own_software = models.BooleanField(default=False)
     self_trade_protection = models.BooleanField(default=False)
     access_suspended = models.BooleanField(default=False)
     orders_per_second = models.PositiveIntegerField(null=True, blank=True)
@@ -85,6 +88,13 @@ class User(AbstractBaseUser):
     member = models.ForeignKey(Member, models.PROTECT, null=True, blank=True, related_name="users")
     language = models.CharField(max_length=2, choices=settings.LANGUAGES, default="pl")
     is_active = models.BooleanField(default=True)
+    # Invited, and has not chosen a password yet.
+    invited = models.BooleanField(default=False)
+    # Raising it ends all of the user's sign-ins for good.
+    sign_in_generation = models.PositiveIntegerField(default=0)
+    exam_passed_on = models.DateField(null=True, blank=True)
+    licence_number = models.CharField(max_length=40, blank=True)
+    licence_exemption = models.CharField(max_length=200, blank=True)
 
     objects = UserManager()
 
@@ -102,6 +112,10 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        value = f"{self.password} {self.sign_in_generation}"
+        return salted_hmac("kurs.session", value, secret=secret, algorithm="sha256").hexdigest()
 
     @property
     def member_code(self) -> str:

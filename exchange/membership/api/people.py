@@ -1,0 +1,159 @@
+"""Users and their API keys."""
+
+from django.conf import settings
+from django.db.models import QuerySet
+from rest_framework import serializers
+
+from exchange.members import roles
+from exchange.members.models import ApiKey, User
+from exchange.members.roles import Role
+from exchange.membership import access, queries
+from exchange.membership.api.shapes import StaffReason
+from exchange.membership.identifiers import EMAIL_LENGTH
+from exchange.membership.operations import api_keys, users
+from exchange.web.api import Call, endpoint, fields, listing
+
+_PATH = "users/<int:user_id>"
+
+
+class UserDetails(fields.Shape):
+    name = fields.TextField(max_length=120)
+    role = fields.ChoiceField(Role.values)
+    exam_passed_on = fields.DayField(required=False, allow_null=True, help_text="Only the board records it.")
+    licence_number = fields.TextField(max_length=40, required=False, allow_blank=True)
+    licence_exemption = fields.TextField(max_length=200, required=False, allow_blank=True)
+
+
+class UserRecord(UserDetails):
+    id = serializers.IntegerField()
+    email = serializers.CharField()
+    member = serializers.CharField(source="member_id", allow_null=True)
+    active = serializers.BooleanField(source="is_active")
+    invited = serializers.BooleanField(help_text="Has not chosen a password yet.")
+    second_factor = serializers.BooleanField()
+    last_sign_in_at = fields.MomentField(source="last_login", allow_null=True)
+
+
+class NewUser(UserDetails):
+    email = fields.TextField(max_length=EMAIL_LENGTH)
+    member = fields.CodeField(required=False, allow_null=True, help_text="By default the caller's own firm, if any.")
+    language = fields.ChoiceField(dict(settings.LANGUAGES), required=False)
+    reason = fields.ReasonField(required=False, allow_blank=True)
+
+
+class UserChange(UserDetails, StaffReason):
+    name = fields.TextField(max_length=120, required=False)
+    role = fields.ChoiceField(Role.values, required=False)
+
+
+class UserQuery(fields.Shape):
+    member = fields.CodeField(required=False)
+    role = fields.ChoiceField(Role.values, required=False)
+
+
+class UserInvitation(fields.Shape):
+    user = UserRecord()
+    invitation_link = serializers.CharField(source="link", allow_null=True, help_text="Shown once.")
+
+
+@listing("users", roles=access.USER_READERS, takes=UserQuery, reply=UserRecord)
+def list_users(call: Call) -> QuerySet[User]:
+    """The firm's users for a supervising broker, holders for the registrar, and all for the board and KNF."""
+    return queries.users(call.user).filter(**call.data)
+
+
+@endpoint(
+    "POST",
+    "users",
+    roles=access.USER_MANAGERS,
+    takes=NewUser,
+    reply=UserInvitation,
+    status=201,
+    shown_once=("invitation_link",),
+)
+def invite_user(call: Call) -> users.Invitation:
+    """Invite a user by e-mail."""
+    return users.invite(by=call.user, **call.data)
+
+
+@endpoint("GET", _PATH, roles=access.USER_READERS, reply=UserRecord)
+def get_user(call: Call, user_id: int) -> User:
+    """A user."""
+    return queries.user(call.user, user_id)
+
+
+@endpoint("PATCH", _PATH, roles=access.USER_MANAGERS, takes=UserChange, reply=UserRecord)
+def change_user(call: Call, user_id: int) -> User:
+    """Change a user's name, role or qualifications. A new role revokes the user's keys."""
+    return users.change_user(by=call.user, user_id=user_id, **call.data)
+
+
+@endpoint("POST", f"{_PATH}/invite", roles=access.USER_MANAGERS, reply=UserInvitation, shown_once=("invitation_link",))
+def invite_user_again(call: Call, user_id: int) -> users.Invitation:
+    """Send a new invitation, which voids the earlier one."""
+    return users.invite_again(by=call.user, user_id=user_id)
+
+
+@endpoint("POST", f"{_PATH}/revoke", roles=access.USER_MANAGERS, takes=StaffReason, reply=UserRecord)
+def revoke_user(call: Call, user_id: int) -> User:
+    """Revoke a user, with all sign-ins and keys, at once."""
+    return users.revoke_user(by=call.user, user_id=user_id, **call.data)
+
+
+@endpoint("POST", f"{_PATH}/restore", roles=access.USER_MANAGERS, takes=StaffReason, reply=UserRecord)
+def restore_user(call: Call, user_id: int) -> User:
+    """Let a revoked user sign in again."""
+    return users.restore_user(by=call.user, user_id=user_id, **call.data)
+
+
+@endpoint("POST", f"{_PATH}/reset-second-factor", roles=access.USER_MANAGERS, takes=StaffReason, reply=UserRecord)
+def reset_second_factor(call: Call, user_id: int) -> User:
+    """Remove another user's authenticator app and recovery codes, and sign that user out."""
+    return users.reset_second_factor(by=call.user, user_id=user_id, **call.data)
+
+
+@endpoint("POST", f"{_PATH}/unlock", roles=access.USER_MANAGERS, takes=StaffReason, reply=UserRecord)
+def unlock_user(call: Call, user_id: int) -> User:
+    """Forget a user's failed attempts to sign in."""
+    return users.unlock_user(by=call.user, user_id=user_id, **call.data)
+
+
+class KeyRecord(fields.Shape):
+    id = serializers.IntegerField()
+    user = serializers.IntegerField(source="user_id")
+    name = serializers.CharField()
+    prefix = serializers.CharField()
+    read_only = serializers.BooleanField()  # type: ignore[assignment]
+    created_at = fields.MomentField()
+    revoked_at = fields.MomentField(allow_null=True)
+
+
+class NewKey(fields.Shape):
+    name = fields.TextField(max_length=80)
+    read_only = fields.BooleanField()  # type: ignore[assignment]
+    user = fields.IdField(source="user_id", required=False, help_text="Whom it acts as; by default the caller.")
+
+
+class IssuedKey(fields.Shape):
+    key = KeyRecord()
+    secret = serializers.CharField(allow_null=True, help_text="Shown once.")
+
+
+@listing("api-keys", roles=roles.SIGNED_IN, reply=KeyRecord)
+def list_api_keys(call: Call) -> QuerySet[ApiKey]:
+    """The caller's keys; the firm's for a supervising broker, and all for the board."""
+    return queries.api_keys(call.user)
+
+
+@endpoint(
+    "POST", "api-keys", roles=access.KEY_ISSUERS, takes=NewKey, reply=IssuedKey, status=201, shown_once=("secret",)
+)
+def issue_api_key(call: Call) -> api_keys.Issued:
+    """Issue a key."""
+    return api_keys.issue_key(by=call.user, **call.data)
+
+
+@endpoint("POST", "api-keys/<int:key_id>/revoke", roles=roles.SIGNED_IN, takes=StaffReason, reply=KeyRecord)
+def revoke_api_key(call: Call, key_id: int) -> ApiKey:
+    """Revoke a key. It stops working at once, on open streams too."""
+    return api_keys.revoke_key(by=call.user, key_id=key_id, **call.data)

@@ -1,0 +1,50 @@
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from exchange.members import roles
+from exchange.members.models import Member, User
+from exchange.membership import access, queries
+from exchange.web.navigation import Attention, Banner, Entry, Group, user_of
+
+
+def _open_checklists(user: User) -> int:
+    return queries.open_checklists(user).count()
+
+
+def _suspended_members(_user: User) -> int:
+    return Member.objects.filter(access_suspended=True).count()
+
+
+def _access_suspended(request: HttpRequest) -> Banner | None:
+    user = user_of(request)
+    return Banner("membership/suspended.html", {}) if user and user.member and user.member.access_suspended else None
+
+
+ENTRIES = [
+    Entry(_("Members"), "members", roles.STAFF, Group.MEMBERS, 10),
+    Entry(_("Applications for membership"), "applications", access.APPLICATION_READERS, Group.MEMBERS, 20),
+    Entry(_("Requests for admission"), "admission-requests", access.CHECKLIST_READERS & roles.STAFF, Group.MEMBERS, 30),
+    Entry(_("Users"), "users", access.USER_READERS & roles.STAFF, Group.MEMBERS, 40),
+    Entry(_("Accounts"), "member-accounts", access.ACCOUNT_READERS & roles.STAFF, Group.MEMBERS, 45),
+    Entry(_("Your firm"), "firm", roles.MEMBERS, Group.FIRM, 10),
+    Entry(_("Users"), "users", roles.SUPERVISING_BROKER, Group.FIRM, 20),
+    Entry(_("Accounts"), "member-accounts", roles.BROKERS, Group.FIRM, 30),
+    Entry(_("API keys"), "api-keys", roles.SUPERVISING_BROKER, Group.FIRM, 40),
+    Entry(_("API keys"), "api-keys", roles.SIGNED_IN - roles.SUPERVISING_BROKER, Group.USER, 20),
+    Entry(_("Become a member"), "apply", frozenset({roles.NOBODY}), Group.PUBLIC, 95),
+]
+ATTENTION = [
+    Attention(
+        _("Applications for membership"),
+        "applications",
+        access.ENROLLERS,
+        queries.waiting_applications,
+        "status=waiting",
+    ),
+    Attention(_("Requests for admission"), "admission-requests", roles.BOARD, _open_checklists),
+    Attention(_("Clearing arrangements to confirm"), "admission-requests", roles.CLEARING, _open_checklists),
+    Attention(
+        _("Members whose access is suspended"), "members", roles.CONTROL, _suspended_members, "standing=suspended"
+    ),
+]
+BANNERS = [_access_suspended]

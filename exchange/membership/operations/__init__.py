@@ -1,0 +1,1 @@
+"""Changes to firms, their admissions, users, accounts and keys."""

@@ -1,0 +1,71 @@
+"""The accounts that a brokerage house keeps for its clients."""
+
+from exchange.markets import enrolment
+from exchange.markets.sequencer import sequenced
+from exchange.markets.turn import Turn
+from exchange.members.models import Account, Member, User
+from exchange.members.roles import Role
+from exchange.membership import access, identifiers, queries
+from exchange.rules.refusal import Refusal
+from exchange.trading.queries import stock_cover
+
+MOST_IN_A_FIRM = 5000
+
+
+def open_client_account(
+    *, by: User, code: str, name: str, member: str | None = None, client: str | None = None, reason: str = ""
+) -> Account:
+    """`name` is the client's. `client` is its code, if it is a register member itself."""
+    with sequenced(by) as turn:
+        if not (member := member or by.member_id):
+            raise Refusal("invalid", "Name the brokerage house.", field="member")
+        firm = queries.member(by, member, field="member")
+        _require_keeper(by, firm)
+        if firm.accounts.count() >= MOST_IN_A_FIRM:
+            raise Refusal("not_allowed", "A firm has at most %(most)s accounts.", most=MOST_IN_A_FIRM)
+        if client and turn.reference.member(client, field="client") == firm:
+            raise Refusal("invalid", "A brokerage house is not its own client.", field="client")
+        details = {"kind": Account.Kind.CLIENT.value, "name": name, "client_id": client or None}
+        return enrolment.add_account(turn, member, identifiers.code(code), reason=reason, **details)
+
+
+def close_account(*, by: User, code: str, reason: str = "") -> Account:
+    with sequenced(by) as turn:
+        account = _client_account(by, code, reason)
+        if not account.active:
+            raise Refusal("wrong_state", "The account %(code)s is closed.", code=code)
+        in_use = any(one.held or one.unsettled_sales or one.unsettled_purchases for one in stock_cover(code).values())
+        if in_use or queries.live_orders(account.member_id).filter(account=code).exists():
+            raise Refusal("wrong_state", "The account %(code)s has holdings, orders or unsettled trades.", code=code)
+        return _switch(turn, account, "account.closed", reason)
+
+
+def reopen_account(*, by: User, code: str, reason: str = "") -> Account:
+    with sequenced(by) as turn:
+        account = _client_account(by, code, reason)
+        if account.active:
+            raise Refusal("wrong_state", "The account %(code)s is open.", code=code)
+        return _switch(turn, account, "account.reopened", reason)
+
+
+def _require_keeper(by: User, firm: Member) -> None:
+    access.require(by.role == Role.REGISTRAR or access.runs_firm(by, firm))
+    if not firm.brokerage_house:
+        raise Refusal("not_allowed", "Only a brokerage house keeps accounts for clients.")
+
+
+def _client_account(by: User, code: str, reason: str) -> Account:
+    account = queries.account(by, code)
+    if account.kind != Account.Kind.CLIENT:
+        raise Refusal("not_allowed", "Only a client's account can be closed and reopened.")
+    _require_keeper(by, account.member)
+    access.require_reason(by, reason)
+    return account
+
+
+def _switch(turn: Turn, account: Account, kind: str, reason: str) -> Account:
+    account.active = not account.active
+    account.save(update_fields=["active"])
+    turn.record(kind, member=account.member_id, account=account.code, reason=reason)
+    turn.reference_changed()
+    return account

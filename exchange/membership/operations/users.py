@@ -1,0 +1,190 @@
+"""Inviting users, changing them and revoking them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils import timezone
+
+from exchange.markets import enrolment
+from exchange.markets.sequencer import sequenced
+from exchange.markets.turn import Turn
+from exchange.members import roles
+from exchange.members.models import User
+from exchange.members.roles import Role
+from exchange.membership import access, checklists, identifiers, queries
+from exchange.rules.markets import RTPM
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.signin import factors, links, lockout
+from exchange.signin.operations import end_sign_ins, record, warn
+
+MOST_IN_A_FIRM = 200
+QUALIFICATIONS = ("exam_passed_on", "licence_number", "licence_exemption")
+
+
+@dataclass(frozen=True)
+class Invitation:
+    user: User
+    # A secret: show it to the inviter once, and store it nowhere.
+    link: str
+
+
+def invite(
+    *,
+    by: User,
+    email: str,
+    name: str,
+    role: str,
+    member: str | None = None,
+    language: str = "pl",
+    reason: str = "",
+    **qualifications: Any,
+) -> Invitation:
+    """`member` defaults to the inviter's own firm. `qualifications` are any of `QUALIFICATIONS`."""
+    email, member = identifiers.email(email), member or by.member_id
+    with sequenced(by) as turn:
+        firm = queries.member(by, member, field="member") if member else None
+        if by.role == Role.BOARD and (role in roles.STAFF) != (firm is None):
+            raise Refusal("invalid", "Brokers and holders belong to a member, and staff do not.", field="role")
+        access.require(role in access.grantable_roles(by, firm))
+        if firm and firm.users.filter(is_active=True).count() >= MOST_IN_A_FIRM:
+            raise Refusal("not_allowed", "A firm has at most %(most)s users.", most=MOST_IN_A_FIRM)
+        qualifications = {key: value for key, value in qualifications.items() if value}
+        _check_qualifications(turn, by, qualifications)
+        details = qualifications | {"language": language, "invited": True}
+        user = enrolment.add_user(turn, email=email, name=name, role=str(role), member=member, **details)
+        _require_licence(user)
+        record(turn, "user.invited", user, reason=reason, **qualifications)
+        return Invitation(queries.user(by, user.pk), links.invite(user))
+
+
+def invite_again(*, by: User, user_id: int) -> Invitation:
+    """Only until the user has a password: afterwards the link would hand the inviter the account."""
+    with sequenced(by) as turn:
+        user = _managed(by, user_id)
+        if not (user.is_active and user.invited):
+            raise Refusal("wrong_state", "This user has no open invitation.")
+        record(turn, "user.invited", user)
+        return Invitation(user, links.invite(user))
+
+
+def change_user(*, by: User, user_id: int, reason: str = "", **details: Any) -> User:
+    """`details` are `name`, `role` and any of `QUALIFICATIONS`."""
+    with sequenced(by) as turn:
+        user = _managed(by, user_id)
+        access.require_reason(by, reason)
+        changes = {name: value for name, value in details.items() if getattr(user, name) != value}
+        _check_qualifications(turn, by, {name: changes[name] for name in changes.keys() - {"name", "role"}})
+        if not changes:
+            return user
+        if "role" in changes:
+            if (changes["role"] in roles.STAFF) != (user.role in roles.STAFF):
+                raise Refusal("invalid", "Brokers and holders belong to a member, and staff do not.", field="role")
+            access.require(changes["role"] in access.grantable_roles(by, user.member))
+            _require_successor(user)
+            # Keys were issued for the old role, and would gain the new one's powers.
+            _revoke_keys(turn, user)
+            turn.concerns_everyone()
+        for name, value in changes.items():
+            setattr(user, name, value)
+        if changes.keys() - {"name", "exam_passed_on"}:
+            _require_licence(user)
+        user.save(update_fields=list(changes))
+        told = changes | ({"name": "changed"} if "name" in changes else {})
+        record(turn, "user.changed", user, changes=told, reason=reason)
+        return user
+
+
+def revoke_user(*, by: User, user_id: int, reason: str = "") -> User:
+    """Ends the user's sign-ins, keys and links at once. The firm's orders stay."""
+    with sequenced(by) as turn:
+        user = _managed(by, user_id)
+        access.require_reason(by, reason)
+        if not user.is_active:
+            raise Refusal("wrong_state", "This user is revoked already.")
+        _require_successor(user)
+        links.void(user)
+        User.objects.filter(pk=user.pk).update(is_active=False)
+        record(turn, "user.revoked", user, reason=reason)
+        _revoke_keys(turn, user)
+        end_sign_ins(turn, user)
+        return user
+
+
+def restore_user(*, by: User, user_id: int, reason: str = "") -> User:
+    """The password and the second factor work again; old sign-ins and keys do not."""
+    with sequenced(by) as turn:
+        user = _managed(by, user_id)
+        access.require_reason(by, reason)
+        if user.is_active:
+            raise Refusal("wrong_state", "This user is not revoked.")
+        _require_licence(user)
+        user.is_active = True
+        user.save(update_fields=["is_active"])
+        record(turn, "user.restored", user, reason=reason)
+        return user
+
+
+def reset_second_factor(*, by: User, user_id: int, reason: str = "") -> User:
+    """For a lost phone. Nobody resets their own: that would take less than turning it off does."""
+    with sequenced(by) as turn:
+        user = _managed(by, user_id)
+        access.require(user != by)
+        access.require_reason(by, reason)
+        if not factors.is_on(user):
+            raise Refusal("wrong_state", "Two-step sign-in is not on.")
+        factors.remove(user)
+        record(turn, "user.second_factor_reset", user, reason=reason)
+        warn(turn, user, Phrase("Your two-step sign-in was reset"))
+        end_sign_ins(turn, user)
+        return queries.user(by, user_id)
+
+
+def unlock_user(*, by: User, user_id: int, reason: str = "") -> User:
+    with sequenced(by) as turn:
+        user = _managed(by, user_id)
+        access.require_reason(by, reason)
+        lockout.unlock(user)
+        record(turn, "user.unlocked", user, reason=reason)
+        return user
+
+
+def _managed(by: User, user_id: int) -> User:
+    user = queries.user(by, user_id)
+    access.require(access.manages(by, user))
+    return user
+
+
+def _check_qualifications(turn: Turn, by: User, given: dict[str, Any]) -> None:
+    if unknown := set(given) - set(QUALIFICATIONS):
+        raise TypeError(f"not a broker's qualifications: {sorted(unknown)}")
+    if "exam_passed_on" in given and by.role != Role.BOARD:
+        raise Refusal("forbidden", "The board records the exchange's exam.", field="exam_passed_on")
+    if (given.get("exam_passed_on") or turn.today) > turn.today:
+        raise Refusal("invalid", "The exam cannot be in the future.", field="exam_passed_on")
+
+
+def _require_licence(user: User) -> None:
+    trades_futures = user.role in roles.BROKERS and user.member and user.member.admissions.filter(market=RTPM).exists()
+    if trades_futures and not checklists.is_licensed(user):
+        raise Refusal(
+            "requirements_not_met",
+            "The firm is admitted to RTPM, so each broker needs a licence number or an exemption.",
+            field="licence_number",
+        )
+
+
+def _require_successor(leaving: User) -> None:
+    others = User.objects.filter(role=leaving.role, member=leaving.member_id, is_active=True).exclude(pk=leaving.pk)
+    if not leaving.is_active:
+        return
+    if leaving.role == Role.BOARD and not others.filter(invited=False).exists():
+        raise Refusal("not_allowed", "This is the last board user who can sign in. Another must join first.")
+    if leaving.role == Role.SUPERVISING_BROKER and not others.exists():
+        firm = leaving.member
+        if firm and (firm.admissions.exists() or firm.users.filter(role=Role.BROKER, is_active=True).exists()):
+            raise Refusal("not_allowed", "This is the firm's last supervising broker. Name another first.")
+
+
+def _revoke_keys(turn: Turn, user: User) -> None:
+    if count := user.api_keys.filter(revoked_at=None).update(revoked_at=timezone.now()):
+        record(turn, "key.revoked", user, keys=count)

@@ -1,0 +1,138 @@
+"""What users change about themselves. A password is hashed before the turn starts, as hashing is slow."""
+
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.db.models import F, Q
+from django.urls import reverse
+from django_otp.oath import TOTP
+
+from exchange.markets import clock
+from exchange.markets.notices import notify
+from exchange.markets.sequencer import sequenced
+from exchange.markets.turn import Turn
+from exchange.members.models import Notice, User
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.signin import factors, links, lockout, queries
+
+
+def set_password(*, token: str, password: str) -> User:
+    """Use an invitation's or a reset's link."""
+    user = links.holder(token)
+    hashed = _hashed(user, password)
+    with sequenced(user) as turn:
+        _store_password(turn, links.holder(token), hashed)
+        lockout.unlock(user)
+    return user
+
+
+def change_password(*, by: User, password: str) -> None:
+    hashed = _hashed(by, password)
+    with sequenced(by) as turn:
+        _store_password(turn, by, hashed)
+
+
+def _hashed(user: User, password: str) -> str:
+    try:
+        validate_password(password, user)
+    except ValidationError as error:
+        raise Refusal("invalid", "%(text)s", field="password", text=" ".join(error.messages)) from None
+    return make_password(password)
+
+
+def _store_password(turn: Turn, user: User, hashed: str) -> None:
+    links.void(user)
+    User.objects.filter(pk=user.pk).update(password=hashed, invited=False)
+    record(turn, "user.joined" if user.invited else "user.password_changed", user)
+    if not user.invited:
+        warn(turn, user, Phrase("Your password was changed"))
+    end_sign_ins(turn, user)
+
+
+def end_sign_ins(turn: Turn, user: User) -> None:
+    """Sign the user out everywhere, open streams included."""
+    User.objects.filter(pk=user.pk).update(sign_in_generation=F("sign_in_generation") + 1)
+    user.refresh_from_db()
+    turn.concerns_everyone()
+
+
+def sign_out_everywhere(*, by: User) -> None:
+    with sequenced(by) as turn:
+        record(turn, "user.signed_out_everywhere", by)
+        end_sign_ins(turn, by)
+
+
+def record(turn: Turn, kind: str, user: User, **data: object) -> None:
+    turn.record(kind, member=user.member_id or "", email=user.email, **data)  # type: ignore[arg-type]
+
+
+def warn(turn: Turn, user: User, subject: Phrase) -> None:
+    body = Phrase("If you did not expect this, tell your supervising broker or the exchange's board at once.")
+    notify(turn, Q(pk=user.pk), "security", subject, body, link=reverse("own-settings"))
+
+
+def turn_on_second_factor(*, by: User, key: str, code: str) -> list[str]:
+    """Adopt the app that holds `key`. Returns recovery codes, which cannot be read again."""
+    device, code = factors.draft(by, key), factors.plain(code)
+    app = TOTP(device.bin_key, device.step, device.t0, device.digits)
+    if not (code.isascii() and code.isdigit() and app.verify(int(code), device.tolerance)):
+        raise Refusal("invalid", "The code is wrong. Check that the phone's clock is right.", field="code")
+    device.last_t = app.t()
+    with sequenced(by) as turn:
+        if factors.is_on(by):
+            raise Refusal("wrong_state", "Two-step sign-in is on already.")
+        device.save()
+        record(turn, "user.second_factor_on", by)
+        warn(turn, by, Phrase("Two-step sign-in was set up for you"))
+        end_sign_ins(turn, by)
+        return factors.make_recovery_codes(by)
+
+
+def turn_off_second_factor(*, by: User) -> None:
+    with sequenced(by) as turn:
+        if factors.is_required(by):
+            raise Refusal("not_allowed", "The exchange's staff must use two-step sign-in.")
+        _require_second_factor(by)
+        factors.remove(by)
+        record(turn, "user.second_factor_off", by)
+        warn(turn, by, Phrase("Your two-step sign-in was turned off"))
+
+
+def give_up_app(*, by: User) -> None:
+    """The first half of a move to another phone. Staff cannot sign in again without the second."""
+    with sequenced(by) as turn:
+        _require_second_factor(by)
+        factors.remove(by)
+        record(turn, "user.second_factor_reset", by)
+        warn(turn, by, Phrase("Your two-step sign-in was reset"))
+        end_sign_ins(turn, by)
+
+
+def renew_recovery_codes(*, by: User) -> list[str]:
+    with sequenced(by) as turn:
+        _require_second_factor(by)
+        record(turn, "user.recovery_codes_renewed", by)
+        return factors.make_recovery_codes(by)
+
+
+def _require_second_factor(user: User) -> None:
+    if not factors.is_on(user):
+        raise Refusal("wrong_state", "Two-step sign-in is not on.")
+
+
+def choose_language(*, by: User, language: str) -> User:
+    """For pages and e-mail. A preference is no event of the exchange, so it takes no turn."""
+    by.language = language
+    by.save(update_fields=["language"])
+    return by
+
+
+def mark_read(*, by: User, notice_id: int) -> Notice:
+    """Like a preference, reading takes no turn."""
+    queries.inbox(by).filter(pk=notice_id, read_at=None).update(read_at=clock.now())
+    return queries.notice_of(by, notice_id)
+
+
+def mark_all_read(*, by: User, up_to: int | None = None) -> int:
+    """Returns how many were unread."""
+    return queries.inbox(by).filter(Q(pk__lte=up_to) if up_to else Q(), read_at=None).update(read_at=clock.now())

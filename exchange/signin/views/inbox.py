@@ -1,0 +1,102 @@
+"""The notices that a user has got."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from django import forms as django_forms
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import reverse
+from django.utils.translation import get_language, pgettext_lazy
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from exchange.members.language import instant
+from exchange.members.models import Notice
+from exchange.members.roles import SIGNED_IN
+from exchange.signin import operations, queries
+from exchange.web import columns, forms
+from exchange.web.commands import CommandPage, Done
+from exchange.web.navigation import Link
+from exchange.web.pages import Action, Page
+from exchange.web.tables import ListPage
+
+_STATES = {"unread": pgettext_lazy("notice", "Unread"), "read": pgettext_lazy("notice", "Read")}
+
+
+class NoticeFilter(forms.FilterForm):
+    search = forms.TextField(label=_("Search"), max_length=100)
+    state = django_forms.ChoiceField(label=_("Status"), choices=list(_STATES.items()))
+    since = forms.DayField(label=_("From"))
+    until = forms.DayField(label=_("To"))
+
+
+class Inbox(ListPage):
+    roles, live = SIGNED_IN, "member"
+    title = _("Notices")
+    empty = _("You have no notices. Those about your deals, orders and rights will appear here.")
+    filter_form, lookups = NoticeFilter, {"since": "at__date__gte", "until": "at__date__lte"}
+    columns = [
+        columns.text(
+            _("Subject"), lambda row: queries.worded(row.subjects), link=lambda row: reverse("notice", args=[row.pk])
+        ),
+        columns.text(pgettext_lazy("notice", "Text"), lambda row: queries.worded(row.bodies), wide=True),
+        columns.instant(_("Time"), "at"),
+        columns.badge(
+            _("Status"), lambda row: "read" if row.read_at else "unread", labels=_STATES, tones={"unread": "info"}
+        ),
+    ]
+
+    def rows(self) -> QuerySet[Notice]:
+        return queries.inbox(self.user)
+
+    def narrow(self, rows: Any, name: str, value: Any) -> Any:
+        if name == "search":
+            within = {f"{column}__{get_language()[:2]}__icontains": value for column in ("subjects", "bodies")}
+            return rows.filter(Q(*within.items(), _connector=Q.OR))
+        if name == "state":
+            return rows.filter(read_at__isnull=value == "unread")
+        return super().narrow(rows, name, value)
+
+    def actions(self) -> Sequence[Action]:
+        newest = self.rows().filter(read_at=None).order_by("-id").values_list("id", flat=True).first()
+        return [Action(ReadAll.title, reverse("notices-read"), post=True, data={"up_to": newest})] if newest else []
+
+
+class NoticePage(Page):
+    roles = SIGNED_IN
+    template_name = "signin/notice.html"
+
+    @cached_property
+    def notice(self) -> Notice:
+        return queries.notice_of(self.user, self.kwargs["notice_id"])
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        operations.mark_read(by=self.user, notice_id=self.notice.pk)
+        return self.render(body=queries.worded(self.notice.bodies), link=self.notice.link)
+
+    def get_title(self) -> StrOrPromise:
+        return queries.worded(self.notice.subjects)
+
+    def get_lead(self) -> StrOrPromise:
+        return instant(self.notice.at)
+
+    def back(self) -> Link:
+        return Link(_("Notices"), reverse("notices"))
+
+
+class ReadAllForm(forms.Form):
+    # The newest notice that the page showed, so that one that has arrived since stays unread.
+    up_to = django_forms.IntegerField(widget=django_forms.HiddenInput, required=False, min_value=1)
+
+
+class ReadAll(CommandPage):
+    roles = SIGNED_IN
+    title = submit = _("Mark all as read")
+    form_class = ReadAllForm
+    sequenced = False
+
+    def perform(self, data: dict[str, Any]) -> Done:
+        operations.mark_all_read(by=self.user, **data)
+        return Done(_("The notices are marked as read."), reverse("notices"))
