@@ -152,6 +152,8 @@ def test_only_a_visitors_page_may_be_shared_and_it_revalidates(ex):
     assert (again.status_code, again["Cache-Control"]) == (304, first["Cache-Control"])
     ex.at(MON, "14:00")
     assert visitor.get("/results", headers={"If-None-Match": first["ETag"]}).status_code == 200
+    download = visitor.get("/results?export=json")
+    assert visitor.get("/results?export=json", headers={"If-None-Match": download["ETag"]}).status_code == 304
     member = client_for(ex.user("A"))
     for path in [*PAGES, "/results?export=csv"]:
         own = member.get(path)

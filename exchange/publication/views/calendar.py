@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from exchange.markets import clock
 from exchange.markets.reference import Reference
+from exchange.members import language
 from exchange.publication import ical, labels, schedule
 from exchange.publication.views.base import PublicPage
 from exchange.rules import instruments
@@ -76,7 +77,8 @@ class MonthPage(PublicPage):
         return self.render()
 
     def get_title(self) -> str:
-        return gettext("Trading calendar: %(month)s") % {"month": f"{MONTHS[self.first.month]} {self.first.year}"}
+        month = f"{MONTHS[self.first.month]} {self.first.year}"
+        return gettext("Trading calendar: %(month)s") % {"month": month.lower() if language.is_polish() else month}
 
     def actions(self) -> list[Action]:
         return [Action(gettext("Add to your calendar (iCalendar)"), f"{reverse('ical')}?lang={get_language()}")]

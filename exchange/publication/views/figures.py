@@ -38,15 +38,15 @@ def _known(name: str) -> Callable[[Result], int | None]:
 
 def marks(result: Result) -> str:
     if result.imported:
-        return format_html(" {}", columns.badge_html(pgettext("result", "Imported")))
-    if result.version > 1:
-        return format_html(" {}", columns.badge_html(pgettext("result", "Corrected"), "warn"))
-    return ""
+        return columns.badge_html(pgettext("result", "Imported"))
+    return columns.badge_html(pgettext("result", "Corrected"), "warn") if result.version > 1 else ""
 
 
-def marked(column: Column) -> Column:
-    """The column with a badge on a result that was corrected or imported."""
-    return replace(column, display=lambda value, row: format_html("{}{}", column.display(value, row), marks(row)))
+def marked(column: Column, result_of: Callable[[Any], Result] = lambda row: row) -> Column:
+    """The column with a badge on a result that was corrected or imported. It comes first, so that digits line up."""
+    return replace(
+        column, display=lambda value, row: format_html("{} {}", marks(result_of(row)), column.display(value, row))
+    )
 
 
 def change(source: Callable[[Any], int | None]) -> Column:

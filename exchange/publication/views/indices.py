@@ -26,6 +26,7 @@ from exchange.rules.units import Unit
 from exchange.web import charts, columns, forms
 from exchange.web.columns import Column
 from exchange.web.navigation import Link
+from exchange.web.pages import Action
 from exchange.web.tables import DetailPage, Table
 
 # By the number of days, where None is everything.
@@ -50,9 +51,7 @@ def standing_columns(group: str = "") -> list[Column]:
             key="name",
             link=lambda row: index_url(row.series.name),
         ),
-        replace(
-            price, display=lambda value, row: format_html("{}{}", price.display(value, row), figures.marks(row.result))
-        ),
+        figures.marked(price, lambda row: row.result),
         figures.change(lambda row: row.change_bp),
         columns.day(_("Date"), "result.day", key="date", link=lambda row: day_url(row.result.day)),
         columns.quantity(_("Volume"), lambda row: (row.result and row.result.volume) or None, unit=unit, wide=True),
@@ -67,6 +66,7 @@ def describe(series: history.Series) -> str:
 
 
 class Indices(PublicPage, DetailPage):
+    template_name = "publication/indices.html"
     title = _("Indices")
     lead = _("An index is the volume-weighted mean price of a day's trades. A day without trades has none.")
 
@@ -144,6 +144,16 @@ class IndexHistory(PublicPage, DetailPage):
 
     def back(self) -> Link:
         return Link(Indices.title, reverse("indices"))
+
+    def actions(self) -> list[Action]:
+        instrument, actions = self.series.instrument, []
+        if instrument.rules.regulated and instrument.is_quoted(clock.today()):
+            actions.append(
+                Action(pgettext_lazy("public feed", "Live"), reverse("live-instrument", args=[instrument.code]))
+            )
+        if instrument.rules.futures:
+            actions.append(Action(_("Futures series"), reverse("futures-series")))
+        return actions
 
     def tables(self) -> list[Table]:
         series = self.series

@@ -90,11 +90,11 @@ class Live(PublicPage):
 
 
 _REPORT = [
+    columns.code(_("Flags"), lambda report: " ".join(report.flags)),
     columns.code(_("Trade time (UTC)"), lambda report: feed.utc_text(report.traded_at), key="traded_at"),
     columns.price(_("Price"), "price_grosze"),
     columns.number(_("Quantity"), "quantity"),
     columns.money(_("Notional amount"), "notional_grosze", key="notional_amount"),
-    columns.code(_("Flags"), lambda report: " ".join(report.flags)),
     columns.code(_("Trade code"), "trade_code"),
     columns.code(_("Publication time (UTC)"), lambda report: feed.utc_text(report.published_at), key="published_at"),
     columns.number(_("Quantity in the unit of measure"), "quantity_in_measure"),

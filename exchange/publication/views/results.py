@@ -4,7 +4,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -67,7 +67,9 @@ class DayResults(PublicPage):
         if asked := request.GET.get("day"):
             return HttpResponseRedirect(day_url(parsing.require_known(parsing.parse_day(asked), FIRST_DAY)))
         if kind := request.GET.get("export"):
-            return exports.export(kind, f"kurs-{self.day}", figures.EVERYTHING, queries.results_of(self.day))
+            download = exports.export(kind, f"kurs-{self.day}", figures.EVERYTHING, queries.results_of(self.day))
+            # A day is a few rows, and only a whole reply can carry an ETag.
+            return HttpResponse(download.getvalue(), headers=dict(download.headers))
         return self.render()
 
     def get_title(self) -> str:
