@@ -168,7 +168,7 @@ class Tape:
                 released |= Q(seq__lt=ending.seq, at__lte=ending.at - delay)
         return released
 
-    def _entries(self, day: date) -> QuerySet[Entry]:
+    def _entries(self, day: date) -> QuerySet[Any]:
         start = moment(day)
         # The bound on the place keeps a reading in journal order from starting at the journal's beginning.
         first = Entry.objects.filter(at__gte=start).order_by("at", "seq").values("seq")[:1]

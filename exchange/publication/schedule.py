@@ -42,10 +42,10 @@ def _sitting(market: str, day: date, change: SessionChange | None) -> Sitting | 
     standing = Calendar().session(market, day)
     hours = Session(change.opens, change.closes) if change and change.opens and change.closes else None
     if change is None or hours == standing:
-        return standing and Sitting(day, market, standing)
+        return Sitting(day, market, standing) if standing else None
     if hours and hours.opens < hours.closes:
         return Sitting(day, market, hours, Change.HOURS if standing else Change.ADDED, change.reason)
-    return standing and Sitting(day, market, standing, Change.CALLED_OFF, change.reason)
+    return Sitting(day, market, standing, Change.CALLED_OFF, change.reason) if standing else None
 
 
 @dataclass(frozen=True)
