@@ -1,6 +1,6 @@
 from exchange.markets import heartbeat
 from exchange.markets.models import DaySeed
-from tests.support.control import broken, journal, set_terms, state, told
+from tests.support.control import broken, decide, journal, set_terms, state, told
 from tests.support.exchange import EUA, GREEN, MON, TUE, WED, pick, refusal
 
 
@@ -67,6 +67,14 @@ def test_a_failed_start_of_day_halts_every_market_until_it_is_retried(ex):
     retry(ex)
     assert [state(ex, code)["phase"] for code in (GREEN, EUA)] == ["pre_auction", "continuous"]
     assert ex.result(TUE)["trades"] == 0
+
+
+def test_a_market_follows_a_calendar_change_made_while_it_was_halted(ex):
+    with broken("change_phase", "RPM"):
+        ex.at(MON, "14:00")
+    decide(ex, TUE, "RPM", "call-off")
+    retry(ex)
+    assert state(ex, GREEN)["phase"] == "closed"
 
 
 def test_the_control_room_knows_the_phases_and_the_scheduler(ex):

@@ -76,8 +76,8 @@ def change_market_setting(call: Call, key: str) -> dict[str, Any]:
 
     After the exchange's first trade, the date is at least 14 days ahead.
     """
-    value = figures.from_text(queries.parameter(key), call.data["value"])
-    return _change(settings.change_setting(by=call.user, key=key, **call.data | {"value": value}))
+    value = figures.from_text(queries.parameter(key), call.data.pop("value"))
+    return _change(settings.change_setting(by=call.user, key=key, value=value, **call.data))
 
 
 @endpoint(

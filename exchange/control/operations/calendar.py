@@ -20,6 +20,7 @@ from exchange.rules.calendar import Calendar, Session, days, moment
 from exchange.rules.markets import OTC, RPM, RTPM, STANDING_HOURS
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.trading.operations import sessions
+from exchange.trading.steps import CHANGE_PHASE
 
 EARLIEST_OPENING = time(6)
 SHORTEST_SESSION_MINUTES = 5
@@ -156,6 +157,9 @@ def _store(turn: Turn, market: str, day: date, session: Session | None, reason: 
     turn.reference_changed()
     turn.record("session.changed", market=market, day=day, opens=opens, closes=closes, reason=reason)
     sessions.follow_calendar(turn)
+    if market != OTC and turn.reference.is_halted(market):
+        # A halted market follows the change once its failed step has been retried.
+        timetable.schedule(turn, CHANGE_PHASE, Slot(turn.now, market, market))
     title, text = _wording(turn, market, day, before, session)
     for code, earlier in listed.items():
         if (expiry := turn.reference.instruments[code].last_day) != earlier.last_day:

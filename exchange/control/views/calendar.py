@@ -139,7 +139,7 @@ class SessionCommand(CommandPage):
         day = self.which["day"]
         return [
             (_("Market"), self.which["market"]),
-            (_("Day"), f"{language.day(day)}, {format_date(day, 'l')}"),
+            (_("Day"), f"{format_date(day, 'l')}, {language.day(day)}"),
             (_("Hours"), _hours(self.session)),
             (_("Standing hours"), _hours(Calendar().session(**self.which))),
         ]
@@ -262,7 +262,7 @@ class PublishYear(CommandPage):
     roles, submit = BOARD, _("Publish")
 
     def get_title(self) -> str:
-        return gettext("Publish the calendar for %(year)s") % self.kwargs
+        return gettext("Publish the calendar for %(year)s") % {"year": self.kwargs["year"]}
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
         return Confirmation(

@@ -98,7 +98,8 @@ class Room(SchedulerState):
         }
 
     def _market(self, state: queries.MarketState, today: str) -> dict[str, Any]:
-        offers = [(BOARD, Action(_("Today's session"), url("control-session", today, state.code), tone="small"))]
+        label = _("Change a session") if state.session else _("Add a session")
+        offers = [(BOARD, Action(label, url("control-session", today, state.code), tone="small"))]
         if not state.suspended:
             offers.insert(0, (CONTROL, Action(_("Suspend"), url("suspend", scope=state.code), tone="small")))
         return {
