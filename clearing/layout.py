@@ -61,14 +61,14 @@ TRADES = [
 POSTING = [
     columns.instant(_("Time"), "at"),
     columns.text(_("Type of entry"), lambda posting: cause_name(posting.cause), key="cause"),
-    columns.code(_("Trade or case no."), "reference"),
+    columns.code(_("Trade or case no."), "reference", wide=True),
     columns.text(_("Note"), "note", wide=True),
 ]
 CASH = [*POSTING, columns.money(_("Amount"), "amount_grosze")]
 CHARGES = [
     columns.day(_("Day"), "day"),
     columns.text(_("Charged for"), lambda charge: Charge.Kind(charge.kind).label, key="kind"),
-    columns.code(_("Trade or case no."), "reference"),
+    columns.code(_("Trade or case no."), "reference", wide=True),
     columns.number(_("Items"), "count", wide=True),
     columns.money(_("Fee"), "fee_grosze"),
     columns.money(_("VAT"), "vat_grosze"),

@@ -11,7 +11,17 @@ from typing import Any
 from django.db.models import F, QuerySet, Sum
 
 from clearing.ledgers import Book
-from clearing.models import AllowanceBalance, AllowancePosting, CashBalance, CashPosting, Charge, Margin, SuspendedTrade
+from clearing.models import (
+    AllowanceBalance,
+    AllowancePosting,
+    CashBalance,
+    CashPosting,
+    Charge,
+    Margin,
+    Run,
+    Statement,
+    SuspendedTrade,
+)
 from exchange.markets.models import Instrument
 from exchange.markets.turn import Turn
 from exchange.rules.cover import Cover
@@ -43,6 +53,7 @@ class Difference:
 def differences(turn: Turn | None = None) -> Iterator[Difference]:
     """Every check. With a turn, this process's cached cover is compared too."""
     yield from cash_differences()
+    yield from statement_differences()
     yield from rights_differences()
     yield from allowance_differences()
     yield from settlement_differences()
@@ -58,6 +69,15 @@ def cash_differences() -> Iterator[Difference]:
     for book, column in ((Book.FEES, "fee_grosze"), (Book.VAT, "vat_grosze")):
         in_book = {(member,): total for (member, name), total in posted.items() if name == book}
         yield from _compare(f"{book} charged", _sums(Charge.objects.all(), column, "member"), in_book)
+
+
+def statement_differences() -> Iterator[Difference]:
+    """Each member's statements add up to the ledger as it stood at the latest run."""
+    closed = Run.objects.order_by("day").values_list("last_posting", flat=True).last() or 0
+    posted = _sums(CashPosting.objects.filter(book=Book.CASH, id__lte=closed), "amount_grosze", "member")
+    stated = _sums(Statement.objects.all(), "closing_grosze", "member")
+    stated.subtract(_sums(Statement.objects.all(), "opening_grosze", "member"))
+    yield from _compare("cash in statements", posted, stated)
 
 
 def rights_differences() -> Iterator[Difference]:

@@ -77,9 +77,8 @@ class DailyStatement:
     @property
     def cash(self) -> QuerySet[CashPosting]:
         run = self.totals.run
-        posted = CashPosting.objects.filter(member=self.totals.member_id, book=Book.CASH, at__lte=run.at)
-        # The ids decide; the times only let the index narrow the search.
-        posted = posted.filter(at__gte=run.since) if run.since else posted
+        # By id, not by time: a run that failed and was retried keeps its due time, but closes later postings too.
+        posted = CashPosting.objects.filter(member=self.totals.member_id, book=Book.CASH)
         return posted.filter(id__gt=run.after_posting, id__lte=run.last_posting).order_by("id")
 
     @cached_property

@@ -12,10 +12,9 @@ from clearing import layout, queries
 from clearing.ledgers import Book
 from clearing.models import Charge
 from clearing.queries import balances, fees
-from clearing.views.lists import MemberFilter, MembersList, PeriodFilter, url
+from clearing.views.lists import MemberFilter, MembersList, PeriodFilter, member_choices, url
 from exchange.markets import clock
 from exchange.markets.parameters import Measure
-from exchange.markets.reference import Reference
 from exchange.members import language, roles
 from exchange.rules.units import Money, Unit
 from exchange.web import columns
@@ -45,12 +44,15 @@ class CashLedger(MembersList):
     @cached_property
     def member(self) -> str | None:
         asked = self.request.GET.get("member")
-        return self.user.member_id or (asked if asked and asked in Reference().members else None)
+        return self.user.member_id or (asked if asked and asked in dict(member_choices()) else None)
 
     @property
     def ordering(self) -> Sequence[str]:  # type: ignore[override]
-        # Times never go back, so the order is the same; each has an index that suits it.
+        # Each is the order of an index: one member's postings are indexed by time.
         return ("-at", "-id") if self.member else ("-id",)
+
+    def get_title(self) -> str:
+        return f"{self.title}: {self.member}" if self.member and not self.user.member_id else str(self.title)
 
     def rows(self) -> QuerySet[Any]:
         return balances.cash_postings(self.user)

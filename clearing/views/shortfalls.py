@@ -42,6 +42,10 @@ def _tabs() -> list[Link]:
     return [Link(_("Shortfalls"), url("shortfalls")), Link(_("Suspended trades"), url("suspended-trades"))]
 
 
+def _price(price_grosze: int, unit: Unit) -> str:
+    return f"{language.money(price_grosze)}\N{NO-BREAK SPACE}{language.price_unit_name(unit)}"
+
+
 def _trade_columns(user: User) -> list[Column]:
     def case(row: SuspendedTrade) -> str | None:
         return url("shortfall", row.shortfall_id) if user.member_id in (None, row.trade.seller_id) else None
@@ -226,7 +230,7 @@ class BuyInForm(Form):
     @staticmethod
     def _describe(kind: str, one: Any, unit: Unit) -> str:
         name = Phrase("Order %(id)s", id=one.id) if kind == "order" else Phrase("OTC deal %(id)s", id=one.id)
-        price = f" × {language.money(one.price_grosze)} {language.price_unit_name(unit)}" if one.price_grosze else ""
+        price = f" × {_price(one.price_grosze, unit)}" if one.price_grosze else ""
         return f"{language.say(name)}: {language.figure(Quantity(one.quantity, unit))}{price}"
 
 
@@ -272,8 +276,8 @@ class Compensate(CommandPage):
             (_("Buyer"), trade.buyer.name),
             (_("Instrument"), trade.instrument_id),
             (_("Quantity"), Quantity(trade.quantity, unit)),
-            (_("Price"), Money(trade.price_grosze)),
-            (_("Latest session price"), last_grosze and Money(last_grosze)),
+            (_("Price"), _price(trade.price_grosze, unit)),
+            (_("Latest session price"), last_grosze and _price(last_grosze, unit)),
             (_("Extra cost at that price"), dearer),
         ]
 

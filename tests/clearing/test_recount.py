@@ -43,6 +43,7 @@ def test_each_kind_of_damage_is_found(books):
         CASH_LEG: {"cash posting", "cash balance", "stored cover"},
         "UPDATE clearing_cashbalance SET amount_grosze = 1": {"cash balance"},
         "UPDATE clearing_cashposting SET book = 'fees' WHERE book = 'bank'": {"cash balance", "fees charged"},
+        "UPDATE clearing_statement SET opening_grosze = 1": {"cash in statements"},
         "UPDATE clearing_allowancebalance SET quantity = 9": {"allowance balance"},
         "DELETE FROM clearing_allowanceposting WHERE account_id IS NULL": {"posting of allowances"},
         "UPDATE registry_holding SET blocked = 1": {"blocked rights", "rights of a certificate"},

@@ -10,6 +10,8 @@ from django.test.utils import CaptureQueriesContext
 from pypdf import PdfReader
 
 from clearing import documents, ledgers, parameters
+from exchange.markets import timetable
+from exchange.markets.models import Appointment
 from exchange.markets.sequencer import sequenced
 from exchange.markets.steps import follow_calendar
 from exchange.members.models import Notice
@@ -146,6 +148,22 @@ def test_moving_the_run_after_it_has_taken_place_does_not_repeat_it(traded):
         follow_calendar(turn)
     traded.at(THU)
     assert [run["at"][:16] for run in traded.all("clearing", "/clearing-runs")][1:] == [f"{TUE}T15:00", f"{WED}T16:00"]
+
+
+def test_a_run_that_is_retried_late_still_adds_up(traded):
+    traded.at(WED, "10:00")
+    with sequenced(None) as turn:
+        failed = Appointment.objects.get(step="clearing_run", state=Appointment.State.PENDING)
+        Appointment.objects.filter(id=failed.id).update(state=Appointment.State.FAILED)
+        turn.reference_changed()
+    traded.at(THU, "16:00")
+    traded.deposit("B", "7.00")
+    with sequenced(None) as turn:
+        timetable.retry(turn, failed)
+    traded.at(FRI)
+    wednesday, thursday = (traded.get("B", f"/statements/{day}") for day in (WED, THU))
+    assert (wednesday["totals"]["net_cash"], [line["amount"] for line in wednesday["cash"]]) == ("7.00", ["7.00"])
+    assert (thursday["totals"]["net_cash"], thursday["cash"]) == ("0.00", [])
 
 
 def test_a_day_takes_the_same_queries_for_any_number_of_members_and_trades(database):
