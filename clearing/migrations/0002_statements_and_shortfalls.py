@@ -121,7 +121,7 @@ class Migration(migrations.Migration):
                 ),
                 ("suspended_at", models.DateTimeField()),
                 ("buy_by", models.DateField()),
-                ("compensation_grosze", exchange.markets.fields.WholeNumberField(null=True)),
+                ("compensation_grosze", models.BigIntegerField(null=True)),
             ],
         ),
         migrations.AlterField(

@@ -3,7 +3,6 @@
 from django.db import models
 from django.db.models import Q
 
-from exchange.markets.fields import WholeNumberField
 from exchange.markets.models import Instrument
 from exchange.members.models import Account, User
 from exchange.trading.models import Order, Trade
@@ -33,7 +32,7 @@ class SuspendedTrade(models.Model):
     suspended_at = models.DateTimeField()
     # The next trading day. After it the trade may be ended with compensation.
     buy_by = models.DateField()
-    compensation_grosze = WholeNumberField(null=True)
+    compensation_grosze = models.BigIntegerField(null=True)
 
     @property
     def outcome(self) -> str:

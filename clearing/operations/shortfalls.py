@@ -116,25 +116,25 @@ def name_buy_in(*, by: User, shortfall_id: int, order: int | None = None, deal: 
     """Tell the exchange and the clearing house which order, or which cleared OTC deal, buys what is missing."""
     if (order is None) == (deal is None):
         raise Refusal("invalid", "Name either an order or a deal.", field="order")
-    member, field = by.member_code, "order" if order else "deal"
+    member, field, number = by.member_code, "order" if order else "deal", order or deal or 0
     with sequenced(by) as turn:
         shortfall = queries.shortfall_of(by, shortfall_id)
         if shortfall.state == queries.State.CLOSED:
             raise Refusal("wrong_state", "This shortfall is closed.")
         account, instrument = shortfall.account_id, shortfall.instrument
         offered = queries.buy_in_orders(shortfall) if order else queries.buy_in_deals(shortfall)
-        terms = offered.filter(id=order or deal).values("quantity", "price_grosze").first()
+        terms = offered.filter(id=number).values("quantity", "price_grosze").first()
         if terms is None:
             raise Refusal(
                 "not_found",
                 "No. %(id)s is not a current purchase of %(instrument)s for account %(account)s.",
                 field=field,
-                id=order or deal,
+                id=number,
                 instrument=instrument.code,
                 account=account,
             )
         if shortfall.buy_ins.filter(order=order, deal=deal).exists():
-            raise Refusal("duplicate", "No. %(id)s has already been named.", field=field, id=order or deal)
+            raise Refusal("duplicate", "No. %(id)s has already been named.", field=field, id=number)
         named = {"shortfall": shortfall.id, "order": order, "deal": deal, **terms}
         turn.record("shortfall.buy_in_named", member=member, instrument=instrument.code, **named)
         notices.notify(

@@ -214,7 +214,8 @@ class BuyInForm(Form):
 
     def prepare(self) -> None:
         shortfall = self.page.shortfall
-        offered = {"order": queries.buy_in_orders(shortfall), "deal": queries.buy_in_deals(shortfall)}
+        orders, deals = queries.buy_in_orders(shortfall), queries.buy_in_deals(shortfall)
+        offered: dict[str, QuerySet[Any]] = {"order": orders, "deal": deals}
         choices = [
             (f"{kind}:{one.id}", self._describe(kind, one, Unit(shortfall.instrument.unit)))
             for kind, found in offered.items()
