@@ -180,7 +180,8 @@ class Tape:
         """A day's public entries, for `report`."""
         terms = JSONObject(at="at", price="price_grosze", quantity="quantity", value="value_grosze")
         trade = Trade.objects.filter(id=OuterRef("trade")).values(terms=terms)
-        return self._entries(day).filter(self._released(day)).annotate(terms=Subquery(trade)).only("at", "kind")
+        public: QuerySet[Entry] = self._entries(day).filter(self._released(day))
+        return public.annotate(terms=Subquery(trade)).only("at", "kind")
 
     def report(self, entry: Any) -> Report:
         published_at = next(
