@@ -42,6 +42,18 @@ def email(text: str, *, field: str = "email") -> str:
     return text
 
 
+def bounded(text: str, *, most: int, field: str) -> str:
+    if len(text := text.strip()) > most:
+        raise Refusal("invalid", "This may have at most %(most)s characters.", field=field, most=most)
+    return text
+
+
+def name(text: str, *, most: int, field: str = "name") -> str:
+    if not text.strip():
+        raise Refusal("invalid", "A name is needed.", field=field)
+    return bounded(text, most=most, field=field)
+
+
 def code(text: str) -> str:
     try:
         validate_code(text if len(text) <= CODE_LENGTH else "")

@@ -3,6 +3,7 @@ from stdnum.iso7064 import mod_97_10
 
 from exchange.markets.models import Entry
 from exchange.members.models import Notice
+from exchange.membership.operations import firms
 from tests.support.exchange import EUA, MON, TUE, pick, refusal
 from tests.support.membership import LEI, NIP, join, page_of
 
@@ -149,6 +150,13 @@ def test_nip_and_lei_are_checked_tidied_and_unique(ex):
     for taken in [{"code": "n"}, {"code": "M", "nip": NIP}, {"code": "M", "lei": LEI}]:
         with refusal("duplicate"):
             ex.post("board", "/members", name="M", **taken)
+
+
+@pytest.mark.parametrize("details", [{"name": " "}, {"name": "N" * 201}, {"address": "A" * 301}, {"code": "N/1"}])
+def test_the_operation_bounds_its_input_for_callers_without_a_form(ex, details):
+    with refusal("invalid") as caught:
+        firms.add_member(by=ex.user("board"), **{"code": "N", "name": "N"} | details)
+    assert caught.value.field in details
 
 
 def test_the_registrar_keeps_register_only_members_alone(ex):

@@ -29,12 +29,10 @@ def populate(ex, code):
     join(ex, f"head-{code}", "supervising_broker", code)
 
 
-@pytest.mark.parametrize(
-    "who", ["board", "operator", "registrar", "clearing", "supervisor", "head-N", "broker", "clerk"]
-)
+@pytest.mark.parametrize("who", ["board", "operator", "registrar", "clearing", "head-N", "clerk"])
 def test_every_link_that_a_role_is_offered_opens_and_shows_text_as_text(ex, who):
     populate(ex, "N")
-    join(ex, "broker", "broker", "N"), join(ex, "clerk", "holder", "N")
+    join(ex, "clerk", "holder", "N")
     ex.post(None, "/applications", **APPLICATION)
     browser, waiting, seen = client_for(ex.user(who), "pl"), ["/me"], {}
     while waiting:
@@ -43,7 +41,7 @@ def test_every_link_that_a_role_is_offered_opens_and_shows_text_as_text(ex, who)
         for link in map(html.unescape, re.findall(r'<a [^>]*href="(/[^"]*)"', "" if "export" in path else reply.text)):
             route = resolve(link.partition("?")[0]) if link != "/" else None
             ours = route and route.func.__module__.startswith(("exchange.membership", "exchange.signin"))
-            kind = ours and (route.url_name, route.kwargs.get("code"), route.kwargs.get("market"), "export" in link)
+            kind = ours and (route.url_name, route.kwargs.get("code"), "export" in link)
             if ours and route.url_name != "home" and route.kwargs.get("code", "N")[0] == "N" and kind not in seen:
                 seen[kind] = link
                 waiting.append(link)

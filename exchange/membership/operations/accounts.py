@@ -25,7 +25,11 @@ def open_client_account(
             raise Refusal("not_allowed", "A firm has at most %(most)s accounts.", most=MOST_IN_A_FIRM)
         if client and turn.reference.member(client, field="client") == firm:
             raise Refusal("invalid", "A brokerage house is not its own client.", field="client")
-        details = {"kind": Account.Kind.CLIENT.value, "name": name, "client_id": client or None}
+        details = {
+            "kind": Account.Kind.CLIENT.value,
+            "name": identifiers.name(name, most=200),
+            "client_id": client or None,
+        }
         return enrolment.add_account(turn, member, identifiers.code(code), reason=reason, **details)
 
 

@@ -26,9 +26,8 @@ class Issued:
 def issue_key(*, by: User, name: str, read_only: bool, user_id: int | None = None) -> Issued:
     """A key acts as one user: the caller or, for a supervising broker, anyone in the firm."""
     with sequenced(by) as turn:
-        own = user_id is None or user_id == by.pk
-        access.require(access.issues_keys(by) and (own or by.role == Role.SUPERVISING_BROKER))
-        user = by if own or user_id is None else queries.user(by, user_id)
+        access.require(access.issues_keys(by) and (user_id in (None, by.pk) or by.role == Role.SUPERVISING_BROKER))
+        user = queries.user(by, user_id) if user_id and user_id != by.pk else by
         if not user.is_active:
             raise Refusal("wrong_state", "This user is revoked already.", field="user")
         if user.api_keys.filter(revoked_at=None).count() >= MOST_FOR_A_USER:

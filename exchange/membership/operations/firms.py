@@ -1,5 +1,6 @@
 """A firm's own record."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.urls import reverse
@@ -48,9 +49,9 @@ def change_member(*, by: User, code: str, reason: str, **details: Any) -> Member
 def checked(details: dict[str, Any]) -> dict[str, Any]:
     if unknown := set(details) - set(DETAILS):
         raise TypeError(f"not a member's details: {sorted(unknown)}")
-    if not details.get("name", "-").strip():
-        raise Refusal("invalid", "A name is needed.", field="name")
-    checks = {
+    checks: dict[str, Callable[[str], str]] = {
+        "name": lambda text: identifiers.name(text, most=200),
+        "address": lambda text: identifiers.bounded(text, most=300, field="address"),
         "nip": identifiers.nip,
         "lei": identifiers.lei,
         "contact_email": lambda text: text and identifiers.email(text, field="contact_email"),

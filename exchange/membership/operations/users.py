@@ -40,7 +40,7 @@ def invite(
     **qualifications: Any,
 ) -> Invitation:
     """`member` defaults to the inviter's own firm. `qualifications` are any of `QUALIFICATIONS`."""
-    email, member = identifiers.email(email), member or by.member_id
+    email, name, member = identifiers.email(email), identifiers.name(name, most=120), member or by.member_id
     with sequenced(by) as turn:
         firm = queries.member(by, member, field="member") if member else None
         if by.role == Role.BOARD and (role in roles.STAFF) != (firm is None):

@@ -183,7 +183,7 @@ class Admit(MarketDecision):
 
 
 class Decline(MarketDecision):
-    submit, tone = _("Decline the request"), "danger"
+    submit, tone = _("Decline admission"), "danger"
     warning = _("The firm will be told the reason. What was confirmed so far is cleared.")
 
     def perform(self, data: dict[str, Any]) -> Done:

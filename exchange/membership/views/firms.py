@@ -13,7 +13,7 @@ from django_stubs_ext import StrOrPromise
 
 from exchange.members import roles
 from exchange.members.models import Member
-from exchange.membership import access, checklists, forms, queries
+from exchange.membership import access, forms, queries
 from exchange.membership.operations import admissions, firms
 from exchange.membership.views import people
 from exchange.membership.views.admissions import STATE_TONES, STATES
@@ -127,18 +127,20 @@ class MemberPage(OfMember, DetailPage):
     def tables(self) -> Sequence[Table]:
         by, firm = self.user, self.firm
         since = {admission.market: admission.since for admission in firm.admissions.all()}
+        applied = firm.checklists.values_list("market", flat=True)
+        states = dict.fromkeys(MARKETS, "none") | dict.fromkeys(applied, "applied") | dict.fromkeys(since, "admitted")
 
-        def checklist(row: checklists.Progress) -> Sequence[Action]:
-            label = _("Apply") if row.state == "none" and by.member_id else _("Checklist")
-            return [Action(label, self._url("checklist", row.market))] if by.role in access.CHECKLIST_READERS else []
+        def checklist(market: str) -> Sequence[Action]:
+            label = _("Apply") if states[market] == "none" and by.member_id else _("Checklist")
+            return [Action(label, self._url("checklist", market))] if by.role in access.CHECKLIST_READERS else []
 
         markets = Table(
             [
-                columns.text(_("Market"), lambda row: forms.MARKET_NAMES[row.market]),
-                columns.badge(_("Status"), "state", labels=STATES, tones=STATE_TONES),
-                columns.day(pgettext_lazy("admitted", "Since"), lambda row: since.get(row.market)),
+                columns.text(_("Market"), forms.MARKET_NAMES.get),
+                columns.badge(_("Status"), states.get, labels=STATES, tones=STATE_TONES),
+                columns.day(pgettext_lazy("admitted", "Since"), since.get, wide=True),
             ],
-            [checklists.progress(firm, market) for market in MARKETS],
+            list(MARKETS),
             title=_("Markets"),
             name="markets",
             row_actions=checklist,

@@ -16,7 +16,7 @@ from exchange.members.roles import ANYONE, SIGNED_IN
 from exchange.rules.refusal import Phrase
 from exchange.signin import factors, forms, lockout, operations, queries, sessions
 from exchange.web.commands import CommandPage, Done
-from exchange.web.navigation import Group, entries_for, menus
+from exchange.web.navigation import entries_for
 from exchange.web.pages import Page, go_to
 
 _FEW_RECOVERY_CODES = 3
@@ -118,14 +118,10 @@ class SignOut(CommandPage):
 
 
 class Home(Page):
-    """Sends a role to its main page. A role that has none gets what waits for it, and its pages."""
+    """Sends each role to its first page that is not public. The inbox is in every role's bar, and is nobody's desk."""
 
     roles = SIGNED_IN
-    title = _("Start")
-    template_name = "signin/home.html"
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        for entry in entries_for(self.user):
-            if entry.group == Group.MAIN and entry.roles != ANYONE and entry.url_name not in ("home", "notices"):
-                return go_to(request, reverse(entry.url_name))
-        return self.render(menus=[menu for menu in menus(self.user, request.path)[0] if menu.label])
+        own = (entry for entry in entries_for(self.user) if entry.roles != ANYONE and entry.url_name != "notices")
+        return go_to(request, reverse(next(own).url_name))

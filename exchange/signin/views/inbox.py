@@ -35,6 +35,7 @@ class NoticeFilter(forms.FilterForm):
 class Inbox(ListPage):
     roles, live = SIGNED_IN, "member"
     title = _("Notices")
+    template_name = "signin/inbox.html"
     empty = _("You have no notices. Those about your deals, orders and rights will appear here.")
     filter_form, lookups = NoticeFilter, {"since": "at__date__gte", "until": "at__date__lte"}
     columns = [
@@ -42,7 +43,7 @@ class Inbox(ListPage):
             _("Subject"), lambda row: queries.worded(row.subjects), link=lambda row: reverse("notice", args=[row.pk])
         ),
         columns.text(pgettext_lazy("notice", "Text"), lambda row: queries.worded(row.bodies), wide=True),
-        columns.instant(_("Time"), "at"),
+        columns.instant(_("Time"), "at", wide=True),
         columns.badge(
             _("Status"), lambda row: "read" if row.read_at else "unread", labels=_STATES, tones={"unread": "info"}
         ),

@@ -6,7 +6,7 @@ from exchange.site.settings import apps as _apps
 from exchange.site.settings import pages as _pages
 
 INSTALLED_APPS = [
-    *_apps.INSTALLED_APPS,
+    *_apps.INSTALLED_APPS,  # type: ignore[has-type]
     "axes",
     "django_otp",
     "django_otp.plugins.otp_static",
