@@ -32,8 +32,8 @@ def kind(deal: Deal) -> Phrase:
     return Phrase("Cleared (TPR)") if deal.cleared else Phrase("Uncleared (TPNR)")
 
 
-def price(deal_price_grosze: int, unit: str) -> Phrase:
-    return Phrase("%(price)s %(unit)s", price=scaled(deal_price_grosze, 2), unit=price_unit_name(unit))
+def price(price_grosze: int, unit: str) -> Phrase:
+    return Phrase("%(price)s %(unit)s", price=scaled(price_grosze, 2), unit=price_unit_name(unit))
 
 
 def terms(deal: Deal, member: str) -> Phrase:
@@ -45,10 +45,8 @@ def terms(deal: Deal, member: str) -> Phrase:
         "party": party(deal, deal.other_than(member), seen_by=member),
     }
     if deal.side_of(member) is Side.BUY:
-        return Phrase(
-            "You buy %(quantity)s of %(instrument)s at %(price)s, worth %(value)s, from %(party)s.", **figures
-        )
-    return Phrase("You sell %(quantity)s of %(instrument)s at %(price)s, worth %(value)s, to %(party)s.", **figures)
+        return Phrase("You buy %(quantity)s of %(instrument)s from %(party)s at %(price)s, worth %(value)s.", **figures)
+    return Phrase("You sell %(quantity)s of %(instrument)s to %(party)s at %(price)s, worth %(value)s.", **figures)
 
 
 def withdrawal_rule(deal: Deal) -> Phrase:

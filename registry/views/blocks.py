@@ -34,7 +34,7 @@ WAITING_COLUMNS = [
     columns.instant(_("Time of blocking"), "made_at", wide=True),
     columns.text(_("Holder"), "holder_name", key="holder", wide=True),
     columns.code(_("Account"), "account_id", key="account", export_only=True),
-    columns.text(_("Certificate"), "certificate.number", key="certificate", link=block_url),
+    columns.text(_("Certificate"), "certificate.number", key="certificate", link=block_url, wide=True),
     columns.code(_("Instrument"), "certificate.instrument_id", key="instrument", wide=True),
     columns.quantity(_("Quantity"), "quantity", unit=wording.UNIT),
 ]
@@ -59,7 +59,9 @@ class Blocks(ListPage):
     empty = _("No rights have been blocked yet. Redemption starts from the list of holdings.")
     columns = [
         *WAITING_COLUMNS,
-        columns.badge(_("Status"), "status", labels=dict(Block.Status.choices), tones=wording.BLOCK_TONES),
+        columns.badge(
+            _("Status"), "status", labels=dict(Block.Status.choices), tones=wording.BLOCK_TONES, link=block_url
+        ),
         columns.quantity(wording.REDEEMED, lambda one: one.redeemed or None, unit=wording.UNIT, wide=True),
         columns.text(_("Decision of URE"), "decision", export_only=True),
     ]

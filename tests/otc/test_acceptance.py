@@ -131,7 +131,9 @@ def test_each_party_gets_a_confirmation_once_the_deal_is_accepted(ex):
     with refusal("wrong_state"):
         ex.get("A", path)
     ex.at(MON, "13:30")
-    assert "You sell 0.333 MWh of PMOZE_A at 15.05 PLN/MWh, worth 5.01 PLN" in text_of(ex.request("A", "GET", path))
+    assert "You sell 0.333 MWh of PMOZE_A to B at 15.05 PLN/MWh, worth 5.01 PLN" in text_of(
+        ex.request("A", "GET", path)
+    )
     assert "You buy" in text_of(ex.request("B", "GET", path))
     with refusal("not_found"):
         ex.get("C", path)

@@ -147,7 +147,7 @@ def test_the_counterparty_is_told_the_terms_and_the_deadline(ex):
     deal = propose(ex, "A", "sell", 600, "50.00", "B")
     notice = Notice.objects.get(kind="otc_proposed")
     assert (notice.user, notice.link) == (ex.user("B"), f"/otc/deals/{deal['id']}")
-    for words in ("You buy 0.600\xa0MWh of PMOZE_A at 50.00 PLN/MWh", "30.00\xa0PLN, from A", "2027-02-01 13:30"):
+    for words in ("You buy 0.600\xa0MWh of PMOZE_A from A at 50.00 PLN/MWh", "30.00\xa0PLN", "2027-02-01 13:30"):
         assert words in notice.bodies["en"]
 
 

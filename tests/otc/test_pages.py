@@ -20,7 +20,7 @@ def test_two_members_deal_and_one_confirms_on_a_phone(otc_day, visit):
     desk.get_by_role("button", name="Send the proposal").click()
     expect(desk.get_by_text("30.00 PLN")).to_be_visible()
     desk.get_by_role("button", name="Send the proposal").click()
-    expect(phone.get_by_text("You sell 0.600 MWh of PMOZE_A at 50.00 PLN/MWh")).to_be_visible()
+    expect(phone.get_by_text("You sell 0.600 MWh of PMOZE_A to B at 50.00 PLN/MWh")).to_be_visible()
     assert_accessible(phone)
 
     # New terms must not slip under a finger that is about to confirm the old ones.
