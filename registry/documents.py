@@ -47,7 +47,7 @@ def account_statement(account: Account, first: date, last: date) -> FileResponse
             "A statement in PDF has at most %(lines)s lines. Choose a shorter period, or download it as a table.",
             lines=MOST_STATEMENT_LINES,
         )
-    document = Document(_("Register account statement"), reference=account.code).facts(
+    document = Document(_("Register account statement"), reference=account.code, landscape=True).facts(
         [
             (_("Account"), account.code),
             (_("Register member"), account.member.name),

@@ -179,7 +179,7 @@ class ConsentForm(forms.Form):
         label=_("Your answer"),
         widget=RadioSelect,
         coerce=lambda value: value == "yes",
-        choices=[("yes", _("Agree to the deal")), ("no", _("Decline the request"))],
+        choices=[("yes", _("Agree to the deal")), ("no", _("Do not agree to the deal"))],
     )
     reason = forms.ReasonField(help_text=_("The member will see it."))
 
