@@ -14,7 +14,8 @@ from otc import queries, rules, wording
 from otc.models import Deal, DealEvent
 from otc.operations import counterparties, records
 
-Status, Event = Deal.Status, DealEvent.Kind
+Status = Deal.Status
+Event = DealEvent.Kind
 
 
 def propose_deal(
