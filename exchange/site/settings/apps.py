@@ -6,6 +6,7 @@ django_stubs_ext.monkeypatch()
 
 INSTALLED_APPS = [
     "exchange.site",
+    "exchange.site.imports",
     "clearing",
     "clearing.futures",
     "otc",

@@ -1,0 +1,84 @@
+"""Many deposits and withdrawals of cash at once, such as a day's bank statement."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.urls import reverse
+
+from clearing import ledgers
+from clearing.futures import run as futures
+from clearing.ledgers import Book
+from clearing.operations.collateral import require_withdrawable
+from exchange.markets import notices
+from exchange.markets.sequencer import sequenced
+from exchange.members.models import User
+from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.units import MAX_AMOUNT_GROSZE, Money
+from exchange.trading.operations import cover
+
+
+@dataclass(frozen=True, slots=True)
+class Transfer:
+    member: str
+    # Negative for a withdrawal.
+    amount_grosze: int
+    note: str = ""
+
+
+def refusals(*, by: User, transfers: Sequence[Transfer]) -> dict[int, Refusal]:
+    """What `record_transfers` would refuse, by place in the list. Changes nothing.
+
+    A member's withdrawals stand if it can afford the lowest point that its transfers reach, taken in order.
+    """
+    refused: dict[int, Refusal] = {}
+    net: Counter[str] = Counter()
+    lowest: dict[str, tuple[int, int]] = {}
+    with sequenced(by) as turn:
+        for place, transfer in enumerate(transfers):
+            member = transfer.member
+            try:
+                turn.reference.member(member)
+                _require_amount(transfer.amount_grosze, net[member])
+            except Refusal as refusal:
+                refused[place] = refusal
+                continue
+            net[member] += transfer.amount_grosze
+            if transfer.amount_grosze < 0 and (member not in lowest or net[member] < lowest[member][0]):
+                lowest[member] = net[member], place
+        for member, (net_grosze, place) in lowest.items():
+            try:
+                require_withdrawable(by=by, member=member, amount_grosze=-net_grosze)
+            except Refusal as refusal:
+                refused[place] = refusal
+    return refused
+
+
+def _require_amount(amount_grosze: int, so_far_grosze: int) -> None:
+    if not amount_grosze:
+        raise Refusal("invalid", "The amount cannot be zero.", field="amount")
+    if abs(so_far_grosze + amount_grosze) > MAX_AMOUNT_GROSZE:
+        most = Money(MAX_AMOUNT_GROSZE)
+        raise Refusal("invalid", "One member's transfers come to more than %(most)s.", field="amount", most=most)
+
+
+def record_transfers(*, by: User, transfers: Sequence[Transfer]) -> None:
+    """Record all of these, or none. Cover changes once, by each member's net sum, and each member is told once."""
+    counts = Counter(transfer.member for transfer in transfers)
+    with sequenced(by) as turn:
+        if refused := refusals(by=by, transfers=transfers):
+            raise refused[min(refused)]
+        for transfer in transfers:
+            member, amount_grosze, note = transfer.member, transfer.amount_grosze, transfer.note
+            cause = "deposit" if amount_grosze > 0 else "withdrawal"
+            seq = turn.record(f"cash.{cause}", member=member, amount_grosze=amount_grosze, note=note)
+            bank, cash = (member, Book.BANK), (member, Book.CASH)
+            ledgers.move_cash(turn, seq, cause=cause, amount_grosze=amount_grosze, source=bank, target=cash, note=note)
+        members = sorted(counts)
+        cover.tell(turn, limits_grosze=ledgers.limits_of(members))
+        futures.call_margins(turn, members)
+        for member, cash_grosze in ledgers.cash_of(members).items():
+            subject = Phrase("Deposits and withdrawals recorded: %(count)s", count=counts[member])
+            body = Phrase("The balance at the clearing house is now %(balance)s.", balance=Money(cash_grosze))
+            link = reverse("cash-ledger")
+            notices.notify(turn, notices.members(member), "transfers_recorded", subject, body, link=link)

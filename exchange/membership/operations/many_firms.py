@@ -1,0 +1,55 @@
+"""Entering many firms in the register at once."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from exchange.markets.sequencer import sequenced
+from exchange.members.models import Account, Member, User
+from exchange.members.roles import Role
+from exchange.membership import access, identifiers
+from exchange.membership.operations.firms import checked
+from exchange.rules.refusal import Refusal
+
+# A `code`, and any of `firms.DETAILS`.
+Firm = dict[str, Any]
+
+
+def well_formed(*, by: User, code: str, **details: Any) -> Firm:
+    """A firm as the functions below take it."""
+    if details.get("brokerage_house") and by.role != Role.BOARD:
+        raise Refusal("forbidden", "Only the board enters a brokerage house.", field="brokerage_house")
+    return {"code": identifiers.code(code), **checked(details)}
+
+
+def clashes(firms: Sequence[Firm]) -> Iterator[tuple[int, Refusal]]:
+    """The places in the list whose code, NIP or LEI is taken, in the register or earlier in the list."""
+    codes = {code.upper() for code in Account.objects.values_list("code", flat=True)}
+    owners = {name: dict(Member.objects.values_list(name, "code")) for name in ("nip", "lei")}
+    for place, firm in enumerate(firms):
+        code = firm["code"]
+        if code.upper() in codes:
+            yield place, Refusal("duplicate", "The code %(code)s is taken.", field="code", code=code)
+            continue
+        codes.add(code.upper())
+        for name, owner_of in owners.items():
+            if (number := firm.get(name)) and (owner := owner_of.setdefault(number, code)) != code:
+                refusal = Refusal(
+                    "duplicate", "%(number)s already belongs to the member %(member)s.", number=number, member=owner
+                )
+                refusal.field = name
+                yield place, refusal
+
+
+def add_members(*, by: User, firms: Sequence[Firm], reason: str = "") -> None:
+    """Enter all of these well-formed firms, each with an own account of its code, or none."""
+    access.require_role(by, access.ENROLLERS)
+    with sequenced(by) as turn:
+        for _place, refusal in clashes(firms):
+            raise refusal
+        Member.objects.bulk_create((Member(**firm) for firm in firms), batch_size=2000)
+        codes = [firm["code"] for firm in firms]
+        Account.objects.bulk_create((Account(code=code, member_id=code) for code in codes), batch_size=2000)
+        for code, firm in zip(codes, firms, strict=True):
+            turn.record("member.added", member=code, name=firm["name"], reason=reason)
+            turn.record("account.opened", member=code, account=code, account_kind=Account.Kind.OWN, reason="")
+        turn.reference_changed()

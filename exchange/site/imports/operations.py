@@ -1,0 +1,79 @@
+"""Sending a file, and confirming or discarding it."""
+
+from django.db import transaction
+from django.utils import timezone
+
+from exchange.members.models import User
+from exchange.rules.refusal import Refusal
+from exchange.site.imports import queries, reports, stages, worker
+from exchange.site.imports.examination import open_table
+from exchange.site.imports.files import sheets
+from exchange.site.imports.files.cells import Style
+from exchange.site.imports.kinds import KINDS, kind_for
+from exchange.site.imports.models import Import, Upload
+
+State = Import.State
+# Each keeps its file in the database.
+MAX_OPEN = 10
+# What takes about a second, and so is done while the sender waits.
+SHORT_ROWS, SHORT_BYTES = 2000, 2 * sheets.MB
+
+
+def send_file(*, by: User, kind: str, name: str, content: bytes, style: Style, reason: str = "") -> Import:
+    """Keep a file and check it, or have the worker check it. None of its rows is saved."""
+    chosen = kind_for(by, kind)
+    worker.expire()
+    if Import.objects.filter(by=by, state__in=Import.OPEN).count() >= MAX_OPEN:
+        raise Refusal("wrong_state", "You have %(most)s imports open. Confirm or discard one first.", most=MAX_OPEN)
+    table = open_table(chosen, content, style)
+    one = stages.new_import(chosen, by, name, table, style, reason)
+    one.short = chosen.at_once or (table.count <= SHORT_ROWS and sheets.unpacked_size(content) <= SHORT_BYTES)
+    with transaction.atomic():
+        one.save()
+        Upload.objects.create(of=one, content=content)
+    if one.short:
+        stages.check(one, table)
+    else:
+        transaction.on_commit(worker.call)
+    return one
+
+
+def confirm(*, by: User, id: int, again: bool = False) -> Import:
+    """Save a checked file, or have the worker save it. Confirming twice saves it once.
+
+    `again` says that rows which were saved before are meant to be saved a second time.
+    """
+    one = _own(by, id)
+    if one.status in (State.SAVING, State.SAVED):
+        return one
+    if one.status != State.READY:
+        raise Refusal("wrong_state", "Only a checked file without problems can be saved. Send the file again.")
+    if one.repeats and not (again and KINDS[one.kind].repeatable):
+        raise stages.Repeated(one.repeats)
+    if not one.short:
+        stages.move(one, State.SAVING, rows_read=0)
+        transaction.on_commit(worker.call)
+        return queries.import_of(by, id)
+    stages.save(one)
+    one = queries.import_of(by, id)
+    if one.state == State.REFUSED:
+        fault = reports.stored(one)["problems"][0]
+        raise Refusal(fault["code"], "Nothing was saved. %(problem)s", problem=reports.in_one_line(fault))
+    return one
+
+
+def discard(*, by: User, id: int) -> Import:
+    """Drop an import that has not been saved, with its file."""
+    one = _own(by, id)
+    while one.state in Import.OPEN and not stages.move(one, State.DISCARDED, expires_at=timezone.now()):
+        one = _own(by, id)
+    if one.state == State.SAVED:
+        raise Refusal("wrong_state", "This import has already been saved.")
+    return one
+
+
+def _own(by: User, id: int) -> Import:
+    one = queries.import_of(by, id)
+    if one.by_id != by.pk:
+        raise Refusal("forbidden", "Only the person who sent a file can confirm or discard it.")
+    return one

@@ -1,0 +1,159 @@
+"""The two stages of an import, checking and saving, whoever runs them: a request, the worker or the command."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import pgettext_lazy
+
+from exchange.markets.sequencer import sequenced
+from exchange.members.models import User
+from exchange.rules.refusal import Refusal
+from exchange.site.imports import queries, reports
+from exchange.site.imports.examination import Examined, examine, open_table
+from exchange.site.imports.files.cells import Style
+from exchange.site.imports.files.tables import Problem, Table
+from exchange.site.imports.kinds import kind_for
+from exchange.site.imports.kinds.base import Kind, RowRefused
+from exchange.site.imports.models import NAME_LENGTH, Import, Upload
+
+State = Import.State
+# The words of this app's journal entry, listed so that they are translated.
+JOURNAL_WORDS = (
+    pgettext_lazy("journal", "file"),
+    pgettext_lazy("journal", "contents"),
+    pgettext_lazy("journal", "rows"),
+)
+
+
+class Repeated(Refusal):
+    """The same rows were saved before, and the sender has not said that they should be again."""
+
+    def __init__(self, twin: Import) -> None:
+        super().__init__(
+            "duplicate",
+            "The same rows were already saved on %(at)s, as import %(id)s from %(name)s.",
+            field="again",
+            at=twin.saved_at,
+            id=twin.id,
+            name=twin.name,
+        )
+        self.twin = twin
+
+
+def new_import(kind: Kind, by: User, name: str, table: Table, style: Style, reason: str) -> Import:
+    return Import(
+        kind=kind.code,
+        state=State.CHECKING,
+        by=by if by.pk else None,
+        member_id=by.member_id,
+        name="".join(filter(str.isprintable, name))[-NAME_LENGTH:],
+        format=table.grid.format,
+        style=asdict(style),
+        reason=reason,
+        rows=table.count,
+        expires_at=timezone.now() + kind.lifetime,
+    )
+
+
+def unchanged(one: Import) -> QuerySet[Import]:
+    """The import's row, unless somebody has moved it on. After a sandbox's reset, its id is another's."""
+    return Import.objects.filter(id=one.id, created_at=one.created_at, state=one.state)
+
+
+def move(one: Import, state: str, **changes: Any) -> bool:
+    """False if somebody else has moved it first."""
+    changes |= {"state": state, "attempts": 0, "stirred_at": timezone.now()}
+    with transaction.atomic():
+        if not unchanged(one).update(**changes):
+            return False
+        if state not in Import.OPEN:
+            Upload.objects.filter(of=one).delete()
+    for name, value in changes.items():
+        setattr(one, name, value)
+    return True
+
+
+def refuse(one: Import, problem: Problem, found: Examined | None = None) -> None:
+    move(one, State.REFUSED, reports=reports.in_every_language(found, [problem]))
+
+
+def _examine(one: Import, table: Table | None) -> Examined | None:
+    """None if the import has ended, or has to for what is wrong with it."""
+    assert one.by is not None
+
+    def progress(rows: int) -> None:
+        if not unchanged(one).update(rows_read=rows, stirred_at=timezone.now()):
+            raise Refusal("wrong_state", "This import has already ended.")
+
+    try:
+        kind = kind_for(one.by, one.kind)
+        if table is None:
+            upload = Upload.objects.filter(of=one).first()
+            if upload is None:
+                return None
+            table = open_table(kind, bytes(upload.content), Style(**one.style))
+        found = examine(kind, one.by, table, progress)
+        progress(one.rows)
+    except Refusal as refusal:
+        refuse(one, Problem.of(None, refusal))
+        return None
+    if found.problems:
+        move(one, State.REFUSED, **findings(one, found))
+        return None
+    return found
+
+
+def findings(one: Import, found: Examined) -> dict[str, Any]:
+    twin = queries.saved_twin(one.kind, one.member_id, found.digest)
+    counted = {"rows": len(found.rows), "rows_read": len(found.rows)} if found.whole else {}
+    return {"digest": found.digest, "repeats": twin, "reports": reports.in_every_language(found), **counted}
+
+
+def check(one: Import, table: Table | None = None) -> None:
+    if found := _examine(one, table):
+        move(one, State.READY, **findings(one, found))
+
+
+def save(one: Import) -> None:
+    """Examine the file once more, outside the lock, as the exchange has moved on since the preview; then save it."""
+    assert one.by is not None
+    if not (found := _examine(one, None)):
+        return
+    before = one.state
+    try:
+        commit(one, one.by, found)
+    except Refusal as refusal:
+        one.state = before
+        if isinstance(refusal, Repeated):
+            move(one, State.READY, repeats=refusal.twin)
+        else:
+            refuse(one, refusal.problem if isinstance(refusal, RowRefused) else Problem.of(None, refusal), found)
+        # A turn that this has joined holds the rows before the refused one, and has to be rolled back too.
+        raise
+
+
+def commit(one: Import, by: User, found: Examined) -> None:
+    """Save the rows and mark the import as saved, in one transaction: a crash leaves neither."""
+    digest = found.digest
+    with sequenced(by) as turn:
+        twin = queries.saved_twin(one.kind, one.member_id, digest)
+        if one.pk is None:
+            one.save()
+        if not move(one, State.SAVED, saved_at=timezone.now()):
+            return
+        if twin and twin.id != one.repeats_id:
+            raise Repeated(twin)
+        turn.record(
+            "file.imported",
+            member=one.member_id or "",
+            id=one.id,
+            contents=one.kind,
+            name=one.name,
+            rows=len(found.rows),
+            sha256=digest,
+            reason=one.reason,
+        )
+        found.kind.save(by, found.rows, one.reason or one.name)
