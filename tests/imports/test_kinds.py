@@ -119,7 +119,8 @@ def test_orders_are_placed_in_row_order_with_all_their_terms(ex):
     ex.endow("AB")
     ex.at(TUE, "11:30")
     ex.sell("B", 500, "25.00")
-    content = """Instrument;Strona;Wolumen;Jednostka;Cena;Ważność;Ważne do;Lokalne;Aktywuje;Warunek aktywacji;Cena aktywacji
+    content = """\
+Instrument;Strona;Wolumen;Jednostka;Cena;Ważność;Ważne do;Lokalne;Aktywuje;Warunek aktywacji;Cena aktywacji
 pmoze_a;Kupno;1,5;MWh;25,10;Dzienne
 PMOZE_A;S;700;prawa;30;timed;02.02.2027 13:00
 PMOZE_A;K;1;MWh;20;gtd;25.02.2027;tak

@@ -150,7 +150,7 @@ def test_the_command_previews_saves_and_notices_a_repeat(ex, tmp_path):
     assert (cash(ex), Import.objects.count()) == ("0.00", 0)
     assert "Rows saved: 3" in kurs_import("collateral", file)
     assert Entry.objects.get(kind="file.imported").author == "command line"
-    with pytest.raises(CommandError, match="already saved.*--again"):
+    with pytest.raises(CommandError, match=r"already saved.*--again"):
         kurs_import("collateral", file)
     kurs_import("collateral", file, "--again")
     assert (cash(ex), len(ex.all("clearing", "/imports"))) == ("2466735.28", 2)

@@ -1,5 +1,6 @@
 """Finding the table in a file, and reading its rows by their columns."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -166,15 +167,17 @@ def _best_header(grid: Grid, columns: Sequence[Column], style: Style) -> Table |
 
 def _place(position: int, cell: Cell, columns: Sequence[Column], style: Style) -> Place | None:
     header = cells.plain(cell)[:100]
-    folded, bracketed = fold(header), any(bracket in header for bracket in "([（")
+    folded, before_brackets = fold(header), fold(re.split(r"[(\[（]", header)[0])
     for column in columns:
         if folded in column.spellings:
             return Place(position, column, header, style)
-    for column in columns:
-        unit = column.unit_in(folded)
-        if unit and column.takes_unit and (bracketed or column.takes_unit(unit)):
-            return Place(position, column, header, replace(style, unit=unit))
-    return None
+    with_units = [
+        Place(position, column, header, replace(style, unit=unit))
+        for column in columns
+        if column.takes_unit and (unit := column.unit_in(folded))
+        if column.takes_unit(unit) or before_brackets in column.spellings
+    ]
+    return min(with_units, key=lambda place: len(place.style.unit), default=None)
 
 
 def _require_clear(table: Table) -> None:
