@@ -1,10 +1,13 @@
 """Expiry, the warning to shorts, and delivery."""
 
+from datetime import date
+
 import pytest
 from django.db.models import Sum
 
 from clearing import recount
 from clearing.models import CashPosting
+from exchange.control.operations import calendar
 from exchange.rules.margin import Position, pair_for_delivery
 from tests.support.exchange import GREEN, MAY, pick
 from tests.support.futures import DELIVERY, EXPIRY, EXPIRY_TUE, expiry_week
@@ -122,3 +125,11 @@ def test_the_calendar_takes_a_series_from_planned_to_delivered(week):
     assert stages() == ["expired"] + ["quoted"] * 4 + ["planned"] * 2
     week.at(DELIVERY, "15:00")
     assert stages()[0] == "delivered"
+
+
+def test_a_series_whose_expiry_moves_into_the_past_is_delivered_by_the_next_run(week):
+    week.trade("B", "A", 1, "101.00", MAY)
+    week.at(EXPIRY, "07:00")
+    calendar.call_off(by=week.user("board"), market="RTPM", day=date.fromisoformat(EXPIRY), reason="Outage")
+    week.at(EXPIRY, "15:00")
+    assert deliveries(week) == [("A", "B", MILLION, "101.00", "suspended")]

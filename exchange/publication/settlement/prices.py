@@ -32,20 +32,15 @@ def of_session(turn: Turn, series: Sequence[Instrument], day: date) -> dict[str,
     earlier: dict[str, Stored | None] = dict(published.values_list("instrument", "settlement_working"))
     previous = {one.code: one.reference_price_grosze for one in series}
     previous |= {code: stored["previous_grosze"] if stored else None for code, stored in earlier.items()}
-    closes, settings = _close_of(turn, day, earlier), session.settings_of(turn.reference, day)
+    hours = turn.reference.calendar.session(RTPM, day)
+    assert hours is not None, "a session that has opened is never called off"
+    closes, settings = hours.closes, session.settings_of(turn.reference, day)
     days = {code: session.series_day(code, day, closes, price) for code, price in previous.items()}
     figures = {}
     for code, found in settlement_price.settle(days, closes, settings).items():
         stored = working.stored(found, previous_grosze=previous[code], closes=closes, settings=settings)
         figures[code] = _figures(int(found.method), stored, (earlier.get(code) or {}).get("replacement"))
     return figures
-
-
-def _close_of(turn: Turn, day: date, earlier: dict[str, Stored | None]) -> datetime:
-    if hours := turn.reference.calendar.session(RTPM, day):
-        return min(hours.closes, turn.now)
-    # The board has called the session off.
-    return next((datetime.fromisoformat(stored["closes"]) for stored in earlier.values() if stored), turn.now)
 
 
 def _figures(method: int | None, stored: Stored, replacement: Stored | None) -> Figures:
