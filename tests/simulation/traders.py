@@ -97,10 +97,11 @@ class Traders:
             if call["status"] != "met" and chance.random() < 0.3:
                 self.pay(call["member"], grosze(call["missing"]) + chance.randint(0, 1_000_000))
         for member in MEMBERS:
-            for short in self.ex.all(member, "/shortfalls"):
-                self.seen["account-days in shortfall"] += 1
-                if short["instrument"] != EUA and short["missing"] and chance.random() < 0.4:
-                    self.certify(member, short["instrument"], short["missing"])
+            for instrument, stock in self.ex.get(member, "/cover")["rights"].items():
+                if stock["available"] < 0:
+                    self.seen["account-days in shortfall"] += 1
+                    if instrument != EUA and chance.random() < 0.4:
+                        self.certify(member, instrument, -stock["available"])
         if chance.random() < 0.3:
             self.use_the_register(chance.choice(MEMBERS))
 
