@@ -104,7 +104,7 @@ class ChecklistPage(OfMarket, DetailPage):
 
     def _item_actions(self, item: Item) -> Sequence[Action]:
         if item.confirmed_by == self.user.role:
-            label, name = (_("Withdraw"), "admission-unconfirm") if item.met else (_("Confirm"), "admission-confirm")
+            label, name = (Unconfirm.submit, "admission-unconfirm") if item.met else (_("Confirm"), "admission-confirm")
             return [Action(label, self.url(name, item.requirement))]
         if item.met or item.confirmed_by or self.user.role != Role.BOARD:
             return []
@@ -188,7 +188,7 @@ class Decline(MarketDecision):
 
     def perform(self, data: dict[str, Any]) -> Done:
         admissions.decline(by=self.user, **self.kwargs, **data)
-        return Done(_("The request is declined."))
+        return Done(_("Admission is declined."))
 
 
 class Revoke(MarketDecision):
