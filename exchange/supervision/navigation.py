@@ -1,5 +1,6 @@
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from exchange.members.roles import ANYONE, BOARD, BROKERS, CLEARING, CONTROL, OPERATOR, OVERSIGHT, SUPERVISOR
 from exchange.supervision.queries import overview
@@ -15,7 +16,7 @@ ENTRIES = [
     Entry(_("Market making"), "maker-agreements", OVERSIGHT | CLEARING, Group.SUPERVISION, order=30),
     Entry(_("Position limits"), "position-limits", OVERSIGHT, Group.SUPERVISION, order=31),
     Entry(_("All orders"), "all-orders", OVERSIGHT, Group.SUPERVISION, order=60),
-    Entry(_("All trades"), "all-trades", OVERSIGHT, Group.SUPERVISION, order=61),
+    Entry(pgettext_lazy("whole exchange", "All trades"), "all-trades", OVERSIGHT, Group.SUPERVISION, order=61),
     Entry(_("Journal"), "journal", OVERSIGHT, Group.SUPERVISION, order=62),
     Entry(_("Export order records"), "order-records", OVERSIGHT, Group.SUPERVISION, order=63),
     Entry(_("Erroneous trades"), "cancellations", BROKERS, Group.TRADING, order=60),

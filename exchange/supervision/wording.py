@@ -8,11 +8,27 @@ from django.utils.translation import gettext, pgettext
 from exchange.markets.models import Entry
 from exchange.members import language
 from exchange.rules.units import Money, scaled
+from exchange.trading import labels
 
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}\+00:00")
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _ACRONYM = re.compile(r"\b(otc|vat|lei|nip)\b")
-_CODED = frozenset({"side", "status", "kind", "phase", "error", "action", "band", "verdict", "segment", "flag", "role"})
+_CODED = frozenset(
+    {
+        "side",
+        "status",
+        "kind",
+        "phase",
+        "error",
+        "action",
+        "band",
+        "verdict",
+        "segment",
+        "flag",
+        "scope",
+        "account_kind",
+    }
+)
 _COUNTED = frozenset({"quantity", "filled", "volume", "missing", "limit", "counted"})
 # What a reader looks for first; the rest follows by name.
 _LEADING = ("side", "quantity", "price_grosze", "filled", "status", "buyer", "seller", "id")
@@ -75,4 +91,6 @@ def _text(name: str, value: str) -> str:
     except (ValueError, OverflowError):
         # Somebody's text that only looks like a date.
         return value
+    if name == "validity":
+        return str(labels.VALIDITIES.get(value, value))
     return word(value) if name in _CODED and value else value

@@ -4,8 +4,9 @@ import json
 
 from django.utils import translation
 
+from exchange.markets.sequencer import sequenced
 from exchange.supervision import wording
-from tests.support.exchange import EUA, GREEN, MON, TUE, WED, pick, refusal
+from tests.support.exchange import EUA, GREEN, MON, TUE, WED, pick, refusal, warsaw
 from tests.support.supervision import set_parameter
 
 
@@ -37,6 +38,15 @@ def test_the_journal_is_searched_by_each_column(rif_open):
     )
     with refusal("forbidden"):
         ex.get("A", "/journal")
+
+
+def test_a_search_by_time_finds_the_entries_before_a_step_that_ran_late(ex):
+    ex.at(MON, "09:00")
+    ex.deposit("A", "1.00")
+    with sequenced(None) as turn:
+        turn.now = warsaw(MON, "07:00")
+        turn.record("step.ran")
+    assert found(ex, f"member=A&since={MON}T08:00", "author") == [("clearing@exchange.example",)]
 
 
 @translation.override("en")

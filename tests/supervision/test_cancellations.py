@@ -1,8 +1,8 @@
 import json
-from datetime import time
 
 import pytest
 
+from clearing.parameters import CLEARING_TIME
 from exchange.markets.sequencer import sequenced
 from exchange.publication.models import Result
 from exchange.trading.operations import sessions
@@ -69,6 +69,19 @@ def test_a_cancelled_futures_trade_moves_the_dynamic_band_back(rtpm_open):
     ex.trade("B", "A", 1, "104.00", MAY)
     cancel(ex, 1)
     assert ex.get(None, f"/instruments/{MAY}")["dynamic_band"] == {"low": "95.00", "high": "105.00"}
+
+
+def test_positions_and_the_settlement_price_follow_a_cancellation_after_the_close(rtpm_open):
+    ex = rtpm_open
+    ex.at(TUE, "13:55")
+    ex.trade("B", "A", 1, "102.00", MAY)
+    ex.trade("B", "A", 3, "104.00", MAY)
+    ex.at(TUE, "14:05")
+    assert ex.result(TUE, MAY)["settlement_price"] == "103.00"
+    cancel(ex, 2)
+    assert pick(ex.result(TUE, MAY), "settlement_price", "volume") == ("102.00", 1)
+    assert ex.get(None, f"/instruments/{MAY}")["reference_price"] == "102.00"
+    assert [ex.all(member, "/positions")[0]["net"] for member in "AB"] == [-1, 1]
 
 
 def test_the_time_to_ask_excludes_its_end(ex_traded):
@@ -161,10 +174,8 @@ def test_an_undecided_request_lapses_before_the_clearing_run(ex_traded):
 
 
 def test_a_request_made_after_the_days_run_lasts_until_the_next(rif_open):
-    from clearing.parameters import CLEARING_TIME
-
-    ex, noon = rif_open, time(12)
-    set_parameter(CLEARING_TIME.key, noon.hour * 60)
+    ex = rif_open
+    set_parameter(CLEARING_TIME.key, 12 * 60)
     with sequenced(None) as turn:
         sessions.follow_calendar(turn)
     ex.at(MON, "11:55")

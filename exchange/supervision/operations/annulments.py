@@ -12,6 +12,7 @@ from exchange.markets import notices
 from exchange.markets.sequencer import sequenced
 from exchange.markets.turn import Turn
 from exchange.members.models import User
+from exchange.rules.calendar import WARSAW
 from exchange.rules.markets import RTPM
 from exchange.rules.orders import Order, Status
 from exchange.rules.refusal import Phrase, Refusal
@@ -130,12 +131,12 @@ def _carry_out(turn: Turn, annulment: Annulment, trades: Sequence[Trade], public
 
 
 def _tell_of_annulment(turn: Turn, annulment: Annulment, *, remove_orders: bool) -> None:
-    if annulment.instrument_id:
+    if annulment.since and annulment.until:
         title = Phrase(
             "Trades in %(instrument)s from %(since)s to %(until)s are annulled",
             instrument=annulment.instrument_id,
-            since=annulment.since,
-            until=annulment.until,
+            since=f"{annulment.since.astimezone(WARSAW):%H:%M:%S}",
+            until=f"{annulment.until.astimezone(WARSAW):%H:%M:%S}",
         )
     else:
         title = Phrase("The RTPM session is annulled")

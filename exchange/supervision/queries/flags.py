@@ -2,11 +2,12 @@
 
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Money, Quantity, Unit, scaled
 from exchange.supervision.models import Flag
+from exchange.trading.models import Trade
 
 
 def flags() -> QuerySet[Flag]:
@@ -17,6 +18,17 @@ def flag(flag_id: int) -> Flag:
     for found in flags().filter(id=flag_id):
         return found
     raise Refusal("not_found", "There is no flag %(id)s.", id=flag_id)
+
+
+def trades_behind(flag: Flag) -> QuerySet[Trade]:
+    """The trades of the flag's day that a reviewer needs to see."""
+    trades = Trade.objects.filter(day=flag.day, instrument=flag.instrument_id).select_related("instrument")
+    if flag.kind == Flag.Kind.SELF_TRADE:
+        return trades.filter(buyer=flag.member_id, seller=flag.member_id)
+    if flag.kind == Flag.Kind.OTC_PRICE:
+        return trades.filter(id=int(flag.subject))
+    parties = [flag.member_id, flag.counterparty_id]
+    return trades.filter(Q(buyer__in=parties) | Q(seller__in=parties))
 
 
 def summary(flag: Flag) -> Phrase:

@@ -6,6 +6,7 @@ from django.db import connection
 from django.db.models import Q, QuerySet
 
 from exchange.markets.models import Entry
+from exchange.markets.turn import TIMETABLE
 from exchange.rules.refusal import Refusal
 from exchange.trading.models import Order
 
@@ -40,9 +41,23 @@ def search(
     """`kind` is a whole one, such as `order.placed`, or a family, such as `order`. `until` is excluded."""
     exact = {"member": member, "instrument": instrument, "author": author.lower(), "at__gte": since, "at__lt": until}
     entries = Entry.objects.filter(**{name: value for name, value in exact.items() if value})
+    if instrument:
+        first = Entry.objects.filter(instrument=instrument).order_by("at").values_list("at", flat=True).first()
+        since = max(first, since or first) if first else since
+    if since:
+        entries = entries.filter(seq__gt=_last_command_before(since))
     if kind:
         entries = entries.filter(kind__in=[one for one in kinds() if kind in (one, one.partition(".")[0])])
     return entries.filter(_about_order(order)) if order else entries
+
+
+def _last_command_before(at: datetime) -> int:
+    """Nothing up to this entry is as late as `at`, so a scan in sequence can start here.
+
+    A step would not do: one that was held up is stamped earlier than the entries before it.
+    """
+    commands = Entry.objects.filter(at__lt=at).exclude(author=TIMETABLE)
+    return commands.order_by("-at").values_list("seq", flat=True).first() or 0
 
 
 def _about_order(order_id: int) -> Q:

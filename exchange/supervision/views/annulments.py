@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 
 from exchange.markets import clock
 from exchange.markets.reference import Reference
-from exchange.members import roles
+from exchange.members import language, roles
 from exchange.rules.markets import RTPM
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money
@@ -34,6 +35,10 @@ READERS = roles.OVERSIGHT | roles.CLEARING
 TITLE = _("Annulments")
 _PUBLIC = _("It is made public, and sent to members, KNF and the clearing house.")
 _WARNING = _("They will count as never made, in cover, positions, reference prices and results. This cannot be undone.")
+
+
+def _to_the_second(at: datetime | None) -> str:
+    return language.instant(at, seconds=True) if at else ""
 
 
 class AnnulmentFilter(InstrumentFilter):
@@ -82,8 +87,8 @@ class AnnulmentPage(DetailPage):
         return [
             (_("Kind"), one.get_kind_display()),
             (_("Instrument"), one.instrument_id),
-            (_("From"), one.since),
-            (_("To"), one.until),
+            (_("From"), _to_the_second(one.since)),
+            (_("To"), _to_the_second(one.until)),
             (_("Time"), one.at),
             (_("Author"), one.by.name),
             (_("Orders removed"), one.removed_orders),
@@ -136,8 +141,8 @@ class Annul(CommandPage):
         resting = Phrase("Resting orders are removed.") if data["remove_orders"] else Phrase("Resting orders stay.")
         facts: list[Fact] = [
             (_("Series"), data["instrument"] or _("Whole session")),
-            (_("From"), data["since"]),
-            (_("To"), data["until"]),
+            (_("From"), _to_the_second(data["since"])),
+            (_("To"), _to_the_second(data["until"])),
             (_("Trades"), len(trades)),
             (_("Value"), Money(sum(trade.value_grosze for trade in trades))),
             (_("Resting orders"), resting),

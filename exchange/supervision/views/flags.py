@@ -12,15 +12,17 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members import roles
+from exchange.rules.calendar import DAY
 from exchange.supervision.models import Flag
 from exchange.supervision.operations.flags import close_flag
 from exchange.supervision.queries import flags as queries
 from exchange.supervision.views.common import MemberFilter, link_to
+from exchange.supervision.views.records import AllTrades
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
 from exchange.web.pages import Action, Fact, Page
-from exchange.web.tables import DetailPage, ListPage
+from exchange.web.tables import DetailPage, ListPage, Table
 
 TITLE = _("Surveillance flags")
 _TONES = {"open": "warn"}
@@ -89,16 +91,14 @@ class FlagPage(AboutFlag, DetailPage):
 
     def actions(self) -> Sequence[Action]:
         flag = self.flag
-        whose = {"member": flag.member_id, "instrument": flag.instrument_id}
-        trades = urlencode(whose | {"since": flag.day, "until": flag.day})
-        entries = urlencode({"instrument": flag.instrument_id, "until": f"{flag.day}T23:59"})
-        actions = [
-            Action(_("That day's trades"), f"{reverse('all-trades')}?{trades}"),
-            Action(_("Journal"), f"{reverse('journal')}?{entries}"),
-        ]
+        entries = urlencode({"instrument": flag.instrument_id, "until": f"{flag.day + DAY}T00:00"})
+        actions = [Action(_("Journal"), f"{reverse('journal')}?{entries}")]
         if flag.status == Flag.Status.OPEN and self.user.role in roles.CONTROL:
             actions.append(Action(Close.title, reverse("flag-close", args=[flag.id]), tone="primary"))
         return actions
+
+    def tables(self) -> Sequence[Table]:
+        return [Table(AllTrades.columns, queries.trades_behind(self.flag), _("That day's trades"), ordering=["id"])]
 
 
 class FindingForm(forms.Form):

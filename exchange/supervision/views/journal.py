@@ -80,6 +80,12 @@ class Journal(ListPage):
     lead = _("Everything that has happened on the exchange, newest first. An entry can never be changed.")
     ordering = ["-seq"]
 
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        # The indexes of these filters are by time, and reach old entries without passing the newer ones.
+        if request.GET.get("instrument") or request.GET.get("until"):
+            self.ordering = ["-at", "-seq"]
+        return super().get(request, *args, **kwargs)
+
     def rows(self) -> QuerySet[Entry]:
         return journal.search()
 

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms as django_forms
 from django.db.models import Q, QuerySet
 from django.urls import reverse
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members import roles
@@ -103,7 +103,7 @@ class TradeFilter(NumberedFilter):
 
 
 class AllTrades(ListPage):
-    roles, title, filter_form = roles.OVERSIGHT, _("All trades"), TradeFilter
+    roles, title, filter_form = roles.OVERSIGHT, pgettext_lazy("whole exchange", "All trades"), TradeFilter
     empty = _("There have been no trades yet.")
     lookups = {"since": "day__gte", "until": "day__lte"}
     columns = [
