@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from exchange.members import roles
@@ -99,7 +100,8 @@ def end_maker_agreement(call: Call, id: int) -> models.Agreement:
     return operations.end_agreement(by=call.user, agreement_id=id, **call.data)
 
 
-class SecondsField(serializers.FloatField):
+@extend_schema_field({"type": "number"})
+class SecondsField(serializers.Field[Any, Any, float, Any]):
     def to_representation(self, value: Any) -> float:
         return float(value.total_seconds())
 

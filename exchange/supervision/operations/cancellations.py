@@ -43,7 +43,7 @@ def request_cancellation(*, by: User, trades: Sequence[int], error: str, explana
             RequestedTrade(request=request, trade_id=trade, other_party_id=other) for trade, other in others.items()
         )
         terms = {"trades": list(others), "error": error, "explanation": explanation, "fee_grosze": request.fee_grosze}
-        _record(turn, "cancellation.requested", request, **terms)
+        _record(turn, "cancellation.requested", request, member=member, **terms)
         _watch(turn, request)
         _tell_of_request(turn, request, set(others.values()))
         return queries.request_of(by, request.id)

@@ -52,7 +52,7 @@ def conclude_agreement(
             "first_day": first_day or turn.today,
         }
         agreement = Agreement.objects.create(member_id=member, account_id=account, market=covered[0].market, **terms)
-        agreement.instruments.set([one.code for one in covered])
+        agreement.instruments.set(covered)
         codes = agreement.instrument_codes
         _record(turn, "maker.agreed", agreement, account=account, instruments=codes, reason=reason, **terms)
         news = Phrase(

@@ -65,7 +65,7 @@ class JournalFilter(RecordFilter):
 
     def prepare(self) -> None:
         super().prepare()
-        kinds = []
+        kinds: list[tuple[str, str]] = []
         for family, found in groupby(journal.kinds(), lambda kind: kind.partition(".")[0]):
             own = [(kind, wording.event(kind)) for kind in found]
             whole = gettext("%(family)s (all)") % {"family": wording.event(family)}
