@@ -41,14 +41,22 @@ def search(
     """`kind` is a whole one, such as `order.placed`, or a family, such as `order`. `until` is excluded."""
     exact = {"member": member, "instrument": instrument, "author": author.lower(), "at__gte": since, "at__lt": until}
     entries = Entry.objects.filter(**{name: value for name, value in exact.items() if value})
-    if instrument:
-        first = Entry.objects.filter(instrument=instrument).order_by("at").values_list("at", flat=True).first()
-        since = max(first, since or first) if first else since
+    if instrument and (span := _span_of(instrument)):
+        since, entries = max(span[0], since or span[0]), entries.filter(at__lte=span[1])
     if since:
         entries = entries.filter(seq__gt=_last_command_before(since))
     if kind:
         entries = entries.filter(kind__in=[one for one in kinds() if kind in (one, one.partition(".")[0])])
     return entries.filter(_about_order(order)) if order else entries
+
+
+def _span_of(instrument: str) -> tuple[datetime, datetime] | None:
+    """The times of an instrument's first and last entry, which keep a scan off the years around its life."""
+    # Asked as ranges: given an equality, PostgreSQL may walk the index by time alone.
+    named = Entry.objects.exclude(instrument="").values_list("instrument", "at")
+    first = named.filter(instrument__gte=instrument).order_by("instrument", "at").first()
+    last = named.filter(instrument__lte=instrument).order_by("-instrument", "-at").first()
+    return (first[1], last[1]) if first and last and first[0] == instrument else None
 
 
 def _last_command_before(at: datetime) -> int:
