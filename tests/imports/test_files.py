@@ -105,6 +105,8 @@ def long_sheet():
         (lambda: "member,amount (EUR)\nA,1\n", "in a unit that is not taken"),
         (lambda: 'member,amount,note\nA,1,"open\nB,2,x\n', "Row 2 has a misplaced or unclosed quotation mark"),
         (lambda: CLEAN.encode() + b"B,1,\xb3\n", "Line 5 is not valid UTF-8"),
+        (lambda: "member,amount,note\nA,1,Müller".encode() + b"\xe9", "Line 2 is not valid UTF-8"),
+        (lambda: "member,amount,note\nA,1,Оплата".encode("cp1251"), "Line 2 does not look like Windows-1250"),
         (lambda: workbook(CELLS, CELLS), "Several sheets"),
     ],
 )

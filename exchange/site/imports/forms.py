@@ -17,12 +17,12 @@ class SendForm(forms.Form):
     )
     reason = forms.ReasonField(required=False, rows=1, help_text=_("It goes into the journal with the file's name."))
     decimal_mark = django_forms.ChoiceField(
-        label=_("1,234 and 1.234"),
+        label=_("Numbers like 1,234 or 1.234"),
         required=False,
         choices=[_UNSAID, ("comma", _("The decimal mark is a comma")), ("point", _("The decimal mark is a point"))],
     )
     date_order = django_forms.ChoiceField(
-        label="03/04/2027",
+        label=_("Dates like 03/04/2027"),
         required=False,
         choices=[_UNSAID, ("dmy", _("The day comes first")), ("mdy", _("The month comes first"))],
     )

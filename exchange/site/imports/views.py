@@ -108,7 +108,7 @@ class Send(CommandPage):
         limits = self.kind.limits
         layout = [
             columns.text(_("Column"), "name"),
-            columns.yes_no(_("Required"), "required"),
+            columns.yes_no(_("Must be in the file"), "required"),
             columns.text(_("What it holds"), _holds),
         ]
         return {

@@ -14,11 +14,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_POLISH_IN_UTF8 = re.compile(b"|".join(letter.encode() for letter in "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"))
+_POLISH = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"
+# Polish and western letters, which show that a file with a damaged byte was meant as UTF-8.
+_LETTERS_IN_UTF8 = re.compile(b"|".join([rb"\xc3[\x80-\xbf]", *(letter.encode() for letter in _POLISH)]))
 # In Windows-1250, the ÓŁ of SPÓŁKA and the ĘŚ of CZĘŚĆ happen to be valid UTF-8.
 _POLISH_CAPITALS = re.compile(rb"[A-Z][\xd3\xca][\xa3\xaf\x8c\x8f]")
 # What ISO 8859-2 writes for ą, Ą, ś, Ś and ź, next to a letter.
 _ISO_LETTERS = re.compile(rb"[A-Za-z][\xb1\xa1\xb6\xa6]|[\xb1\xa1\xb6\xa6][A-Za-z]")
+# Three letters or signs in a row that are neither ASCII nor Polish are another alphabet.
+_OTHER_ALPHABET = re.compile(b"[^\\x00-\\xa0" + _POLISH.encode("cp1250") + b"]{3}")
 
 
 def decode(content: bytes, legacy: str = "") -> tuple[str, str]:
@@ -44,7 +48,7 @@ def _unicode_encoding(content: bytes) -> str:
     for half, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if half.count(0) > len(half) // 2:
             return encoding
-    if _POLISH_IN_UTF8.search(content):
+    if _LETTERS_IN_UTF8.search(content):
         return "utf-8"
     try:
         content.decode()
@@ -54,7 +58,7 @@ def _unicode_encoding(content: bytes) -> str:
 
 
 def _code_page(content: bytes) -> str:
-    if found := _ISO_LETTERS.search(content):
+    if found := _ISO_LETTERS.search(content) or _OTHER_ALPHABET.search(content):
         raise Refusal(
             "invalid",
             "Line %(line)s does not look like Windows-1250. Choose the file's encoding, or save it as CSV UTF-8.",
