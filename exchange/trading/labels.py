@@ -88,6 +88,7 @@ REASONS: Labels = {
     "not_allowed": _("This is not allowed for such an order."),
     "not_quoted": _("The instrument was not quoted."),
     "outside_band": _("The price was outside the static band."),
+    "removed_on_request": _("The member had asked for it."),
     "self_trade": _("It would have traded with the member's own order."),
     "suspended": _("Trading was suspended."),
     "throttled": _("The member had sent too many orders in one second."),

@@ -8,7 +8,7 @@ from exchange.markets.models import Venue
 from exchange.members import keys
 from exchange.members.models import Account, Admission, ApiKey, Notice
 from exchange.trading.models import Call
-from tests.support.exchange import GREEN, MON, THU, TUE, WED, Exchange, pick, refusal
+from tests.support.exchange import EUA, GREEN, MON, THU, TUE, WED, Exchange, pick, refusal
 
 ORDER = {"instrument": GREEN, "side": "buy", "quantity": 5, "price": "27.00", "validity": "gte"}
 
@@ -228,3 +228,14 @@ def test_the_schema_is_valid_and_has_no_warnings(database, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--format=openapi-json", f"--file={tmp_path / 's'}")
     placing = json.loads((tmp_path / "s").read_text())["paths"]["/api/v1/orders"]["post"]
     assert [parameter["name"] for parameter in placing["parameters"]] == ["Idempotency-Key"]
+
+
+def test_a_deposit_removes_no_order_even_if_the_member_is_still_beyond_its_limit(trading):
+    trading.patch("board", f"/instruments/{EUA}", reference_price="300.00")
+    trading.post("clearing", "/allowances", account="B", instrument=EUA, quantity=5000)
+    order = trading.buy("A", 1000, "27.00")
+    trading.trade("A", "B", 5000, "300.00", EUA)
+    trading.deposit("A", "1.00")
+    assert trading.fresh(order)["status"] == "open"
+    trading.at(TUE, "15:00")
+    assert trading.fresh(order)["status"] == "removed"

@@ -26,11 +26,16 @@ def tell(
     All count at once; then the orders that have lost their cover are removed. The caller journals the cause.
     """
     with on_floor(turn) as floor:
-        cover = floor.cover
+        cover, shrunk = floor.cover, set()
         for member, limit_grosze in (limits_grosze or {}).items():
-            cover.change_cash(member).limit_grosze = limit_grosze
+            before_grosze = cover.cash_of(member).limit_grosze
+            if limit_grosze != before_grosze:
+                cover.change_cash(member).limit_grosze = limit_grosze
+            if limit_grosze < before_grosze:
+                shrunk.add(member)
         for key, change in (held_changes or {}).items():
             cover.change_stock(*key).held += change
         for trade in closed:
             floor.owe(trade, -1)
-        aftermath.remove_uncovered(floor, set(cover.changed_cash), set(cover.changed_stock))
+            shrunk |= {trade.buyer, trade.seller}
+        aftermath.remove_uncovered(floor, shrunk, set(cover.changed_stock))
