@@ -185,3 +185,20 @@ def test_a_visitor_follows_the_market_and_finds_the_index_on_a_phone(rif, visit)
     plain.click("a.tile:has-text('TGEeua30')")
     plain.click("a.tile:has-text('Ostatnia wartość')")
     assert "301,50" in plain.inner_text("#table-RIF")
+
+
+def test_a_stop_governs_the_book_the_band_and_the_settlement_working(ex):
+    ex.patch("board", f"/instruments/{MAY}", reference_price="28.00")
+    ex.at(TUE, "13:37:11")
+    set_feed(ex, "stopped", "RTPM")
+    ex.trade("A", "B", 1, "29.00", MAY)
+    with refusal("forbidden"):
+        ex.get(None, f"/instruments/{MAY}/book")
+    assert ex.book(MAY) == [[], []] and ex.get(None, f"/instruments/{EUA}/book")["bids"] == []
+    assert [ex.get(who, f"/instruments/{MAY}")["dynamic_band"]["high"] for who in (None, "A")] == ["29.40", "30.45"]
+    assert "30.45" not in read("/api/v1/instruments")
+    ex.at(TUE, "14:00")
+    paths = [f"/futures/prices/{TUE}/{MAY}", f"/api/v1/settlement-prices/{TUE}/{MAY}", "/api/v1/settlement-prices"]
+    assert [path for path in paths if "13:37:11" in read(path)] == []
+    set_feed(ex, "live", "RTPM")
+    assert [path for path in paths if "13:37:11" not in read(path)] == []

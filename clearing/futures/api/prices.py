@@ -2,7 +2,6 @@
 
 from datetime import date, datetime
 
-from django.db.models import QuerySet
 from rest_framework import serializers
 
 from clearing.futures.operations import prices
@@ -10,8 +9,9 @@ from clearing.futures.queries import series
 from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members.roles import ANYONE, BOARD
+from exchange.publication import restrictions
 from exchange.publication.models import Result
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.web.api import Call, Rows, endpoint, fields, listing
 
 
 class FuturesSeries(fields.Shape):
@@ -117,9 +117,9 @@ class SettlementPriceFilter(fields.Shape):
 
 
 @listing("settlement-prices", roles=ANYONE, takes=SettlementPriceFilter, reply=SettlementPrice, tag="futures")
-def list_settlement_prices(call: Call) -> QuerySet[Result]:
+def list_settlement_prices(call: Call) -> Rows:
     """The daily settlement prices in force, in the order of publication."""
-    return series.settlement_prices().filter(**call.data)
+    return Rows(series.settlement_prices().filter(**call.data), restrictions.screen(call.caller))
 
 
 class SettlementVersion(fields.Shape):
@@ -132,7 +132,7 @@ _ONE = "settlement-prices/<str:day>/<code:code>"
 @endpoint("GET", _ONE, roles=ANYONE, takes=SettlementVersion, reply=SettlementPrice, tag="futures")
 def get_settlement_price(call: Call, day: date, code: str) -> Result:
     """A settlement price with its working."""
-    return series.version(series.versions_of(day, code), call.data.get("version"))
+    return restrictions.screen(call.caller)(series.version(series.versions_of(day, code), call.data.get("version")))
 
 
 @endpoint("POST", f"{_ONE}/replace", roles=BOARD, takes=NewSettlementPrice, reply=SettlementPrice, tag="futures")

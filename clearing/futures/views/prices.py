@@ -18,6 +18,7 @@ from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import language
 from exchange.members.roles import ANYONE, BOARD
+from exchange.publication import restrictions
 from exchange.publication.models import Result
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Unit
@@ -145,7 +146,8 @@ class SettlementPrice(OnePrice, DetailPage):
 
     @cached_property
     def result(self) -> Result:
-        return series.version(self.versions, self.request.GET.get("version"))
+        asked = series.version(self.versions, self.request.GET.get("version"))
+        return restrictions.screen(user_of(self.request))(asked)
 
     def get_title(self) -> str:
         return f"{_('Settlement price')}: {self.name}"

@@ -1,5 +1,6 @@
 """Instruments and their books."""
 
+from dataclasses import replace
 from typing import Any
 
 from rest_framework import serializers
@@ -13,6 +14,7 @@ from exchange.rules.refusal import Refusal
 from exchange.rules.units import Unit
 from exchange.trading import queries
 from exchange.web.api import Call, endpoint, fields, listing
+from exchange.web.discovery import declared
 
 
 class Band(fields.Shape):
@@ -43,16 +45,26 @@ class InstrumentFilter(fields.Shape):
     market = fields.ChoiceField(MARKETS, required=False, allow_blank=True)
 
 
+def _hidden_markets(call: Call) -> set[str]:
+    return {market for find in declared("restrictions", "HIDDEN_MARKETS") for market in find(call.caller)}
+
+
+def _screened(call: Call, quotes: list[queries.Quote]) -> list[queries.Quote]:
+    """The dynamic band is centred on the last trade, so it would give away one that the board holds back."""
+    hidden = _hidden_markets(call)
+    return [replace(one, last_price_grosze=None) if one.instrument.market in hidden else one for one in quotes]
+
+
 @listing("instruments", roles=roles.ANYONE, takes=InstrumentFilter, reply=Instrument)
 def list_instruments(call: Call) -> list[queries.Quote]:
     """The instruments quoted today."""
-    return queries.quotes(clock.today(), **call.data)
+    return _screened(call, queries.quotes(clock.today(), **call.data))
 
 
 @endpoint("GET", "instruments/<code:code>", roles=roles.ANYONE, reply=Instrument)
 def get_instrument(call: Call, code: str) -> queries.Quote:
     """An instrument's phase and bands."""
-    return queries.quote(code)
+    return _screened(call, [queries.quote(code)])[0]
 
 
 class Level(fields.Shape):
@@ -86,6 +98,8 @@ def get_book(call: Call, code: str) -> dict[str, Any]:
     quote = queries.quote(code)
     if not quote.instrument.rules.regulated and call.user.role not in roles.BROKERS | roles.STAFF:
         raise Refusal("forbidden", "Only exchange members see this book.")
+    if quote.instrument.market in _hidden_markets(call):
+        raise Refusal("forbidden", "The book is shown only while the feed is live.")
     return {
         "bids": queries.levels(code, Side.BUY, call.data["depth"]),
         "asks": queries.levels(code, Side.SELL, call.data["depth"]),
