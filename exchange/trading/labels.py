@@ -77,11 +77,13 @@ PARTICULARS: Labels = {
 # Why an order was refused, removed, cancelled or made local.
 REASONS: Labels = {
     "balancing": _("The series went into balancing."),
+    "close_out_withdrawn": _("The exchange withdrew the close-out order."),
     "halted": _("The market was halted."),
     "insufficient_collateral": _("There was not enough collateral."),
     "insufficient_rights": _("There were not enough rights or allowances."),
     "invalid": _("The terms were not valid."),
     "kill_switch": _("The kill switch was pulled."),
+    "margin_call_met": _("The margin call was met."),
     "market_closed": _("The market took no orders."),
     "no_reference_price": _("There was no reference price."),
     "not_admitted": _("The member was not admitted to the market."),
