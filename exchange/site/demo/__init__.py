@@ -1,8 +1,5 @@
 """The fictional exchange that `kurs demo` opens."""
 
-from collections.abc import Callable
+from exchange.site.demo.opening import build, prepare
 
-
-def prepare(progress: Callable[[str], None]) -> None:
-    """Called on every start of the demo, on a migrated sandbox, before the site opens."""
-    progress("The demo opens as an empty sandbox.")
+__all__ = ["build", "prepare"]

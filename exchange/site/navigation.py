@@ -1,0 +1,3 @@
+from exchange.site.demo.views import banner
+
+BANNERS = [banner]
