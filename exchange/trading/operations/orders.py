@@ -48,8 +48,8 @@ def place_order(
         "price_grosze": price_grosze,
         "validity": Validity(validity),
     }
-    attempt = Attempt("order.refused", action="place", until=until, trigger=trigger and asdict(trigger), **terms)
-    with sequenced(by, attempt) as turn:
+    asked = terms | {"until": until, "trigger": trigger and asdict(trigger), "stated": stated}
+    with sequenced(by, Attempt("order.refused", action="place", **asked)) as turn:
         order = Order(id=0, trigger=trigger, close_out=close_out_for is not None, **terms)
         order.until_day, order.until_at = (None, until) if isinstance(until, datetime) else (until, None)
         _require_usable_account(turn, order)
