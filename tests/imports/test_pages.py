@@ -44,9 +44,8 @@ def test_problems_are_shown_as_text_in_the_readers_language_and_can_be_downloade
     client = client_for(ex.user("clearing"), "pl")
     shown = client.get(f"/imports/{sent['id']}").text
     assert all(text in shown for text in ("Nic nie zapisano", "&lt;i&gt;", "&lt;b&gt;"))
-    assert "3;amount;1,234" in client.get(f"/imports/{sent['id']}?problems-export=csv").getvalue().decode().replace(
-        '"', ""
-    )
+    download = client.get(f"/imports/{sent['id']}?problems-export=csv").getvalue().decode()
+    assert "3;amount;Zapis 1,234 jest niejednoznaczny" in download
 
 
 def test_the_history_filters_by_status_and_a_kind_is_for_its_role_alone(ex):

@@ -127,7 +127,7 @@ def _sheets(content: bytes, limits: Limits) -> list[Grid]:
         warnings.simplefilter("ignore", UserWarning)
         book: Any = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
         return [
-            Grid("XLSX", partial(_sheet_lines, sheet), partial(counts.get, sheet._worksheet_path, 0), sheet.title)
+            Grid("XLSX", partial(_sheet_lines, sheet), partial(counts.__getitem__, sheet._worksheet_path), sheet.title)
             for sheet in book.worksheets
             if sheet.sheet_state == "visible"
         ]
