@@ -5,10 +5,10 @@ import psycopg
 import pytest
 
 from exchange.markets.models import Venue
-from exchange.markets.sequencer import sequenced
 from exchange.site import backups, config
 from exchange.site.runtime.errors import CannotRun
 from tests.fixtures.database import scratch_database
+from tests.support.exchange import TUE
 from tests.support.processes import run_kurs
 
 KEY = "the key of the exchange that was backed up, fifty characters or more"
@@ -40,13 +40,18 @@ def restore(target, file, overwrite=False):
     return backups.restore(target, file, overwrite=overwrite, warn=pytest.fail)
 
 
-def test_a_backup_made_while_commands_run_restores_to_one_moment(source, target, database_url, tmp_path):
+def test_a_backup_made_during_trading_restores_to_one_moment_and_audits_clean(
+    ex, source, target, database_url, tmp_path
+):
+    ex.endow("AB")
+    ex.at(TUE, "12:00")
+    ex.trade("A", "B", 1, "30.00")
     file, made = tmp_path / "backup.tar", []
     backing_up = threading.Thread(target=lambda: made.append(backups.back_up(source, file)))
     backing_up.start()
     while backing_up.is_alive():
-        with sequenced(None) as turn:
-            turn.record("test.command")
+        ex.trade("A", "B", 1, "30.00")
+        ex.post("B", "/blocks", certificate="PL-2", quantity=1)
         backing_up.join(0.01)
     [manifest] = made
     assert manifest.seq < Venue.objects.get().seq
@@ -54,6 +59,9 @@ def test_a_backup_made_while_commands_run_restores_to_one_moment(source, target,
 
     done = run_kurs("restore", file, "--data-dir", target.folder.path, DATABASE_URL=target.database_url)
     assert f"up to journal entry {manifest.seq}." in done.stdout, done.stderr
+    done = run_kurs("audit", "--data-dir", target.folder.path, DATABASE_URL=target.database_url)
+    assert (done.returncode, done.stderr) == (0, ""), done.stdout
+    assert f"clean up to journal entry {manifest.seq}, whose hash is {manifest.last_hash}." in done.stdout
 
     journal = "SELECT * FROM markets_entry ORDER BY seq"
     assert ask(target.database_url, journal) == ask(database_url, journal)[: manifest.seq]
