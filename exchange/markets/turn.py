@@ -46,6 +46,8 @@ class Cache:
     """What this process remembers between turns. Only the holder of the mutex touches it."""
 
     epoch: UUID | None = None
+    # The journal's end, by number and hash, when this process last had the lock.
+    head: tuple[int, str] = (0, "")
     reference_version: int = -1
     reference: Reference = field(default_factory=Reference)
     # For the apps above, by a name of their own.
@@ -80,9 +82,10 @@ class Turn:
         self._members: set[str] = set()
         self._instruments: set[str] = set()
         self._concerns_all = False
-        if cache.epoch != venue[1]:
+        head = self.seq, self._last_hash
+        if cache.epoch != venue[1] or not (cache.head == head or _is_journalled(*cache.head)):
             cache.discard()
-            cache.epoch = venue[1]
+        cache.epoch, cache.head = venue[1], head
         if cache.reference_version != venue[4]:
             cache.reference_version, cache.reference = venue[4], Reference()
 
@@ -145,11 +148,15 @@ class Turn:
         return execute(*query)
 
     def _finish(self) -> None:
+        if connection.needs_rollback:
+            # Django would roll back in silence, and the command would be acknowledged.
+            raise transaction.TransactionManagementError("a failed write was ignored, so the turn cannot commit")
         if not self.touched:
             return
         sql, rows = self._staging.take(_ADVANCE)
         venue = [self.seq, self._last_hash, self.now, self.cache.reference_version, self.next_due_at]
         _execute(sql, [*rows, *venue, self._notification()])
+        self.cache.head = self.seq, self._last_hash
 
     def _notification(self) -> str:
         everything = {"seq": self.seq, "all": True, "members": [], "instruments": []}
@@ -166,6 +173,11 @@ def _execute(sql: str, parameters: list[object]) -> Any:
     # The driver's own cursor, with which the server binds the values and keeps the plan, and no wrapper runs.
     with connection.wrap_database_errors:
         return psycopg.Cursor(connection.connection).execute(sql, parameters, prepare=True)
+
+
+def _is_journalled(seq: int, last_hash: str) -> bool:
+    """After a failover, the new primary may lack commits that this process has seen, and give their numbers anew."""
+    return bool(_execute("SELECT FROM markets_entry WHERE seq = %s AND hash = %s", [seq, last_hash]).rowcount)
 
 
 @contextmanager

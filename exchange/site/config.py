@@ -87,13 +87,16 @@ def _list(name: str) -> list[str]:
     return _text(name).replace(",", " ").split()
 
 
-def _url(name: str, schemes: tuple[str, ...], *, needs_host: bool = False) -> SplitResult | None:
+def _url(
+    name: str, schemes: tuple[str, ...], *, needs_host: bool = False, several_hosts: bool = False
+) -> SplitResult | None:
     # The messages never repeat the value, which may hold a password.
     if not _text(name):
         return None
     try:
         url = urlsplit(_text(name))
-        _port = url.port
+        hosts = url.netloc.rpartition("@")[2]
+        _ports = [urlsplit(f"//{host}").port for host in (hosts.split(",") if several_hosts else [hosts])]
     except ValueError:
         raise CannotRun(f"{name} has a bad host or port; percent-encode special characters in a password") from None
     if url.scheme not in schemes:
@@ -104,7 +107,7 @@ def _url(name: str, schemes: tuple[str, ...], *, needs_host: bool = False) -> Sp
 
 
 def _database_url() -> str:
-    url = _url("DATABASE_URL", ("postgresql", "postgres"))
+    url = _url("DATABASE_URL", ("postgresql", "postgres"), several_hosts=True)
     if url is None:
         return ""
     if not url.path.strip("/"):

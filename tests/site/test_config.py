@@ -14,6 +14,7 @@ from exchange.site.runtime.errors import CannotRun
     [
         ("DATABASE_URL", "sqlite:///hunter2.db"),
         ("DATABASE_URL", "postgresql://kurs:hunter2@db.example:port/kurs"),
+        ("DATABASE_URL", "postgresql://kurs:hunter2@one.example:port,two.example:5432/kurs"),
         ("DATABASE_URL", "postgresql://kurs:hunter2@db.example"),
         ("DATABASE_URL", "postgresql://kurs:hunter2@db.example/kurs?colour=red"),
         ("BROKER_URL", "broker.example:6379"),

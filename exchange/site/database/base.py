@@ -1,8 +1,27 @@
 import select
+from types import TracebackType
 from typing import Any
 
 import psycopg
+from django.db import OperationalError
 from django.db.backends.postgresql import base
+from django.db.utils import DatabaseErrorWrapper
+from django.utils.functional import cached_property
+
+# The driver calls these internal errors, but the server has ended the session, or is now a standby.
+_OUTAGES = (psycopg.errors.IdleInTransactionSessionTimeout, psycopg.errors.ReadOnlySqlTransaction)
+
+
+class _Errors(DatabaseErrorWrapper):
+    """Makes every outage an `OperationalError`, on which a request gets 503 and a step stays due."""
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        if isinstance(error, _OUTAGES):
+            self.wrapper.errors_occurred = True
+            raise OperationalError(*error.args) from error
+        super().__exit__(kind, error, traceback)
 
 
 def _was_dropped(connection: psycopg.Connection[Any]) -> bool:
@@ -16,6 +35,10 @@ def _was_dropped(connection: psycopg.Connection[Any]) -> bool:
 
 class DatabaseWrapper(base.DatabaseWrapper):
     """The pool's own check pauses longer after each dead connection, and waits out its time-out for a dead server."""
+
+    @cached_property
+    def wrap_database_errors(self) -> DatabaseErrorWrapper:
+        return _Errors(self)
 
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
         pool = self.pool  # type: ignore[attr-defined]

@@ -1,6 +1,8 @@
 """The database, mail, logs, the public address and the secret key."""
 
-import dj_database_url
+from typing import Any as _Any
+
+from psycopg.conninfo import conninfo_to_dict as _conninfo_to_dict
 
 from exchange.site import config as _config
 from exchange.site import logs as _logs
@@ -40,8 +42,11 @@ MAX_UPLOAD_BYTES = DATA_UPLOAD_MAX_MEMORY_SIZE = 21 * 1024 * 1024
 UPLOAD_PATHS = r"/imports?(/|$)"
 
 LOCK_TIMEOUT_SECONDS = _found.lock_timeout_seconds
-DATABASES = {"default": dj_database_url.parse(_found.database_url, engine="exchange.site.database")}
-_given = DATABASES["default"].get("OPTIONS", {})
+# Read by libpq's own rules, which allow several hosts.
+_given = _conninfo_to_dict(_found.database_url)
+_NAMES = {"NAME": "dbname", "USER": "user", "PASSWORD": "password", "HOST": "host", "PORT": "port"}
+_server: dict[str, _Any] = {setting: _given.pop(name, "") for setting, name in _NAMES.items()}
+DATABASES = {"default": {"ENGINE": "exchange.site.database", **_server}}
 DATABASES["default"]["OPTIONS"] = {
     # Django's default turns prepared statements off; the sequencer asks for them.
     "prepare_threshold": 5,
@@ -53,6 +58,7 @@ DATABASES["default"]["OPTIONS"] = {
     "keepalives_interval": 2,
     "keepalives_count": 3,
     "tcp_user_timeout": 10_000,
+    **({"target_session_attrs": "read-write"} if "," in _server["HOST"] else {}),
     **_given,
     # The second ends the transaction of a frozen process, which frees the venue's lock. One that works is left alone.
     "options": f"-c lock_timeout={LOCK_TIMEOUT_SECONDS}s"
