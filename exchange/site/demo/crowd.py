@@ -88,19 +88,18 @@ class Pit:
         member, until = self.random.choice(self.sides[side]), None
         if validity == Validity.DAY and self.session_day != day_of(self.stage.now):
             validity, until = Validity.GTD, self.session_day
-        account = cast.HEAT_ACCOUNT if (member, side) == (cast.HOUSE.code, BUY) and quantity % 3 == 0 else None
-        if self.instrument.rules.futures:
-            account = None
+        for_client = (member, side, self.instrument.market) == (cast.HOUSE.code, BUY, RPM) and self.random.randrange(2)
+        account = cast.HEAT_ACCOUNT if for_client else None
         quantity = min(quantity, self.instrument.max_quantity or self.instrument.rules.max_quantity or quantity)
         with suppress(Refusal):
             price = self.in_bands(price_grosze)
             self.stage.order(member, side, self.code, quantity, price, validity, until=until, account=account)
 
-    def offer(self, side: Side) -> None:
+    def offer(self, side: Side, percent: int = 100) -> None:
         """Add an order to the book. Before an auction about half of them cross."""
         away_bp = self.random.randint(-140, 170) if self.quote.collects_orders else self.random.randint(8, 110)
         away_bp = away_bp * max(self.profile.liveliness_percent, 40) // 100
-        self.send(side, self.size(), shifted(self.fair, -_SIGN[side] * away_bp))
+        self.send(side, self.size(percent), shifted(self.fair, -_SIGN[side] * away_bp))
 
     def take(self, percent: int = 100) -> None:
         side = self.random.choice((BUY, SELL))
@@ -160,9 +159,8 @@ class Pit:
         """Start a balancing: a buyer reaches through the book for an offer beyond the dynamic band."""
         if band := self.quote.dynamic_band:
             price = shifted(band.high_grosze, 80)
-            self.make_way(SELL, price)
             others = sum(one.quantity for one in queries.levels(self.code, SELL, None) if one.price_grosze <= price)
-            for side, quantity in ((SELL, 4), (BUY, others + 12)):
+            for side, quantity in ((SELL, 4), (BUY, others + 6)):
                 for member in self.sides[side][:1]:
                     with suppress(Refusal):
                         self.stage.order(member, side, self.code, quantity, price)

@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 from functools import partial
 
 from exchange.markets.reference import Reference
-from exchange.rules.calendar import AUCTION_LENGTH, Calendar, Phase, Session, day_of, days, is_business_day, moment
+from exchange.rules.calendar import AUCTION_LENGTH, Calendar, Phase, Session, day_of, days, moment
 from exchange.rules.markets import OTC, RIF, RPM, RTPM
 from exchange.rules.orders import Side
 from exchange.site.demo import dealings, supplies
@@ -14,13 +14,16 @@ from exchange.site.demo.stage import Scene, Stage
 
 Cue = tuple[datetime, Callable[[Stage], None]]
 MORNING = time(7, 30)
-_ROUNDS = {RPM: 5, RIF: 3, RTPM: 3}
+_ROUNDS = {RPM: 6, RIF: 3, RTPM: 3}
+# Earlier days trade as much in fewer and larger orders, which keeps the first start short.
+_RECENT, _COARSENESS = timedelta(days=8), 3
 
 
 def ordinary_days(stage: Stage, until: datetime) -> Scene:
     calendar, since = Reference().calendar, stage.now
     for day in days(day_of(since), day_of(until)):
-        for at, act in sorted(_cues(stage, calendar, day), key=lambda cue: cue[0]):
+        coarseness = 1 if day_of(until) - day < _RECENT else _COARSENESS
+        for at, act in sorted(_cues(stage, calendar, day, coarseness), key=lambda cue: cue[0]):
             if at > since:
                 yield at
                 act(stage)
@@ -33,21 +36,23 @@ def skip_to(until: datetime) -> None:
     stage.play([ordinary_days(stage, until)], until)
 
 
-def _cues(stage: Stage, calendar: Calendar, day: date) -> Iterator[Cue]:
-    if is_business_day(day):
+def _cues(stage: Stage, calendar: Calendar, day: date, coarseness: int) -> Iterator[Cue]:
+    if calendar.session(RPM, day):
         yield moment(day, MORNING), supplies.replenish
     for market, session in calendar.sessions(day).items():
-        opens = session.opens
+        opens, trade = session.opens, partial(_trade, market=market, percent=100 * coarseness if market == RPM else 100)
         if market == RPM:
             yield opens - timedelta(minutes=stage.random.randint(20, 70)), _collect_orders
             opens += AUCTION_LENGTH
+        elif market == RIF:
+            yield opens, _make_markets
         else:
-            yield opens, partial(_trade, market=market)
-        for at in _spread(stage, Session(opens, session.closes), _ROUNDS[market]):
-            yield at, partial(_trade, market=market)
+            yield opens, trade
+        for at in _spread(stage, Session(opens, session.closes), _ROUNDS[market] // coarseness):
+            yield at, trade
     if hours := calendar.session(OTC, day):
         yield hours.opens, dealings.approach_visitors
-        for at in _spread(stage, hours, 3):
+        for at in _spread(stage, hours, 1 + 2 // coarseness):
             yield at, dealings.deal_among_themselves
 
 
@@ -63,7 +68,12 @@ def _collect_orders(stage: Stage) -> None:
                 pit.offer(side)
 
 
-def _trade(stage: Stage, market: str) -> None:
+def _make_markets(stage: Stage) -> None:
+    for pit in open_pits(stage, RIF):
+        pit.make_market()
+
+
+def _trade(stage: Stage, market: str, percent: int) -> None:
     """One round. The deeper an instrument's book, the more it trades."""
     for rank, pit in enumerate(open_pits(stage, market)):
         pit.calm()
@@ -73,6 +83,6 @@ def _trade(stage: Stage, market: str) -> None:
             continue
         for _turn in range(busy // 6 + (stage.random.randrange(8) < busy % 6)):
             for side in Side:
-                pit.offer(side)
-            pit.take(150)
+                pit.offer(side, percent)
+            pit.take(percent * 3 // 2)
         pit.make_market()

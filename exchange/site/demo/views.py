@@ -26,8 +26,9 @@ def banner(_request: HttpRequest) -> Banner | None:
         return None
     now = clock.now()
     event = agenda.next_event(Reference(), now)
-    context = {"now": now, "event": event, "to": _named(event), "another_day": day_of(event.at) != day_of(now)}
-    return Banner("demo/banner.html", context)
+    today = day_of(now)
+    context = {"now": now, "today": today, "event": event, "to": _named(event)}
+    return Banner("demo/banner.html", context | {"another_day": day_of(event.at) != today})
 
 
 def _named(event: agenda.Event) -> str:

@@ -4,9 +4,10 @@ from datetime import date, timedelta
 
 from exchange.rules.calendar import DAY, Calendar
 from exchange.rules.instruments import PMEF_F, PMOZE_A, PMOZE_BIO, listed_series
+from exchange.rules.markets import RTPM
 from exchange.rules.orders import BUY, SELL, Direction, Side, Trigger, Validity, Watch
 from exchange.site.demo.cast import BIOGAS, FARM_ACCOUNT, HEAT_ACCOUNT, HOUSE, MILL, PLANT, PRODUCER, SUPPLIER
-from exchange.site.demo.crowd import pit_of
+from exchange.site.demo.crowd import open_pits, pit_of
 from exchange.site.demo.prices import shifted
 from exchange.site.demo.scenes.days import Days, at
 from exchange.site.demo.stage import Scene, Stage
@@ -61,9 +62,9 @@ def opening_orders(stage: Stage, plan: Days) -> Scene:
     stage.order(house, SELL, future.code, 15, shifted(future.fair, -400), trigger=falling)
     stage.order(house, BUY, future.code, 5, shifted(future.fair, -250), Validity.TIMED, until=at(plan.today, 13))
     yield at(plan.today, 10, 54)
-    for rank in range(4):
-        for _round in range(2):
-            pit_of(stage, series(plan.today, rank)).tend()
+    for pit in open_pits(Stage(stage.now), RTPM):
+        pit.tend()
+        pit.tend()
 
 
 def drawn_price(stage: Stage, plan: Days) -> Scene:
