@@ -12,6 +12,7 @@ from exchange.markets.sequencer import sequenced
 from exchange.rules.calendar import Phase, day_of
 from exchange.rules.markets import OTC
 from exchange.rules.orders import Status
+from exchange.rules.refusal import Refusal
 from exchange.site.demo import agenda, dealings, supplies
 from exchange.site.demo.crowd import Pit, open_pits
 from exchange.site.demo.stage import Stage
@@ -38,6 +39,8 @@ class Simulation:
         while True:
             try:
                 self.tick()
+            except Refusal as refusal:
+                logger.info("a simulated member was refused: %s", refusal.phrase)
             except (OperationalError, InterfaceError) as error:
                 logger.info("the simulated members wait for the database: %s", error)
                 connection.close()

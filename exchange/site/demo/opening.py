@@ -61,6 +61,7 @@ def build(*, today: date | None = None, days: int = 0, progress: Progress = lamb
     opening = agenda.opening_after(Reference().calendar, last_morning)
     usual = _usual_trading(stage, others, last_morning, opening)
     stage.play([usual, *scenes.every(stage, plan), _report(stage.now, opening, progress)], opening)
+    _quieten_notices()
     publish_announcement(
         by=stage.official(Role.BOARD),
         title_pl="Witamy w wersji demonstracyjnej",
@@ -68,7 +69,6 @@ def build(*, today: date | None = None, days: int = 0, progress: Progress = lamb
         title_en=_WELCOME,
         body_en="Every firm, price and trade here is fictional. Sign in with any role, and place an order.",
     )
-    _quieten_notices()
 
 
 def _usual_trading(everyone: Stage, simulated: Stage, last_morning: datetime, opening: datetime) -> Scene:
