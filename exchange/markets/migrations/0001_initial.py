@@ -195,6 +195,8 @@ class Migration(migrations.Migration):
                         name="entry_of_instrument",
                     ),
                     models.Index(condition=models.Q(("order__isnull", False)), fields=["order"], name="entry_of_order"),
+                    models.Index(fields=["kind", "seq"], name="entry_of_kind"),
+                    models.Index(fields=["author", "seq"], name="entry_of_author"),
                 ],
             },
         ),

@@ -58,6 +58,8 @@ class Entry(models.Model):
             models.Index(fields=["member", "seq"], condition=~Q(member=""), name="entry_of_member"),
             models.Index(fields=["instrument", "at"], condition=~Q(instrument=""), name="entry_of_instrument"),
             models.Index(fields=["order"], condition=Q(order__isnull=False), name="entry_of_order"),
+            models.Index(fields=["kind", "seq"], name="entry_of_kind"),
+            models.Index(fields=["author", "seq"], name="entry_of_author"),
         ]
         triggers = [guards.append_only()]
 
