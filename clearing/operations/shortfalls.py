@@ -18,11 +18,13 @@ from exchange.markets.staging import Table
 from exchange.markets.turn import Turn
 from exchange.members import roles
 from exchange.members.models import User
+from exchange.rules import aftermath
 from exchange.rules.calendar import DAY
 from exchange.rules.events import Trade
 from exchange.rules.markets import OTC, RPM
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Money, Quantity, Unit
+from exchange.trading.desk import on_floor
 from exchange.trading.operations import cover, trades
 from exchange.trading.operations.trades import Status
 
@@ -31,6 +33,9 @@ _SUSPENDED = Table(SuspendedTrade)
 
 def follow_run(turn: Turn, newly_suspended: Sequence[Trade]) -> None:
     """Close the cases with nothing left to deliver, and file the trades that the run has just suspended."""
+    # Settling checks a buyer's cover. A purchase that waits, such as a new delivery, weighs on it just the same.
+    with on_floor(turn) as floor:
+        aftermath.remove_uncovered(floor, {trade.buyer for trade in newly_suspended}, ())
     cases = _review(turn)
     sales = defaultdict(list)
     for trade in newly_suspended:

@@ -88,6 +88,19 @@ def test_a_short_without_the_rights_is_warned_and_then_falls_short(week):
     assert deliveries(week)[0][-1] == "settled"
 
 
+def test_a_suspended_delivery_removes_the_buy_orders_that_it_leaves_uncovered(week):
+    week.deposit("B", "100030.00")
+    older, newer = (week.buy("B", 1000, "30.00") for _order in range(2))
+    week.trade("B", "A", 1, "100.00", MAY)
+    week.at(DELIVERY, "14:59")
+    assert week.fresh(newer)["status"] == "open"
+    week.at(DELIVERY, "15:00")
+    assert deliveries(week)[0][-1] == "suspended"
+    assert pick(week.fresh(newer), "status", "reason") == ("removed", "insufficient_collateral")
+    assert week.fresh(older)["status"] == "open"
+    assert pick(week.get("B", "/cover"), "limit", "required") == ("100030.00", "100030.00")
+
+
 def test_a_long_that_cannot_pay_gets_the_rights_and_a_margin_call(week):
     week.certify("A", MILLION), week.deposit("B", "10000.00")
     week.trade("B", "A", 1, "100.00", MAY)
