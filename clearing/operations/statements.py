@@ -44,6 +44,7 @@ def close_period(turn: Turn, *, settled: Sequence[Trade], suspended: int, paid_g
     run.save(force_insert=True)
     turn.record("clearing.ran", settled=run.settled, suspended=suspended, paid_grosze=paid_grosze)
 
+    _refresh_clients(turn, settled)
     active = _active(run) | set(fee_of) | {party for trade in settled for party in (trade.buyer, trade.seller)}
     before = {one.member_id: one for one in Statement.objects.filter(run=last)} if last else {}
     first = Statement(closing_grosze=0, closing_dues_grosze=0, margin_grosze=0)
@@ -78,6 +79,12 @@ def close_period(turn: Turn, *, settled: Sequence[Trade], suspended: int, paid_g
             Phrase("The clearing run has finished. The statement shows your trades, cash, fees and deliveries."),
             link=reverse("daily-statement", args=[run.day]),
         )
+
+
+def _refresh_clients(turn: Turn, settled: Sequence[Trade]) -> None:
+    """A client is party to no trade and gets no statement, but its pages show what its brokerage house keeps."""
+    accounts = {account for trade in settled for account in (trade.buyer_account, trade.seller_account)}
+    turn.concerns(*filter(None, (turn.reference.accounts[code].client_id for code in accounts)))
 
 
 def _admitted(turn: Turn) -> set[str]:

@@ -1,6 +1,10 @@
+import json
+
+import psycopg
 import pytest
 
 from exchange.markets.models import Entry
+from exchange.markets.turn import CHANGES_CHANNEL
 from exchange.members.models import Notice
 from tests.support.exchange import GREEN, TUE, pick, refusal
 from tests.support.register import add_client, holdings
@@ -118,3 +122,17 @@ def test_a_register_member_sees_and_redeems_what_a_brokerage_house_keeps_for_it(
         ex.post("FARM", "/blocks", certificate="KEPT", quantity=5, account="A")
     with refusal("forbidden"):
         ex.sell("FARM", 1, "30.00")
+
+
+def test_a_clients_open_pages_hear_of_a_delivery_to_its_account(ex, database_url):
+    add_client(ex, "FARM", house="A"), add_client(ex, "IDLE", house="A")
+    ex.endow("AB")
+    ex.at(TUE, "12:00")
+    ex.sell("B", 10, "30.00"), ex.buy("A", 10, "30.00", account="A-FARM")
+    ex.at(TUE, "14:59")
+    with psycopg.connect(database_url, autocommit=True) as listener:
+        listener.execute(f"LISTEN {CHANGES_CHANNEL}")
+        ex.at(TUE, "15:00")
+        # The first is the move of the clock.
+        _clock, run, *_rest = (json.loads(one.payload) for one in listener.notifies(timeout=30, stop_after=2))
+    assert run["members"] == ["A", "B", "FARM"]
