@@ -1,5 +1,6 @@
 from exchange.markets.models import Entry, Receipt
-from tests.support.exchange import FRI, MON, TUE, pick, refusal
+from tests.support import otc
+from tests.support.exchange import FRI, MAY, MON, TUE, pick, refusal
 from tests.support.membership import is_signed_in, join, page_of, send, shown, sign_in
 
 LICENSED = {"licence_number": "1234"}
@@ -145,6 +146,31 @@ def test_a_brokerage_house_opens_and_closes_clients_accounts(ex):
     ex.certify("A-1", 10)
     with refusal("wrong_state"):
         ex.post("A", "/accounts/A-1/close")
+
+
+def test_blocked_rights_an_open_deal_and_undelivered_futures_each_keep_an_account_open(ex):
+    ex.patch("board", "/members/A", brokerage_house=True, reason="Licence")
+    ex.patch("board", f"/instruments/{MAY}", reference_price="100.00")
+    ex.post("A", "/accounts", code="A-1", name="Client")
+
+    def stays_open():
+        with refusal("wrong_state"):
+            ex.post("A", "/accounts/A-1/close")
+
+    number = ex.certify("A-1", 10)["number"]
+    block = ex.post("A", "/blocks", certificate=number, quantity=10, account="A-1")
+    stays_open()
+    ex.post("registrar", f"/blocks/{block['id']}/redeem", quantity=10, decision="URE/1")
+    ex.at(MON, "10:00")
+    deal = otc.propose(ex, "A", "buy", 1, "30.00", "B", cleared=False, account="A-1")
+    stays_open()
+    otc.act(ex, "A", deal, "withdraw")
+    ex.post("A", "/accounts/A-1/close"), ex.post("A", "/accounts/A-1/reopen")
+    ex.at(TUE, "10:00")
+    ex.sell("B", 1, "100.00", MAY), ex.buy("A", 1, "100.00", MAY, account="A-1")
+    stays_open()
+    ex.buy("B", 1, "101.00", MAY), ex.sell("A", 1, "101.00", MAY, account="A-1")
+    stays_open()
 
 
 def test_self_trade_protection_holds_from_the_next_order(ex):

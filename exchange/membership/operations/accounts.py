@@ -1,5 +1,7 @@
 """The accounts that a brokerage house keeps for its clients."""
 
+from django.db.models import Q
+
 from exchange.markets import enrolment
 from exchange.markets.sequencer import sequenced
 from exchange.markets.turn import Turn
@@ -7,7 +9,8 @@ from exchange.members.models import Account, Member, User
 from exchange.members.roles import Role
 from exchange.membership import access, identifiers, queries
 from exchange.rules.refusal import Refusal
-from exchange.trading.queries import stock_cover
+from exchange.trading.queries import stock_cover, unsettled_trades
+from exchange.web.discovery import declared
 
 MOST_IN_A_FIRM = 5000
 
@@ -38,10 +41,20 @@ def close_account(*, by: User, code: str, reason: str = "") -> Account:
         account = _client_account(by, code, reason)
         if not account.active:
             raise Refusal("wrong_state", "The account %(code)s is closed.", code=code)
-        in_use = any(one.held or one.unsettled_sales or one.unsettled_purchases for one in stock_cover(code).values())
-        if in_use or queries.live_orders(account.member_id).filter(account=code).exists():
+        if _in_use(account):
             raise Refusal("wrong_state", "The account %(code)s has holdings, orders or unsettled trades.", code=code)
         return _switch(turn, account, "account.closed", reason)
+
+
+def _in_use(account: Account) -> bool:
+    code = account.code
+    return (
+        any(stock.held for stock in stock_cover(code).values())
+        # Futures trades stay unsettled until delivery, when even a closed position is paid its result.
+        or unsettled_trades().filter(Q(buyer_account=code) | Q(seller_account=code)).exists()
+        or queries.live_orders(account.member_id).filter(account=code).exists()
+        or any(uses(code) for uses in declared("restrictions", "ACCOUNT_USES"))
+    )
 
 
 def reopen_account(*, by: User, code: str, reason: str = "") -> Account:
