@@ -109,6 +109,21 @@ def test_exceptional_circumstances_extreme_conditions_and_suspensions_are_left_o
     assert (minutes(report), report["verdict"]) == ((110, 55, 90), "met")
 
 
+def test_extreme_conditions_end_only_when_the_static_band_is_as_it_was(rtpm_open):
+    ex = rtpm_open
+    ex.post("clearing", f"{agree(ex, instruments=[MAY])}/confirm")
+    for time, band, percent, until in [
+        ("09:00", "static", "25.00", "10:00"),
+        ("09:10", "dynamic", "8.00", "09:20"),
+        ("12:00", "static", "30.00", None),
+        ("12:30", "static", "40.00", "12:40"),
+    ]:
+        ex.at(TUE, time)
+        ex.patch("board", f"/instruments/{MAY}", **{f"{band}_band_percent": percent}, until=until and f"{TUE}T{until}")
+    ex.at(TUE, "14:00")
+    assert [minutes(report) for report in ex.all("A", "/maker-compliance")] == [(180, 180, 0)]
+
+
 def test_a_member_gives_notice_only_as_a_market_maker_and_ends_only_its_own(making):
     ex = making
     with refusal("not_allowed"):

@@ -111,6 +111,9 @@ def _extreme(instrument: str, day: date, until: datetime) -> Iterator[Period]:
     for at, data in changes.order_by("seq").values_list("at", "data"):
         if data.get("extreme"):
             since = since or at
+            # Undoing a later, timed change only brings this one back.
+            if not data["until"]:
+                break
         elif since and data["band"] == "static":
             yield since, at
             since = None
