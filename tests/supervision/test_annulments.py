@@ -1,4 +1,7 @@
+import pytest
+
 from tests.support.exchange import EUA, MAY, NOV, TUE, WED, pick, refusal
+from tests.support.futures import settlement
 from tests.support.supervision import told
 
 
@@ -26,6 +29,50 @@ def test_a_session_is_annulled_until_30_minutes_after_its_close(rtpm_open):
         ex.at(day, time)
         with refusal("too_late"):
             annul(ex)
+
+
+@pytest.mark.parametrize("traded", [True, False])
+def test_a_session_annulled_after_its_close_sets_no_price_even_by_its_orders(rtpm_open, traded):
+    ex = rtpm_open
+    ex.buy("C", 1, "103.00", MAY), ex.sell("D", 1, "105.00", MAY)
+    ex.at(TUE, "13:30")
+    if traded:
+        ex.trade("B", "A", 1, "104.00", MAY)
+    ex.at(TUE, "14:10")
+    assert (settlement(ex), settlement(ex, NOV)) == (("104.00", 1 if traded else 2), ("104.00", 3))
+    annul(ex)
+    for series in (MAY, NOV):
+        assert pick(ex.result(TUE, series), "settlement_price", "settlement_method", "version") == ("100.00", 0, 2)
+        assert ex.get(None, f"/instruments/{series}")["reference_price"] == "100.00"
+
+
+@pytest.mark.parametrize(("time", "price"), [("13:55", ("104.00", 2)), ("13:55:01", ("100.00", 0))])
+def test_orders_that_outlast_an_annulment_live_from_its_end(rtpm_open, time, price):
+    ex = rtpm_open
+    bid = ex.buy("C", 2, "103.00", MAY)
+    ex.sell("D", 1, "105.00", MAY)
+    ex.at(TUE, "09:00")
+    ex.patch("C", f"/orders/{bid['id']}", quantity=1)
+    ex.at(TUE, time)
+    annul(ex)
+    ex.at(TUE, "14:00")
+    assert settlement(ex) == price
+
+
+def test_an_annulled_period_reprices_its_series_from_the_rest_of_the_session(rtpm_open):
+    ex = rtpm_open
+    ex.trade("B", "A", 1, "101.00", MAY)
+    ex.at(TUE, "13:30")
+    for series in (MAY, NOV):
+        ex.buy("C", 1, "103.00", series), ex.sell("D", 2, "104.00", series)
+    ex.at(TUE, "13:50")
+    ex.buy("B", 1, "104.00", MAY)
+    ex.at(TUE, "14:10")
+    assert settlement(ex) == ("104.00", 1)
+    annul(ex, instrument=MAY, since=f"{TUE}T13:30")
+    assert (settlement(ex), settlement(ex, NOV)) == (("101.00", 2), ("103.50", 2))
+    ex.at(TUE, "15:00")
+    assert ex.get("B", "/cover")["margin"] == "10100.00"
 
 
 def test_a_series_is_annulled_for_a_period_and_its_orders_are_dealt_with(rtpm_open):

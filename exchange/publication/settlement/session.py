@@ -1,10 +1,13 @@
 """A session's trades, orders and settings, in the form that the settlement price takes."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
+from exchange.markets.models import Entry
 from exchange.markets.reference import Reference
 from exchange.publication import parameters
+from exchange.rules.calendar import DAY, moment
 from exchange.rules.events import TradeKind
 from exchange.rules.settlement_price import Execution, Life, SeriesDay, Settings
 from exchange.trading.history import session_history
@@ -26,7 +29,10 @@ def series_day(code: str, day: date, closes: datetime, previous_grosze: int | No
     if previous_grosze is None:
         # A series takes no orders until it has a reference price.
         return SeriesDay(None)
-    return SeriesDay(previous_grosze, _executions(code, day), _lives(code, day, closes))
+    lives = _lives(code, day, closes)
+    for since, until in _annulled(code, day):
+        lives = [part for life in lives for part in _outside(life, since, until)]
+    return SeriesDay(previous_grosze, _executions(code, day), lives)
 
 
 def _executions(code: str, day: date) -> list[Execution]:
@@ -50,3 +56,21 @@ def _lives(code: str, day: date, closes: datetime) -> list[Life]:
             lives[key] = Life(spell.side, spell.price_grosze, spell.start, spell.end)
         quantities[spell.order] = spell.quantity
     return list(lives.values())
+
+
+def _annulled(code: str, day: date) -> Iterator[tuple[datetime, datetime]]:
+    """The stretches of the day that the board has annulled, for this series or with the whole session."""
+    decided = Entry.objects.filter(kind="annulment.decided", at__gte=moment(day), at__lt=moment(day + DAY))
+    for at, instrument, data in decided.order_by("seq").values_list("at", "instrument", "data"):
+        if data["scope"] == "session":
+            yield moment(day), at
+        elif data["scope"] == "series" and instrument == code:
+            yield datetime.fromisoformat(data["since"]), datetime.fromisoformat(data["until"])
+
+
+def _outside(life: Life, since: datetime, until: datetime) -> Iterator[Life]:
+    if life.start < since:
+        yield replace(life, end=min(life.end, since))
+    if life.end > until:
+        start = max(life.start, until)
+        yield replace(life, start=start, reduced_at=life.reduced_at and max(life.reduced_at, start))

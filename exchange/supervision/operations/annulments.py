@@ -12,6 +12,7 @@ from exchange.markets import notices
 from exchange.markets.sequencer import sequenced
 from exchange.markets.turn import Turn
 from exchange.members.models import User
+from exchange.publication import results
 from exchange.rules.calendar import WARSAW
 from exchange.rules.markets import RTPM
 from exchange.rules.orders import Order, Status
@@ -81,7 +82,11 @@ def annul(
             )
         if remove_orders:
             annulment.removed_orders = _remove_orders(turn, instrument)
-        _carry_out(turn, annulment, trades, gettext_noop("The board annulled trades of this session."))
+        public_reason = gettext_noop("The board annulled trades of this session.")
+        _carry_out(turn, annulment, trades, public_reason)
+        if not trades:
+            # The session's orders alone may have set its prices.
+            results.correct(turn, RTPM, turn.today, reason=public_reason)
         _tell_of_annulment(turn, annulment, remove_orders=remove_orders)
         return annulment
 
