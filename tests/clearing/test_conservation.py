@@ -1,5 +1,6 @@
 """Whatever members and staff do, rights and cash are conserved and the running cover equals a recount."""
 
+import os
 from collections import Counter
 from datetime import timedelta
 
@@ -156,12 +157,14 @@ class Market(RuleBasedStateMachine):
 
 
 def test_rights_and_cash_are_conserved(database):
+    runs, steps = map(int, os.environ.get("CONSERVATION", "4x10").split("x"))
     options = settings(
-        max_examples=4,
-        stateful_step_count=10,
+        max_examples=runs,
+        stateful_step_count=steps,
         deadline=None,
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
     run_state_machine_as_test(Market, settings=options)
+    print(dict(done))
     assert done["order"] and done["settled"]
