@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import pgettext_lazy
@@ -20,6 +20,7 @@ from exchange.site.imports.kinds.base import Kind, RowRefused
 from exchange.site.imports.models import NAME_LENGTH, Import, Upload
 
 State = Import.State
+_FEW_ROWS = 1000
 # The words of this app's journal entry, listed so that they are translated.
 JOURNAL_WORDS = (
     pgettext_lazy("journal", "file"),
@@ -156,4 +157,15 @@ def commit(one: Import, by: User, found: Examined) -> None:
             sha256=digest,
             reason=one.reason,
         )
+        if len(found.rows) > _FEW_ROWS:
+            _insist_on_indexes()
         found.kind.save(by, found.rows, one.reason or one.name)
+
+
+def _insist_on_indexes() -> None:
+    """PostgreSQL checks each row's foreign keys with a plan that it made while the table was small.
+
+    That plan scans the table, which this transaction makes large, and the time would grow with the square of the rows.
+    """
+    with connection.cursor() as cursor:
+        cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL jit = off; DISCARD PLANS")
