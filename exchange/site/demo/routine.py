@@ -37,7 +37,7 @@ def skip_to(until: datetime) -> None:
 
 
 def _cues(stage: Stage, calendar: Calendar, day: date, coarseness: int) -> Iterator[Cue]:
-    if calendar.session(RPM, day):
+    if calendar.session(RPM, day) or (coarseness == 1 and calendar.sessions(day)):
         yield moment(day, MORNING), supplies.replenish
     for market, session in calendar.sessions(day).items():
         opens, trade = session.opens, partial(_trade, market=market, percent=100 * coarseness if market == RPM else 100)

@@ -19,7 +19,7 @@ from exchange.trading.models import CashCover, StockCover
 from registry.models import Certificate
 from registry.operations.certificates import Issued, record_certificates
 
-_LEAST_CASH_GROSZE = 6_000_000_00
+_LEAST_CASH_GROSZE = 12_000_000_00
 _LEAST_LOTS = 18
 _SOURCES = {PMOZE.code: "hydro", PMOZE_A.code: "wind", PMOZE_BIO.code: AGRICULTURAL_BIOGAS}
 _ARTICLES = {PMEF.code: 55, PMEF_F.code: 20}
