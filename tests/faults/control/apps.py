@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+from django.apps import AppConfig
+
+
+class Control(AppConfig):
+    label = "fault_control"
+    name, path = "tests.faults.control", str(Path(__file__).parent)
+
+    def ready(self):
+        from exchange.markets import sequencer, turn
+
+        if os.environ["SWITCHED_OFF"] == "lock":
+            turn._LOCK = turn._LOCK.replace("FOR NO KEY UPDATE", "")
+        else:
+            sequencer._reply = lambda _turn, _by, _key, _fingerprint, command: (command(), False)
