@@ -168,6 +168,8 @@ def _mark_failed(appointment: Appointment, error: Exception) -> None:
             return
         turn.reference_changed()
         turn.record("step.failed", step=appointment.step, subject=appointment.subject, error=cause)
+        step = steps().get(appointment.step)
+        name = step.label if step else appointment.step
         notices.notify(
             turn,
             notices.staff(roles.CONTROL),
@@ -175,7 +177,7 @@ def _mark_failed(appointment: Appointment, error: Exception) -> None:
             Phrase("A scheduled step has failed"),
             Phrase(
                 "The step %(step)s, due at %(due)s, failed with: %(cause)s. What depends on it waits for a retry.",
-                step=f"{appointment.step} {appointment.subject}".strip(),
+                step=Phrase("%(name)s: %(of)s", name=name, of=appointment.subject) if appointment.subject else name,
                 due=appointment.due_at,
                 cause=cause,
             ),

@@ -6,7 +6,9 @@ from datetime import date, datetime
 from django.utils.translation import gettext, pgettext
 
 from exchange.markets.models import Entry
+from exchange.markets.timetable import steps
 from exchange.members import language
+from exchange.members.roles import Role
 from exchange.rules.units import Money, scaled
 from exchange.trading import labels
 
@@ -29,6 +31,12 @@ _CODED = frozenset(
         "account_kind",
     }
 )
+# A reason is a code or somebody's own words, which stay as they are.
+_LABELS: dict[str, labels.Labels] = {
+    "validity": labels.VALIDITIES,
+    "reason": labels.REASONS,
+    "role": dict(Role.choices),
+}
 _COUNTED = frozenset({"quantity", "filled", "volume", "missing", "limit", "counted"})
 # What a reader looks for first; the rest follows by name.
 _LEADING = ("side", "quantity", "price_grosze", "filled", "status", "buyer", "seller", "id")
@@ -91,6 +99,8 @@ def _text(name: str, value: str) -> str:
     except (ValueError, OverflowError):
         # Somebody's text that only looks like a date.
         return value
-    if name == "validity":
-        return str(labels.VALIDITIES.get(value, value))
+    if name == "step" and value in steps():
+        return str(steps()[value].label)
+    if name in _LABELS:
+        return str(_LABELS[name].get(value, value))
     return word(value) if name in _CODED and value else value

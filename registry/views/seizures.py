@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.forms import ChoiceField
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from exchange.members import roles
 from exchange.rules.refusal import Phrase
@@ -52,7 +53,9 @@ class Seizures(ListPage):
 
     def row_actions(self, row: Seizure) -> list[Action]:
         possible = self.user.role in roles.REGISTRAR and row.status == Seizure.Status.SEIZED
-        return [Action(_("Release"), reverse("seizure-release", args=[row.id]))] if possible else []
+        return (
+            [Action(pgettext_lazy("seizure", "Release"), reverse("seizure-release", args=[row.id]))] if possible else []
+        )
 
 
 class SeizureForm(RightsForm):
@@ -82,7 +85,7 @@ class NewSeizure(OnHolding):
 
 
 class ReleaseSeizure(CommandPage):
-    roles, title, submit = roles.REGISTRAR, _("Release a seizure"), _("Release")
+    roles, title, submit = roles.REGISTRAR, _("Release a seizure"), pgettext_lazy("seizure", "Release")
     lead = _("The rights can be sold again at once.")
     form_class = ReleaseForm
 

@@ -70,7 +70,7 @@ def test_banners_and_waiting_work_come_from_the_apps(toolkit, broker):
 
 
 def test_the_fault_page_needs_no_request():
-    assert "Coś poszło nie tak" in render_to_string("500.html")
+    assert "Wystąpił błąd" in render_to_string("500.html")
 
 
 def test_language_is_polish_until_the_browser_or_the_user_says_otherwise(toolkit, broker, client):
