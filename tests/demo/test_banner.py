@@ -68,7 +68,7 @@ def test_the_jump_works_from_a_cached_page_on_a_phone(ex, settings, visit):
     settings.DEMO = True
     ex.at(TUE, "10:57")
     page = visit(None, "/", language="pl", size=PHONE)
-    page.get_by_role("button", name="Przeskocz: aukcja, 11:00").click()
+    page.get_by_role("button", name="Przeskocz: kurs jednolity, 11:00").click()
     page.get_by_role("button", name="Przeskocz: notowania ciągłe, 11:01").wait_for()
     assert clock.now() == warsaw(TUE, "11:00")
     assert_accessible(page)
