@@ -22,7 +22,7 @@ ENTRIES = [
     Entry(_("Blocks and redemptions"), "blocks", READERS, Group.REGISTER, order=30),
     Entry(_("Seizures"), "seizures", READERS, Group.REGISTER, order=40),
     Entry(_("Account statement"), "register-statement", READERS, Group.REGISTER, order=50),
-    Entry(_("Verify a document"), "verify", roles.ANYONE, Group.PUBLIC, order=90),
+    Entry(_("Verify a document"), "verify", roles.ANYONE, Group.PUBLIC, order=90, rare=True),
 ]
 ATTENTION = [
     Attention(_("Blocks awaiting the decision of URE"), "blocks", roles.REGISTRAR, _waiting, query="status=blocked")

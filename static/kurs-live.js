@@ -1,6 +1,7 @@
 // Keeps [data-live], [data-feed] and [data-countdown] elements current from one event stream.
 (() => {
   const REFRESH_PAUSE_MS = 250;
+  const PASSIVE_PAUSE_MS = 2000;
   const SILENCE_MS = 10000;
   const root = document.documentElement;
   const all = (selector) => [...document.querySelectorAll(selector)];
@@ -85,11 +86,11 @@
     await null;
     while (waiting.size && !document.hidden) {
       const elements = [...waiting].filter((one) => one.isConnected);
-      let pause = REFRESH_PAUSE_MS;
+      let pause = element.matches("[data-passive]") ? PASSIVE_PAUSE_MS : REFRESH_PAUSE_MS;
       waiting.clear();
       await load(url, elements).catch(() => {
         for (const one of elements) waiting.add(one), one.classList.add("stale");
-        pause *= 10;
+        pause = 10 * REFRESH_PAUSE_MS;
       });
       await new Promise((resolve) => setTimeout(resolve, pause));
     }
@@ -98,10 +99,7 @@
 
   function changed({ topics }) {
     const follows = (element) => topics.includes("all") || element.dataset.live.split(" ").some((one) => topics.includes(one));
-    const due = all("[data-live]").filter(follows);
-    // A passive element opens no stream, and is not worth loading the whole page for.
-    const wholePage = due.some((element) => !element.matches("[data-passive], [data-live-url]"));
-    due.filter((element) => wholePage || element.matches("[data-live-url]")).forEach(refresh);
+    all("[data-live]").filter(follows).forEach(refresh);
     tell(document, "kurs:change", { topics });
   }
 
@@ -117,6 +115,12 @@
       const left = Math.max(0, Math.ceil((Date.parse(element.dateTime) - now()) / 1000));
       const days = left >= 86400 ? `${Math.floor(left / 86400)} d ` : "";
       show(element, `${days}${left >= 3600 ? `${two((left / 3600) % 24)}:` : ""}${two((left / 60) % 60)}:${two(left % 60)}`);
+    }
+    // The clock alone changes such content, so no command announces it.
+    for (const element of all("[data-live] [data-refresh-at]")) {
+      if (Date.parse(element.dateTime) > now()) continue;
+      refresh(element.closest("[data-live]"));
+      element.remove();
     }
     for (const element of all("[data-clock]")) {
       show(element, new Date(now()).toLocaleTimeString("pl", { timeZone: "Europe/Warsaw" }));

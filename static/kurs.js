@@ -47,6 +47,27 @@
     }
   }
 
+  // On a phone, a table that does not fit shows each row as a card. A long run of figures scrolls instead,
+  // as it is read down its columns.
+  function stackTables() {
+    const phone = matchMedia("(max-width: 40rem)").matches;
+    for (const table of all("[id^=table-] table, [data-stacks]")) {
+      table.classList.remove("stacked");
+      if (!phone || table.offsetWidth <= table.parentElement.clientWidth) continue;
+      const [headings, rows] = [all("thead th", table), all("tbody tr", table)];
+      if (rows.length > 12 && headings.slice(1).every((heading) => heading.matches(".num, .wide"))) continue;
+      for (const cell of all("tbody td", table)) {
+        const heading = headings[cell.cellIndex];
+        cell.dataset.label = heading.querySelector(".unseen") ? "" : heading.textContent;
+        cell.toggleAttribute("data-blank", /^–?$/.test(cell.textContent.trim()) && !cell.querySelector("svg, meter"));
+      }
+      table.classList.add("stacked");
+    }
+  }
+  on("kurs:updated", stackTables);
+  addEventListener("resize", stackTables);
+  document.fonts.ready.then(stackTables);
+
   on("input", ({ target }) => {
     if (target.form) target.form.dataset.edited = "";
     showRights();
@@ -98,8 +119,8 @@
 
   on("click", ({ target }) => {
     for (const menu of all(".menu[open]")) if (!menu.contains(target)) menu.open = false;
-    const burger = target.closest(".burger");
-    if (burger) burger.ariaExpanded = String(burger.ariaExpanded !== "true");
+    const toggle = target.closest(".burger, .unfold");
+    if (toggle) toggle.ariaExpanded = String(toggle.ariaExpanded !== "true");
     if (target.closest("[data-theme-switch]")) switchTheme();
     const opener = target.closest("[data-opens]");
     if (opener) document.getElementById(opener.dataset.opens).showModal();
@@ -113,6 +134,7 @@
   });
 
   showRights();
+  stackTables();
   document.querySelector("[aria-invalid=true]")?.focus();
   window.kurs = { toast, parse, format };
 })();

@@ -14,7 +14,7 @@ from exchange.members.roles import ANYONE, BOARD, BROKERS, CLEARING, CONTROL, OP
 from exchange.web.navigation import Attention, Banner, Entry, Group
 
 ENTRIES = [
-    Entry(_("Control room"), "control-room", OVERSIGHT, order=0),
+    Entry(_("Control room"), "control-room", OVERSIGHT, order=1),
     Entry(_("Suspensions"), "suspensions", OVERSIGHT, Group.MARKETS, order=10),
     Entry(_("Requests to suspend"), "suspension-requests", OVERSIGHT, Group.MARKETS, order=12),
     Entry(_("Sessions"), "control-calendar", OVERSIGHT, Group.MARKETS, order=14),
@@ -26,7 +26,7 @@ ENTRIES = [
     Entry(_("Limits on orders per second"), "throttles", OVERSIGHT, Group.MEMBERS, order=72),
     Entry(_("Requests to suspend"), "suspension-requests", CLEARING, Group.CLEARING, order=90),
     Entry(_("Requests to remove orders"), "removal-requests", BROKERS, Group.TRADING, order=90),
-    Entry(_("Suspensions"), "suspensions", ANYONE - OVERSIGHT, Group.PUBLIC, order=80),
+    Entry(_("Suspensions"), "suspensions", ANYONE - OVERSIGHT, Group.PUBLIC, order=80, rare=True),
     Entry(_("Market settings"), "market-settings", SIGNED_IN - OVERSIGHT, Group.PUBLIC, order=85),
     Entry(_("Members consulted in a balancing"), "consulted-members", BROKERS, Group.PUBLIC, order=90),
 ]

@@ -31,7 +31,7 @@ ENTRIES = [
     Entry(_("Accounts"), "member-accounts", roles.BROKERS, Group.FIRM, 30),
     Entry(_("API keys"), "api-keys", roles.SUPERVISING_BROKER, Group.FIRM, 40),
     Entry(_("API keys"), "api-keys", roles.SIGNED_IN - roles.SUPERVISING_BROKER, Group.USER, 20),
-    Entry(_("Become a member"), "apply", frozenset({roles.NOBODY}), Group.PUBLIC, 95),
+    Entry(_("Become a member"), "apply", frozenset({roles.NOBODY}), Group.PUBLIC, 95, rare=True),
 ]
 ATTENTION = [
     Attention(

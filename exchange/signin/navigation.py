@@ -5,7 +5,7 @@ from exchange.signin import queries
 from exchange.web.navigation import Attention, Entry, Group
 
 ENTRIES = [
-    Entry(_("Notices"), "notices", SIGNED_IN, Group.MAIN, order=99, count=queries.unread),
+    Entry(_("Notices"), "notices", SIGNED_IN, Group.INBOX, count=queries.unread),
     Entry(_("Your settings"), "own-settings", SIGNED_IN, Group.USER, order=10),
 ]
 ATTENTION = [Attention(_("Unread notices"), "notices", SIGNED_IN, queries.unread, query="state=unread")]

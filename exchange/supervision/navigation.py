@@ -23,7 +23,7 @@ ENTRIES = [
     Entry(_("Market making"), "maker-agreements", BROKERS, Group.TRADING, order=70),
     Entry(_("Position limits"), "position-limits", BROKERS, Group.TRADING, order=71),
     Entry(_("Regulatory fields of orders"), "order-defaults", BROKERS, Group.USER, order=40),
-    Entry(_("Market makers"), "market-makers", ANYONE, Group.PUBLIC, order=80),
+    Entry(_("Market makers"), "market-makers", ANYONE, Group.PUBLIC, order=80, rare=True),
 ]
 
 ATTENTION = [

@@ -12,9 +12,6 @@ from exchange.markets.models import Instrument
 from exchange.members.models import ApiKey, User
 from exchange.members.roles import NOBODY, STAFF
 
-# A session that holds a true value under this key, such as one that still owes its second factor, counts as nobody.
-SIGN_IN_INCOMPLETE = "sign_in_incomplete"
-
 
 @dataclass(frozen=True)
 class Listener:
@@ -56,7 +53,6 @@ def by_session(keys: Collection[str]) -> list[Listener]:
         for key, data in sessions.items()
         if (user := users.get(data.get(SESSION_KEY, "")))
         and constant_time_compare(data.get(HASH_SESSION_KEY, ""), user.get_session_auth_hash())
-        and not data.get(SIGN_IN_INCOMPLETE)
     ]
 
 

@@ -12,12 +12,11 @@ from django_stubs_ext import StrOrPromise
 
 from exchange.members.models import User
 from exchange.members.roles import NOBODY, Roles
-from exchange.web.audience import SIGN_IN_INCOMPLETE
 from exchange.web.discovery import declared
 
 
 class Group(models.TextChoices):
-    """In the order of the bar. `MAIN` entries are plain links, and `USER` ones are in the user's menu."""
+    """In the order of the bar. `MAIN` entries are plain links, `INBOX` is the bell, and `USER` is the user's menu."""
 
     MAIN = "main", ""
     TRADING = "trading", pgettext_lazy("menu", "Trading")
@@ -28,6 +27,8 @@ class Group(models.TextChoices):
     SUPERVISION = "supervision", pgettext_lazy("menu", "Supervision")
     FIRM = "firm", pgettext_lazy("menu", "Firm")
     PUBLIC = "public", pgettext_lazy("menu", "Market data")
+    MORE = "more", pgettext_lazy("menu", "More")
+    INBOX = "inbox", ""
     USER = "user", ""
 
 
@@ -39,6 +40,8 @@ class Entry:
     group: Group = Group.MAIN
     order: int = 50
     count: Callable[[User], int] | None = None
+    # Seldom needed, so a visitor finds it under "More".
+    rare: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,8 +77,12 @@ class Link:
 class Menu:
     """Links under one heading, or side by side where the label is empty."""
 
-    label: StrOrPromise
+    group: Group
     links: list[Link]
+
+    @property
+    def label(self) -> StrOrPromise:
+        return self.group.label if len(self.links) > 1 else ""
 
     @property
     def count(self) -> int:
@@ -88,7 +95,7 @@ class Menu:
 
 def user_of(request: HttpRequest) -> User | None:
     user = getattr(request, "user", None)
-    return user if isinstance(user, User) and not request.session.get(SIGN_IN_INCOMPLETE) else None
+    return user if isinstance(user, User) else None
 
 
 def entries_for(user: User | None) -> list[Entry]:
@@ -104,14 +111,15 @@ def mark_current(links: Iterable[Link], path: str) -> None:
 
 
 def menus(user: User | None, path: str) -> tuple[list[Menu], Menu]:
-    """The bar's menus and the user's own. A group of one, and a visitor's whole bar, is not folded."""
+    """The bar's menus and the user's own. A group of one is not folded, and a visitor has only rare entries folded."""
     groups: dict[Group, list[Link]] = {}
     for entry in entries_for(user):
         count = entry.count(user) if entry.count and user else 0
-        groups.setdefault(entry.group, []).append(Link(entry.label, reverse(entry.url_name), count))
+        group = entry.group if user else Group.MORE if entry.rare else Group.MAIN
+        groups.setdefault(group, []).append(Link(entry.label, reverse(entry.url_name), count))
     mark_current((link for links in groups.values() for link in links), path)
-    own = Menu("", groups.pop(Group.USER, []))
-    return [Menu(group.label if user and len(links) > 1 else "", links) for group, links in groups.items()], own
+    own = Menu(Group.USER, groups.pop(Group.USER, []))
+    return [Menu(group, groups[group]) for group in Group if group in groups], own
 
 
 def banners(request: HttpRequest) -> list[Banner]:

@@ -92,7 +92,7 @@ class Deals(Tabbed, ListPage):
 
 class Totals(Tabbed, ListPage):
     roles, filter_form, lookups = roles.SIGNED_IN, DayFilter, _DAYS
-    ordering = ("-day", "pk")
+    ordering, live = ("-day", "pk"), "instruments"
     empty = _("There are no totals yet.")
     columns = [
         columns.day(_("Day"), "day"),
@@ -115,6 +115,11 @@ class Totals(Tabbed, ListPage):
             time=f"{shown:%H:%M}",
         )
         return say(lead)
+
+    def context(self) -> dict[str, Any]:
+        now = clock.now()
+        shown = queries.totals_from(Reference(), now)
+        return super().context() | {"refresh_at": shown if now < shown else None}
 
     def rows(self) -> QuerySet[Result]:
         return queries.totals(clock.now()).filter(trades__gt=0)

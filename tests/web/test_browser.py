@@ -67,3 +67,10 @@ def test_an_ended_session_leads_to_signing_in_unless_something_was_typed(toolkit
     idle.wait_for_url("**/sign-in?next=*")
     expect(typing.locator("#signed-out")).to_be_visible()
     expect(typing.get_by_label("Amount")).to_have_value("12")
+
+
+def test_the_counts_in_the_bar_follow_a_page_that_is_never_loaded_whole(toolkit, visit):
+    page = visit("A", "/t/pay")
+    wait_live(page)
+    pay()
+    expect(page.locator("#navigation summary .count")).to_have_text("1")

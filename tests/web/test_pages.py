@@ -52,14 +52,6 @@ def test_signing_in_and_out(toolkit, client):
     assert client.get("/home").url.startswith("/sign-in")
 
 
-def test_an_incomplete_sign_in_counts_as_nobody(broker):
-    session = broker.session
-    session[audience.SIGN_IN_INCOMPLETE] = True
-    session.save()
-    assert broker.get("/t/pay").status_code == 302
-    assert audience.by_session([session.session_key]) == []
-
-
 def test_banners_and_waiting_work_come_from_the_apps(toolkit, broker):
     request = broker.get("/banners").wsgi_request
     assert "Nothing is waiting" in broker.get("/t/gallery").text

@@ -1,6 +1,7 @@
 """The public series calendar and settlement prices, and the board's replacement of a price."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -20,6 +21,7 @@ from exchange.members import language
 from exchange.members.roles import ANYONE, BOARD
 from exchange.publication import restrictions
 from exchange.publication.models import Result
+from exchange.publication.views.figures import CORRECTION
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Unit
 from exchange.web import columns, forms
@@ -111,7 +113,7 @@ class SettlementPrices(ListPage):
         ),
         columns.badge(_("Method"), working.method_of, labels=working.METHODS, key="settlement_method"),
         columns.quantity(_("Volume"), "volume", unit=Unit.CONTRACT, wide=True),
-        columns.text(_("Correction"), "correction", wide=True),
+        replace(CORRECTION, wide=True),
     ]
 
     def tabs(self) -> Sequence[Link]:
@@ -166,7 +168,7 @@ class SettlementPrice(OnePrice, DetailPage):
             columns.code(_("Version"), "version", link=lambda one: f"{self.url}?version={one.version}"),
             columns.instant(_("Published"), "published_at"),
             columns.price(_("Settlement price"), "settlement_price_grosze", unit=Unit.CONTRACT),
-            columns.text(_("Correction"), "correction"),
+            CORRECTION,
         ]
         versions = [Table(history, self.versions, _("Versions"), "versions")] if len(self.versions) > 1 else []
         return [*working.tables(self.result), *versions]

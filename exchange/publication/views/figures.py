@@ -7,7 +7,7 @@ from typing import Any
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext, pgettext_lazy
+from django.utils.translation import gettext, pgettext, pgettext_lazy
 
 from exchange.members import language
 from exchange.publication import labels, queries
@@ -81,7 +81,8 @@ TRADES = columns.number(_("Trades"), _known("trades"))
 CLEARED = columns.number(_("Cleared deals"), _known("cleared_trades"), key="cleared_trades")
 UNCLEARED = columns.number(_("Uncleared deals"), _known("uncleared_trades"), key="uncleared_trades")
 VERSION = columns.number(_("Version"), "version")
-CORRECTION = columns.text(_("Reason for the correction"), "correction")
+# The exchange's own reasons are stored in English; one that the board typed has no translation and stays as it is.
+CORRECTION = columns.text(_("Reason for the correction"), lambda result: gettext(result.correction), key="correction")
 IMPORTED = columns.yes_no(pgettext_lazy("result", "Imported"), "imported")
 PUBLISHED = columns.instant(pgettext_lazy("result", "Published"), "published_at")
 PROVENANCE = [VERSION, CORRECTION, IMPORTED, PUBLISHED]
