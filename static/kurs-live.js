@@ -1,7 +1,7 @@
 // Keeps [data-live], [data-feed] and [data-countdown] elements current from one event stream.
 (() => {
   const REFRESH_PAUSE_MS = 250;
-  const PASSIVE_PAUSE_MS = 2000;
+  const FRAME_PAUSE_MS = 2000;
   const SILENCE_MS = 10000;
   const root = document.documentElement;
   const all = (selector) => [...document.querySelectorAll(selector)];
@@ -86,7 +86,8 @@
     await null;
     while (waiting.size && !document.hidden) {
       const elements = [...waiting].filter((one) => one.isConnected);
-      let pause = element.matches("[data-passive]") ? PASSIVE_PAUSE_MS : REFRESH_PAUSE_MS;
+      // The bar and the banners seldom differ, however busy the member is.
+      let pause = element.closest("main") ? REFRESH_PAUSE_MS : FRAME_PAUSE_MS;
       waiting.clear();
       await load(url, elements).catch(() => {
         for (const one of elements) waiting.add(one), one.classList.add("stale");

@@ -19,7 +19,7 @@ from exchange.web.forms import MAX_REASON_LENGTH, Form, MoneyField, QuantityFiel
 from exchange.web.navigation import Link
 from exchange.web.pages import Fact
 
-_PICK = ("", "\N{EN DASH}")
+_PICK = ("", _("Choose…"))
 
 
 def _direction() -> forms.ChoiceField:

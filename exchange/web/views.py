@@ -6,7 +6,7 @@ from exchange.web.pages import Page
 
 
 class Banners(Page):
-    """The banners alone, which open pages fetch when something changes for everyone."""
+    """The banners alone, which open pages fetch when something changes for everyone or for their member."""
 
     roles = ANYONE
     template_name = "web/banners.html"

@@ -81,9 +81,9 @@ def term_facts(terms: Terms) -> list[Fact]:
 
 
 TERM_COLUMNS = [
-    columns.code(_("Instrument"), "instrument_id", key="instrument", wide=True),
+    columns.code(_("Instrument"), "instrument_id", key="instrument"),
     columns.quantity(_("Quantity"), "quantity", unit="instrument.unit"),
-    columns.price(_("Price"), "price_grosze", unit="instrument.unit", wide=True),
+    columns.price(_("Price"), "price_grosze", unit="instrument.unit"),
     columns.money(_("Value"), "value_grosze", wide=True),
 ]
 
@@ -93,14 +93,12 @@ def deal_columns(member: str | None) -> list[Column]:
     if member:
         parties = [
             columns.side(_("Side"), lambda deal: deal.side_of(member)),
-            columns.text(
-                _("Counterparty"), lambda deal: wording.party(deal, deal.other_than(member), seen_by=member), wide=True
-            ),
+            columns.text(_("Counterparty"), lambda deal: wording.party(deal, deal.other_than(member), seen_by=member)),
             columns.code(_("Account"), lambda deal: deal.account_of(member), export_only=True),
         ]
     return [
         columns.code(_("No."), "id", link=deal_url),
-        columns.day(_("Day"), "day", wide=True),
+        columns.day(_("Day"), "day"),
         *parties,
         *TERM_COLUMNS,
         columns.code(_("Kind of deal"), lambda deal: "TPR" if deal.cleared else "TPNR", wide=True),

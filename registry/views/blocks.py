@@ -32,7 +32,7 @@ def block_url(block: Block) -> str:
 WAITING_COLUMNS = [
     columns.code(_("No."), "id", link=block_url),
     columns.instant(_("Time of blocking"), "made_at", wide=True),
-    columns.text(_("Holder"), "holder_name", key="holder", wide=True),
+    columns.text(_("Holder"), "holder_name", key="holder"),
     columns.code(_("Account"), "account_id", key="account", export_only=True),
     columns.text(_("Certificate"), "certificate.number", key="certificate", link=block_url, wide=True),
     columns.code(_("Instrument"), "certificate.instrument_id", key="instrument", wide=True),

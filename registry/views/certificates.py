@@ -28,7 +28,7 @@ from registry.views import blocks, holdings
 from registry.views.filters import RightsFilter
 
 _LATEST = 8
-_CHOOSE = ("", "—")
+_CHOOSE = ("", _("Choose…"))
 COLUMNS = [
     columns.text(_("Certificate"), "number", link=lambda one: wording.certificate_url(one.id)),
     columns.code(_("Instrument"), "instrument_id", key="instrument"),

@@ -57,8 +57,8 @@ class Holdings(ListPage):
 
         return [
             columns.text(_("Certificate"), "certificate.number", key="certificate", link=link),
-            columns.code(_("Instrument"), "certificate.instrument_id", key="instrument", wide=True),
-            columns.code(_("Account"), "account_id", key="account", wide=True),
+            columns.code(_("Instrument"), "certificate.instrument_id", key="instrument"),
+            columns.code(_("Account"), "account_id", key="account"),
             columns.text(_("Source of energy"), "certificate.get_source_display", key="source", wide=True),
             columns.day(_("Date of issue"), "certificate.issued_on", key="issued_on", wide=True),
             *QUANTITY_COLUMNS,

@@ -3,6 +3,8 @@ from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
 from tests.support.browser import DESKTOP, PHONE, assert_accessible, wait_live
+from tests.support.exchange import MON
+from tests.support.otc import agree
 from tests.web.pages import pay, payments
 
 
@@ -69,8 +71,50 @@ def test_an_ended_session_leads_to_signing_in_unless_something_was_typed(toolkit
     expect(typing.get_by_label("Amount")).to_have_value("12")
 
 
-def test_the_counts_in_the_bar_follow_a_page_that_is_never_loaded_whole(toolkit, visit):
+def test_counts_and_banners_stay_current_on_a_page_that_is_never_loaded_whole(toolkit, visit):
     page = visit("A", "/t/pay")
     wait_live(page)
     pay()
     expect(page.locator("#navigation summary .count")).to_have_text("1")
+    expect(page.locator("#banners")).to_contain_text("Payments are being made")
+
+
+def test_a_phone_folds_the_filters_and_stacks_a_table_that_does_not_fit(toolkit, visit):
+    pay(note="A note that is much too long for one line of a table on a phone")
+    page = visit("A", "/t/payments", size=PHONE)
+    wait_live(page)
+    assert page.locator(".scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+    expect(page.locator("td", has_text="A note")).to_have_attribute("data-label", "Note")
+    expect(page.get_by_label("Until")).to_be_hidden()
+    page.get_by_role("button", name="Filters").click()
+    expect(page.get_by_label("Until")).to_be_visible()
+    assert_accessible(page)
+    page.set_viewport_size({"width": 1440, "height": 900})
+    expect(page.locator(".stacked")).to_have_count(0)
+
+
+def test_the_chosen_theme_outlasts_the_page_and_is_not_printed(toolkit, visit):
+    page = visit("A", "/t/pay")
+    page.get_by_role("button", name="Switch between light and dark").click()
+    page.reload()
+    expect(page.locator("html")).to_have_css("color-scheme", "dark")
+    page.emulate_media(media="print")
+    expect(page.locator("html")).to_have_css("color-scheme", "light")
+    expect(page.locator(".bar")).to_be_hidden()
+
+
+@pytest.mark.parametrize("who", [None, "A", "board"])
+def test_the_bar_is_one_line_on_a_small_laptop_in_polish(visit, who):
+    page = visit(who, "/announcements", language="pl", size=(1280, 720))
+    page.evaluate("document.fonts.ready.then(() => null)")
+    assert page.locator(".bar").bounding_box()["height"] == 48
+
+
+def test_otc_totals_appear_on_an_open_page_when_they_fall_due(otc_day, visit):
+    agree(otc_day, "A", "sell", 1000, "41.50", "B")
+    otc_day.at(MON, "13:59")
+    page = visit("D", "/otc/totals")
+    wait_live(page)
+    expect(page.get_by_text("There are no totals yet.")).to_be_visible()
+    otc_day.at(MON, "14:00")
+    expect(page.locator("tbody")).to_contain_text("41.50", timeout=15_000)

@@ -9,7 +9,7 @@ from django.template.loader import render_to_string
 from openpyxl import load_workbook
 from pypdf import PdfReader
 
-from exchange.web import audience, charts, navigation, paging
+from exchange.web import charts, navigation, paging
 from exchange.web.pdf import Document
 from tests.support.browser import client_for
 from tests.web.pages import COLUMNS, pay, payments

@@ -216,7 +216,7 @@ class AgreementForm(forms.Form):
 
     def prepare(self) -> None:
         admitted = dict(member_choices(admissions__market__in=REGULATED))
-        self.offer("member", [("", ""), *admitted.items()])
+        self.offer("member", [("", _("Choose…")), *admitted.items()])
         self.offer("instruments", quoted(*REGULATED))
 
 

@@ -9,7 +9,7 @@ from django import template
 from django.middleware.csrf import get_token
 from django.template import Context
 from django.template.loader import render_to_string
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html, format_html_join, strip_tags
 
 from exchange.members import language
 from exchange.rules.calendar import WARSAW
@@ -19,6 +19,8 @@ from exchange.web.pages import Action, Fact, is_live_refresh
 from exchange.web.tables import Table
 
 register = template.Library()
+# A fact of more characters is a sentence, and gets a row to itself.
+_LONG_FACT = 64
 
 
 def _figure_filter(name: str, show: Callable[[Any], str]) -> None:
@@ -79,7 +81,10 @@ def countdown(until: datetime) -> str:
 @register.simple_tag(name="facts")
 def facts_list(facts: Iterable[Fact]) -> str:
     known = ((label, language.figure(value)) for label, value in facts if value is not None and value != "")
-    return format_html('<dl class="facts">{}</dl>', format_html_join("", "<div><dt>{}</dt><dd>{}</dd></div>", known))
+    cells = (("long" if len(strip_tags(shown)) > _LONG_FACT else "", label, shown) for label, shown in known)
+    return format_html(
+        '<dl class="facts">{}</dl>', format_html_join("", '<div class="{}"><dt>{}</dt><dd>{}</dd></div>', cells)
+    )
 
 
 @register.simple_tag(takes_context=True)
