@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import sync_playwright
 
 from tests.support.browser import PHONE, wait_live
 from tests.support.processes import running_kurs
@@ -17,7 +17,8 @@ from tests.support.processes import running_kurs
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 LAPTOP = (1366, 768)
 # A jump plays all the trading that it skips.
-PATIENCE_MS = 300_000
+PATIENCE_MS = 600_000
+MINUTES_CHARTED = 6
 
 
 class Tour:
@@ -30,7 +31,7 @@ class Tour:
         if self.page:
             self.page.context.close()
         viewport = {"width": size[0], "height": size[1]}
-        self.page = self.browser.new_page(base_url=self.url, viewport=viewport, color_scheme=theme, locale="en")
+        self.page = self.browser.new_page(base_url=self.url, viewport=viewport, color_scheme=theme, locale="en-GB")
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.goto("/sign-in?lang=en" if role else "/")
         if role:
@@ -62,41 +63,30 @@ class Tour:
         print(f"{path} ({path.stat().st_size // 1000} kB)", flush=True)
 
 
-def broker(tour):
-    page = tour.sign_in("^Broker", theme="dark")
+def auction(tour):
+    page = tour.sign_in("^Broker")
     if ": auction," not in page.locator("#banners").inner_text():
         tour.jump_to("last orders for the auction")
     page.goto("/trade/PMOZE_A")
     tour.save("auction")
+
+
+def balancing(tour):
+    page = tour.sign_in("^Session operator")
     tour.jump_to("balancing in futures")
-    expect(page.locator(".tape tbody tr").nth(TRADES_SHOWN)).to_be_attached(timeout=PATIENCE_MS)
-    page.locator(".half.sell button.level").first.click()
-    tour.save("trading")
+    tour.press(page.get_by_role("link", name="See the balancing").first)
+    tour.save("balancing")
 
 
-TRADES_SHOWN = 7
-
-
-def staff(tour):
-    tour.sign_in("^Board")
-    tour.save("control-room")
-    tour.press(tour.page.locator("#market-RPM").get_by_role("link", name="Suspend"))
-    tour.save("suspend")
-    for role, name in [("^Registrar", "registrar"), ("^Clearing", "clearing"), ("^Supervisor", "oversight")]:
+def desks(tour):
+    starts = {"^Board": "control-room", "^Registrar": "registrar", "^Clearing": "clearing", "^Supervisor": "oversight"}
+    for role, name in starts.items():
         tour.sign_in(role)
         tour.save(name)
-
-
-def members(tour):
     tour.sign_in("^Supervising").goto("/firm")
     tour.save("firm")
-    tour.sign_in("Siódmą", size=PHONE)
+    tour.sign_in("^Register member", size=PHONE)
     tour.save("holdings")
-    page = tour.sign_in("Wiatraki", size=PHONE)
-    tour.jump_to("OTC hours")
-    page.goto("/otc")
-    page.locator("#offers").wait_for()
-    tour.save("otc")
 
 
 def public(tour):
@@ -106,10 +96,31 @@ def public(tour):
     tour.save("index")
 
 
+def trading(tour):
+    page = tour.sign_in("^Broker", theme="dark")
+    page.goto("/trade/PMOZE_A")
+    page.locator(".graph .point").nth(MINUTES_CHARTED - 1).wait_for()
+    page.locator(".half.sell button.level").first.click()
+    tour.save("trading")
+
+
+def otc(tour):
+    page = tour.sign_in("Wiatraki", size=PHONE)
+    tour.jump_to("OTC hours")
+    page.goto("/otc")
+    page.locator("#offers").wait_for()
+    tour.save("otc")
+
+
+# In the order of the demo's day.
+SCENES = {scene.__name__: scene for scene in (auction, balancing, desks, public, trading, otc)}
+
+
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.screenshots", description=__doc__)
     parser.add_argument("--url", help="a demo that is already running; its clock is moved on by a day or more")
     parser.add_argument("--output", type=Path, default=IMAGES, help="the folder to write to (default: docs/images)")
+    parser.add_argument("--only", nargs="+", choices=SCENES, default=SCENES, help="the scenes to take, in this order")
     options = parser.parse_args()
     options.output.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
@@ -120,8 +131,8 @@ def main():
         installed = shutil.which("chromium") or shutil.which("chromium-browser")
         browser = stack.enter_context(sync_playwright()).chromium.launch(executable_path=installed)
         tour = Tour(browser, url, options.output)
-        for part in (broker, public, staff, members):
-            part(tour)
+        for name in options.only:
+            SCENES[name](tour)
 
 
 if __name__ == "__main__":
