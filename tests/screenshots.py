@@ -59,7 +59,7 @@ class Tour:
         self.page.evaluate("document.fonts.ready.then(() => null)")
         image = Image.open(io.BytesIO(self.page.screenshot(caret="initial"))).convert("RGB")
         path = self.folder / f"{name}.png"
-        image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(path, optimize=True)
+        image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE).save(path, optimize=True)
         print(f"{path} ({path.stat().st_size // 1000} kB)", flush=True)
 
 
