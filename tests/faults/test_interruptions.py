@@ -19,7 +19,8 @@ def end_session(database_url, *, by_idling):
     backend = connection.connection.info.backend_pid
     with psycopg.connect(database_url, autocommit=True) as other:
         if by_idling:
-            connection.connection.execute("SET LOCAL idle_in_transaction_session_timeout = 1")
+            # Long enough for the server's last word to come apart from this reply, as it does in real life.
+            connection.connection.execute("SET LOCAL idle_in_transaction_session_timeout = 500")
         else:
             other.execute("SELECT pg_terminate_backend(%s)", [backend])
         wait_until(lambda: not other.execute("SELECT FROM pg_stat_activity WHERE pid = %s", [backend]).rowcount)
