@@ -1,0 +1,1 @@
+"""Kurs measured beside its peers and baselines. `python -m benchmarks --help` lists the rows."""

@@ -1,0 +1,1 @@
+"""What a web node gets for the benchmarks only: the bare INSERT, and a count of each page's queries."""
