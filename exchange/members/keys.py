@@ -3,7 +3,17 @@
 import hashlib
 import secrets
 
+from django.db import DEFAULT_DB_ALIAS
+
+from exchange.members import prepared
 from exchange.members.models import ApiKey, User
+
+_KEY, _USER = ([field.attname for field in model._meta.concrete_fields] for model in (ApiKey, User))
+_IN_FORCE = f"""
+    SELECT {", ".join([*(f"k.{column}" for column in _KEY), *(f"u.{column}" for column in _USER)])}
+    FROM members_apikey k JOIN members_user u ON u.id = k.user_id
+    WHERE k.digest = %s AND k.revoked_at IS NULL AND u.is_active
+"""
 
 
 def digest(secret: str) -> str:
@@ -19,5 +29,9 @@ def issue(user: User, *, name: str, read_only: bool = False) -> tuple[ApiKey, st
 
 def find(secret: str) -> ApiKey | None:
     """The key with this secret, while both it and its user are in force."""
-    in_force = ApiKey.objects.select_related("user").filter(revoked_at=None, user__is_active=True)
-    return next(iter(in_force.filter(digest=digest(secret))), None)
+    row = prepared.execute(_IN_FORCE, [digest(secret)]).fetchone()
+    if row is None:
+        return None
+    key = ApiKey.from_db(DEFAULT_DB_ALIAS, _KEY, row[: len(_KEY)])
+    key.user = User.from_db(DEFAULT_DB_ALIAS, _USER, row[len(_KEY) :])
+    return key

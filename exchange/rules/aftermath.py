@@ -18,7 +18,7 @@ def run(floor: Floor) -> None:
                 calls.hold_auction(floor, listing)
             elif listing.balancing_until and not listing.terms.halted:
                 calls.end_balancing_if_ready(floor, listing)
-        ready = [stop for stop in floor.stops.values() if stop.triggered and _takes_stops(floor, stop)]
+        ready = [stop for stop in floor.stops.triggered.values() if _takes_stops(floor, stop)]
         if not ready:
             return
         _fire(floor, min(ready, key=lambda stop: stop.priority))

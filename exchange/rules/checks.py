@@ -107,8 +107,10 @@ def require_cover(floor: Floor, listing: Listing, order: Order, matches: list[Ma
             released = replaced.remaining if replaced else 0
             floor.cover.require_stock(order.account, terms.code, terms.unit, order.remaining, released=released)
     elif terms.market.checks_cash and not order.close_out:
-        priced = matches if order.price_grosze is None else [(order, order.remaining)]
-        needed = sum(value_milli(terms.unit, one.price_grosze or 0, quantity) for one, quantity in priced)
+        if order.price_grosze is None:
+            needed = sum(value_milli(terms.unit, one.price_grosze or 0, quantity) for one, quantity in matches)
+        else:
+            needed = value_milli(terms.unit, order.price_grosze, order.remaining)
         released = value_milli(terms.unit, replaced.price_grosze or 0, replaced.remaining) if replaced else 0
         floor.cover.require_cash(order.member, needed, released_milli=released)
 

@@ -56,11 +56,12 @@ class Cover:
 
     def change_cash(self, member: str) -> Cash:
         self.changed_cash.add(member)
-        return self.cash.setdefault(member, self.cash_of(member))
+        return self.cash.get(member) or self.cash.setdefault(member, Cash())
 
     def change_stock(self, account: str, instrument: str) -> Stock:
-        self.changed_stock.add((account, instrument))
-        return self.stock.setdefault((account, instrument), self.stock_of(account, instrument))
+        key = account, instrument
+        self.changed_stock.add(key)
+        return self.stock.get(key) or self.stock.setdefault(key, Stock())
 
     def require_cash(self, member: str, needed_milli: int, *, released_milli: int = 0) -> None:
         spare = self.cash_of(member).spare_milli + released_milli

@@ -12,6 +12,7 @@ from exchange.rules.cover import Cover
 from exchange.rules.events import Change, Event, OrderChanged, StateChanged, Trade, TradeKind
 from exchange.rules.markets import Market
 from exchange.rules.orders import BUY, LIVE, Order, Status, Watch
+from exchange.rules.stops import Stops
 from exchange.rules.units import Unit, value_milli
 
 
@@ -77,7 +78,7 @@ class Floor:
     seed: Callable[[], str]
     listings: dict[str, Listing] = field(default_factory=dict)
     orders: dict[int, Order] = field(default_factory=dict)
-    stops: dict[int, Order] = field(default_factory=dict)
+    stops: Stops = field(default_factory=Stops)
     cover: Cover = field(default_factory=Cover)
     last_order_id: int = 0
     last_trade_id: int = 0
@@ -96,10 +97,8 @@ class Floor:
             self.orders[order.id] = orders[order.id] = order
         elif self.orders.pop(order.id, None):
             del orders[order.id]
-        if order.status is Status.WAITING:
-            self.stops[order.id] = order
-        elif order.trigger:
-            self.stops.pop(order.id, None)
+        if order.trigger:
+            self.stops.track(order)
 
     def report(self, change: Change, order: Order, *, reason: str = "", trade: int | None = None) -> None:
         order.reason = reason
@@ -188,7 +187,7 @@ class Floor:
 
     def alert_stops(self, instrument: str, on: Watch, price_grosze: int) -> None:
         """Mark the stops that a price meets. They enter once the command has finished."""
-        for stop in self.stops.values():
-            if not stop.triggered and stop.trigger and stop.trigger.is_met(instrument, on, price_grosze):
+        if self.stops.untriggered:
+            for stop in self.stops.met_by(instrument, on, price_grosze):
                 stop.triggered = True
                 self.report(Change.TRIGGERED, stop)

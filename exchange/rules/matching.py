@@ -55,7 +55,7 @@ def enter(floor: Floor, order: Order, arrival: Arrival, change: Change) -> None:
         floor.report(Change.CANCELLED, order, reason="balancing" if arrival.breaches_dynamic_band else "unfilled")
     elif order.remaining:
         floor.rest(order)
-        if floor.stops and order.price_grosze and _trades(arrival.listing) and not arrival.breaches_dynamic_band:
+        if order.price_grosze and _trades(arrival.listing) and not arrival.breaches_dynamic_band:
             floor.alert_stops(order.instrument, Watch.BID if order.side is BUY else Watch.ASK, order.price_grosze)
     if arrival.breaches_dynamic_band:
         calls.start_balancing(floor, arrival.listing)

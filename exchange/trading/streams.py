@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from exchange.members.roles import BROKERS
 from exchange.trading.views.market import MarketView
-from exchange.web.feeds import Feed
+from exchange.web.feeds import Feed, shared
 
 
 def _feed(name: str, part: Callable[[MarketView], str]) -> Feed:
-    return Feed(name, lambda code: part(MarketView(code)), BROKERS)
+    return Feed(name, lambda code: part(shared(MarketView, code)), BROKERS)
 
 
 FEEDS = [

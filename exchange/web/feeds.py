@@ -1,15 +1,20 @@
 """What an app's `streams.py` may declare in `FEEDS`: views of an instrument that are the same for all who see them."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.utils import translation
 
 from exchange.members.roles import Roles
 from exchange.web.discovery import declared
+
+_T = TypeVar("_T")
+_made: ContextVar[dict[object, Any]] = ContextVar("made_for_feeds")
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,25 @@ class Subscription:
         if isinstance(content, str):
             return event("fragment", {"feed": f"{self.feed.name}:{self.instrument}", "html": content})
         return b"" if content is None else event(self.feed.name, {"instrument": self.instrument} | content)
+
+
+@contextmanager
+def together() -> Iterator[None]:
+    """Feeds that are rendered inside this get the same objects from `shared`."""
+    token = _made.set({})
+    try:
+        yield
+    finally:
+        _made.reset(token)
+
+
+def shared(make: Callable[[str], _T], instrument: str) -> _T:
+    """What several feeds of an instrument read, made once for a change. It must not depend on the language."""
+    made = _made.get({})
+    if (make, instrument) not in made:
+        made[make, instrument] = make(instrument)
+    found: _T = made[make, instrument]
+    return found
 
 
 def event(name: str, data: dict[str, Any]) -> bytes:

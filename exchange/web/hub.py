@@ -15,7 +15,7 @@ from exchange.markets import clock
 from exchange.markets.models import Venue
 from exchange.markets.turn import CHANGES_CHANNEL
 from exchange.web import audience
-from exchange.web.feeds import Subscription, event
+from exchange.web.feeds import Subscription, event, together
 
 CHECK_SECONDS = 3.0
 _PAUSE_SECONDS = 0.03
@@ -83,6 +83,11 @@ def _render(subscription: Subscription) -> bytes:
         # One faulty feed must not silence the others.
         _log.exception("The feed %s failed for %s", subscription.feed.name, subscription.instrument)
         return b""
+
+
+def _render_all(subscriptions: list[Subscription]) -> dict[Subscription, bytes]:
+    with together():
+        return {one: _render(one) for one in subscriptions}
 
 
 class Hub:
@@ -167,7 +172,7 @@ class Hub:
             or one not in self._latest
             or (due and one.feed.timed)
         ]
-        fresh = await query(lambda: {one: _render(one) for one in stale}) if stale else {}
+        fresh = await query(lambda: _render_all(stale)) if stale else {}
         changed = {one for one, content in fresh.items() if content != self._latest.get(one)}
         self._latest = {one: content for one, content in (self._latest | fresh).items() if one in wanted}
         # The clock is the heartbeat too.

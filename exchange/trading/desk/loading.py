@@ -3,17 +3,30 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from django.db.models import Max
-
 from exchange.markets.models import DaySeed, Instrument
 from exchange.markets.reference import Reference
 from exchange.markets.turn import Turn
+from exchange.members import prepared
 from exchange.rules.calendar import Phase
+from exchange.rules.cover import Cash, Stock
 from exchange.rules.floor import Floor, Listing, Terms
 from exchange.rules.orders import LIVE, Order, Status
 from exchange.rules.units import Unit
-from exchange.trading import models, parameters
-from exchange.trading.desk.rows import order_of
+from exchange.trading import parameters
+from exchange.trading.desk.rows import CASH_COLUMNS, STOCK_COLUMNS, moment_of, order_of
+
+_LIVE = f"status IN {tuple(map(str, LIVE))}"
+_CHANGED = "changed_seq > %(seq)s"
+# One statement, as web nodes that take turns each need it for every command.
+_ROWS = f"""
+    SELECT (SELECT json_agg(one) FROM trading_listingstate one WHERE {_CHANGED}),
+        (SELECT json_agg(one) FROM trading_cashcover one WHERE {_CHANGED}),
+        (SELECT json_agg(one) FROM trading_stockcover one WHERE {_CHANGED}),
+        (SELECT json_agg(one ORDER BY priority, id) FROM trading_order one WHERE {{orders}}),
+        (SELECT coalesce(max(id), 0) FROM trading_order),
+        (SELECT coalesce(max(id), 0) FROM trading_trade)
+"""
+_ALL_LIVE, _ALL_CHANGED = _ROWS.format(orders=_LIVE), _ROWS.format(orders=_CHANGED)
 
 
 @dataclass
@@ -64,22 +77,19 @@ def terms_of(reference: Reference, instrument: Instrument, day: date) -> Terms:
 
 
 def _catch_up(floor: Floor, seq: int) -> None:
-    for state in models.ListingState.objects.filter(changed_seq__gt=seq):
-        listing = floor.listings[state.instrument_id]
-        listing.phase, listing.suspended = Phase(state.phase), state.suspended
-        listing.last_price_grosze, listing.calls = state.last_price_grosze, state.calls
-        listing.auction_due, listing.balancing_until = state.auction_due, state.balancing_until
-    for cash in models.CashCover.objects.filter(changed_seq__gt=seq):
-        floor.cover.cash[cash.member_id] = cash.totals()
-    for stock in models.StockCover.objects.filter(changed_seq__gt=seq):
-        floor.cover.stock[stock.account_id, stock.instrument_id] = stock.totals()
-    changed = (
-        models.Order.objects.filter(status__in=LIVE) if seq < 0 else models.Order.objects.filter(changed_seq__gt=seq)
-    )
-    for row in changed.order_by("priority", "id").values():
-        _adopt(floor, order_of(dict(row)))
-    floor.last_order_id = models.Order.objects.aggregate(last=Max("id"))["last"] or 0
-    floor.last_trade_id = models.Trade.objects.aggregate(last=Max("id"))["last"] or 0
+    (found,) = prepared.execute(_ALL_LIVE if seq < 0 else _ALL_CHANGED, {"seq": seq})
+    states, cash, stocks, orders, floor.last_order_id, floor.last_trade_id = found
+    for row in states or ():
+        listing = floor.listings[row["instrument_id"]]
+        listing.phase, listing.suspended = Phase(row["phase"]), row["suspended"]
+        listing.last_price_grosze, listing.calls = row["last_price_grosze"], row["calls"]
+        listing.auction_due, listing.balancing_until = row["auction_due"], moment_of(row["balancing_until"])
+    for row in cash or ():
+        floor.cover.cash[row["member_id"]] = Cash(*(row[name] for name in CASH_COLUMNS))
+    for row in stocks or ():
+        floor.cover.stock[row["account_id"], row["instrument_id"]] = Stock(*(row[name] for name in STOCK_COLUMNS))
+    for row in orders or ():
+        _adopt(floor, order_of(row))
 
 
 def _adopt(floor: Floor, order: Order) -> None:

@@ -1,11 +1,14 @@
 """An order as the rules hold it, and as its table does."""
 
-from dataclasses import asdict
-from datetime import datetime
+from dataclasses import asdict, fields
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from exchange.markets.staging import Row
+from exchange.rules.cover import Cash, Stock
 from exchange.rules.orders import Direction, Order, Side, Status, Trigger, Validity, Watch
+
+CASH_COLUMNS, STOCK_COLUMNS = (tuple(field.name for field in fields(totals)) for totals in (Cash, Stock))
 
 
 class Origin(NamedTuple):
@@ -35,11 +38,18 @@ def row_of(order: Order, changed_at: datetime, changed_seq: int) -> Row:
         "triggered": order.triggered,
         "changed_at": changed_at,
         "changed_seq": changed_seq,
-        **order.origin._asdict(),
+        "broker_id": order.origin.broker_id,
+        "placed_at": order.origin.placed_at,
+        "particulars": order.origin.particulars,
     }
 
 
+def moment_of(text: str | None) -> datetime | None:
+    return datetime.fromisoformat(text) if text else None
+
+
 def order_of(row: Row) -> Order:
+    """`row` is as the database gives it in JSON."""
     stop = row["trigger"]
     return Order(
         id=row["id"],
@@ -50,11 +60,11 @@ def order_of(row: Row) -> Order:
         quantity=row["quantity"],
         price_grosze=row["price_grosze"],
         validity=Validity(row["validity"]),
-        until_day=row["until_day"],
-        until_at=row["until_at"],
+        until_day=row["until_day"] and date.fromisoformat(row["until_day"]),
+        until_at=moment_of(row["until_at"]),
         trigger=stop and Trigger(stop["instrument"], Watch(stop["on"]), Direction(stop["when"]), stop["price_grosze"]),
         close_out=row["close_out"],
-        origin=Origin(row["broker_id"], row["placed_at"], row["particulars"]),
+        origin=Origin(row["broker_id"], datetime.fromisoformat(row["placed_at"]), row["particulars"]),
         filled=row["filled"],
         priority=row["priority"],
         status=Status(row["status"]),

@@ -5,25 +5,22 @@ from dataclasses import asdict, fields
 from exchange.markets import timetable
 from exchange.markets.staging import Table
 from exchange.markets.turn import Turn
-from exchange.rules.cover import Cash, Stock
 from exchange.rules.events import Called, Change, Event, Opened, OrderChanged, StateChanged, Trade
 from exchange.rules.floor import Floor
 from exchange.rules.orders import Order, Status
 from exchange.rules.units import value_grosze
 from exchange.trading import models
 from exchange.trading.desk.removals import tell_of_removals
-from exchange.trading.desk.rows import row_of
+from exchange.trading.desk.rows import CASH_COLUMNS, STOCK_COLUMNS, row_of
 
 EXPIRE_ORDERS, END_BALANCING = "expire_orders", "end_balancing"
-_CASH = tuple(field.name for field in fields(Cash))
-_STOCK = tuple(field.name for field in fields(Stock))
 _TRADE = tuple(field.name for field in fields(Trade))
 _STATE = ("phase", "suspended", "last_price_grosze", "calls", "auction_due", "balancing_until")
 _CHANGEABLE = ("quantity", "price_grosze", "filled", "priority", "status", "reason", "triggered", "changed_at")
 _ORDERS = Table(models.Order, ("id",), (*_CHANGEABLE, "changed_seq"))
 _STATES = Table(models.ListingState, ("instrument_id",), (*_STATE, "changed_seq"))
-_CASH_COVERS = Table(models.CashCover, ("member_id",), (*_CASH, "changed_seq"))
-_STOCK_COVERS = Table(models.StockCover, ("account_id", "instrument_id"), (*_STOCK, "changed_seq"))
+_CASH_COVERS = Table(models.CashCover, ("member_id",), (*CASH_COLUMNS, "changed_seq"))
+_STOCK_COVERS = Table(models.StockCover, ("account_id", "instrument_id"), (*STOCK_COLUMNS, "changed_seq"))
 _TRADES, _CALLS = Table(models.Trade), Table(models.Call)
 _TRADE_COLUMNS = {field.name: field.column for field in models.Trade._meta.concrete_fields}
 
@@ -51,7 +48,8 @@ def save(turn: Turn, floor: Floor) -> None:
         turn.stage(_ORDERS, row_of(order, turn.now, seq))
     _save_totals(turn, floor, seq)
     _schedule_ends(turn, floor, events)
-    tell_of_removals(turn, [order for order in orders.values() if order.status is Status.REMOVED])
+    if removed := [order for order in orders.values() if order.status is Status.REMOVED]:
+        tell_of_removals(turn, removed)
 
 
 def _standing(order: Order) -> dict[str, object]:
@@ -70,16 +68,19 @@ def _journal_order(turn: Turn, event: OrderChanged) -> None:
         "price_grosze": event.price_grosze,
         "priority": event.priority,
     }
-    occasional: dict[str, object] = {"reason": event.reason, "trade": event.trade}
+    if event.reason:
+        data["reason"] = event.reason
+    if event.trade:
+        data["trade"] = event.trade
     if event.change is Change.PLACED:
-        occasional |= {
+        terms = {
             "validity": order.validity,
             "until": order.until_day or order.until_at,
             "trigger": order.trigger and asdict(order.trigger),
             "close_out": order.close_out,
             "particulars": order.origin.particulars,
         }
-    data |= {name: value for name, value in occasional.items() if value}
+        data |= {name: value for name, value in terms.items() if value}
     turn.record(f"order.{event.change}", member=order.member, instrument=order.instrument, order=order.id, **data)
 
 

@@ -97,6 +97,7 @@ class Trade(models.Model):
         ]
         indexes = [
             models.Index(fields=["day", "instrument", "id"], name="trade_of_day"),
+            models.Index(fields=["instrument", "day", "id"], name="trade_of_instrument"),
             models.Index(fields=["buyer", "id"], name="trade_of_buyer"),
             models.Index(fields=["seller", "id"], name="trade_of_seller"),
             models.Index(fields=["instrument", "id"], condition=Q(status__in=UNSETTLED), name="trade_unsettled"),

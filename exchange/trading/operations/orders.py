@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import date, datetime
+from operator import itemgetter
 from types import EllipsisType
 from typing import Any
 
@@ -20,6 +21,8 @@ from exchange.trading.desk.rows import Origin, row_of
 
 MAX_BATCH = 1000
 _MAX_ID = 2**63 - 1
+# A model is made faster from values in the order of its columns.
+_COLUMNS = itemgetter(*(field.attname for field in models.Order._meta.concrete_fields))
 
 
 def place_order(
@@ -68,7 +71,7 @@ def _require_usable_account(turn: Turn, order: Order) -> None:
 
 def _as_stored(turn: Turn, order: Order) -> models.Order:
     # A copy: the next command may change the floor's own order as soon as the lock is free.
-    return models.Order(**row_of(order, turn.now, turn.seq_before + 1))
+    return models.Order(*_COLUMNS(row_of(order, turn.now, turn.seq_before + 1)))
 
 
 def _change_order(

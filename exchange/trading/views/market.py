@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 
 from exchange.markets import clock
 from exchange.markets.reference import Reference
+from exchange.rules.auction import Outcome
 from exchange.rules.calendar import Phase, day_of
 from exchange.rules.orders import Side, Validity, allowed_validities
 from exchange.rules.units import Unit, hundredths, scaled
@@ -41,6 +42,10 @@ class MarketView:
     def last(self) -> tape.LastPrice:
         return tape.last_prices([self.code])[self.code]
 
+    @cached_property
+    def indicative(self) -> Outcome | None:
+        return queries.indicative(self.code) if self.quote.collects_orders else None
+
     def validities(self, *, local: bool = False) -> list[Validity]:
         """Those that a new order can have now."""
         session = self.reference.calendar.session(self.quote.instrument.market, day_of(self.now))
@@ -68,7 +73,7 @@ class MarketView:
             balancing_ends=quote.balancing_until
             if quote.balancing_until and quote.balancing_until > self.now
             else None,
-            indicative=queries.indicative(self.code) if quote.collects_orders else None,
+            indicative=self.indicative,
             validities=" ".join(self.validities()),
             local_validities=" ".join(self.validities(local=True)),
         )
@@ -95,8 +100,7 @@ class MarketView:
         """The latest session's trades; while a crossed book waits for its price, the curves."""
         day = self.last.day
         trades = list(tape.latest(self.code).filter(day=day)[:TAPE_LENGTH]) if day else []
-        indicative = queries.indicative(self.code) if self.quote.collects_orders else None
-        if indicative:
+        if indicative := self.indicative:
             demand, supply = (self._curve(side) for side in Side)
             title, crossing = gettext("Demand and supply"), (indicative.low_grosze, indicative.volume)
             chart = charts.curves(demand, supply, label=title, unit=self.unit, crossing=crossing)
