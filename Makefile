@@ -42,7 +42,11 @@ lint: install
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py makemigrations --check --dry-run
 
-bench: install
+.venv/peers: .venv/installed
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[bench]' \
+		&& touch $@ || echo 'Some peers could not be installed; the report names them.' >&2
+
+bench: .venv/peers
 	$(BIN)/python -m benchmarks $(ARGS)
 
 faults: install

@@ -18,7 +18,7 @@ _HEADER = "number,account,quantity,unit,issued_on,kind,source,production_start,p
 
 
 def _collect(rows):
-    """A book that the auction executes whole. Buys are of 2 and sells of 2 after one of 1, so each order trades twice."""
+    """Equal orders that all cross. Half an order at the front puts the sides out of step, so each trades twice."""
     for number, member in enumerate(market.MEMBERS):
         side, sign = (Side.BUY, 1) if number % 2 else (Side.SELL, -1)
         prices = [market.MIDDLE_GROSZE + sign * (place % 500) for place in range(rows // len(market.MEMBERS))]

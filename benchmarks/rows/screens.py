@@ -15,14 +15,14 @@ _WAIT_SECONDS = 30
 
 def _await(screens, text):
     """When each screen had been sent this text."""
-    heard, times = dict.fromkeys(screens, b""), []
+    heard, times, deadline = dict.fromkeys(screens, b""), [], time.monotonic() + _WAIT_SECONDS
     with selectors.DefaultSelector() as waiting:
         for screen in screens:
             waiting.register(screen, selectors.EVENT_READ)
         while waiting.get_map():
-            if not (ready := waiting.select(_WAIT_SECONDS)):
-                raise RuntimeError("a screen has heard nothing")
-            for key, _events in ready:
+            if time.monotonic() > deadline:
+                raise RuntimeError(f"a screen was not sent {text} within {_WAIT_SECONDS} s")
+            for key, _events in waiting.select(1):
                 screen = key.fileobj
                 if not (more := screen.recv(2**20)):
                     raise RuntimeError("a screen's stream has ended")
@@ -36,7 +36,6 @@ def _await(screens, text):
 def _trade(node, key, screens, number):
     """From sending the order until each screen has the new row of its tape, known by a quantity of its own."""
     quantity = 7001 + 2 * number
-    market.place_all(market.MEMBERS[1], [(Side.SELL, 10_000, market.MIDDLE_GROSZE)])
     time.sleep(0.2)
     began = time.perf_counter()
     node.accepted(client.command(key, "/orders", market.body_of(Side.BUY, quantity, market.MIDDLE_GROSZE)))
@@ -48,6 +47,7 @@ def run(lab):
     with lab.copy_of(market.in_session(lab)) as database, lab.node(database) as port, client.Client(port) as node:
         key, cookies = market.key_of(market.MEMBERS[0]), [market.cookie_of(member) for member in market.MEMBERS]
         feeds = b",".join(_FEED.findall(node.send(client.request("GET", f"/trade/{market.GREEN}", cookies[0])).body))
+        market.place_all(market.MEMBERS[1], [(Side.SELL, 10**9, market.MIDDLE_GROSZE)])
         trades = iter(range(1000))
         for count in counts * 3:
             with ExitStack() as stack:
