@@ -24,7 +24,7 @@ class Crowd:
 
     def __init__(self, keys, ports, seed):
         self.ports, self.dealing = ports, False
-        self.counts, self.faults = Counter(), []
+        self.counts, self.faults, self.contradictions = Counter(), [], []
         self.proposals, self.blocks = {code: deque() for code in MEMBERS}, deque()
         self.allowed = self.begun = self.answered = 0
         self.changed, self.leaving = threading.Condition(), False
@@ -98,7 +98,7 @@ class Caller(threading.Thread):
         if self._routes.random() < DOUBTED:
             self.crowd.count("answered requests sent again on purpose")
             if (second := self._until_answered(request)[0]) != answer:
-                self.crowd.faults.append(Fault(f"one key got two answers: {str(answer)[:80]} and {str(second)[:80]}"))
+                self.crowd.contradictions.append(f"one key got two answers: {str(answer)[:80]} and {str(second)[:80]}")
         return answer
 
     def _until_answered(self, request):

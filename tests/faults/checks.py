@@ -38,6 +38,8 @@ def require_each_command_once(database, crowd):
         for place, (told, found) in enumerate(zip_longest(caller.told, journalled), 1):
             if told != found:
                 raise Fault(f"answer {place} to {caller.name} was {told}, but the journal has {found}")
+    for contradiction in crowd.contradictions:
+        raise Fault(contradiction)
 
 
 def require_cover(database):

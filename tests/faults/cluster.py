@@ -54,7 +54,11 @@ class Part(processes.Child):
         if self.kind == "beat":
             # It has loaded, and waits for the next second.
             return process.cpu_times().user > 0.1 and process.status() == psutil.STATUS_SLEEPING
-        return self._answers(self.log.read_bytes()[self._log_start :].decode(errors="replace"))
+        return self._answers(self.said())
+
+    def said(self):
+        """Since its latest start."""
+        return self.log.read_bytes()[self._log_start :].decode(errors="replace")
 
     def _answers(self, said):
         if not (announced := re.search(r"running at http://127\.0\.0\.1:(\d+)", said)):
@@ -149,10 +153,10 @@ class Cluster:
             for part in self.parts:
                 if not part.has_died():
                     part.is_ready()
-                elif part.kind == "web" and not part.working and "cannot use the database" in part._last_words():
+                elif part.kind == "web" and not part.working and "cannot use the database" in part.said():
                     part.start()
                 else:
-                    raise Fault(f"{part.name} died by itself{part._last_words()}")
+                    raise Fault(f"{part.name} died by itself: {part.said()[-500:]}")
             if time.monotonic() > deadline:
                 raise Fault(f"waited {PATIENCE_SECONDS} s in vain for {what}")
             time.sleep(0.02)

@@ -15,6 +15,6 @@ def test_the_short_fault_run_passes_and_its_controls_fail():
         "postgres in a clearing run",
         "the audit is clean",
         "without the lock fails",
-        "without the idempotency check fails",
+        "without the idempotency check fails, as it must: answer",
     ):
         assert said in done.stdout
