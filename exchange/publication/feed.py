@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import Any
 
+from django.conf import settings
 from django.db.models import BigIntegerField, Count, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast, JSONObject
@@ -29,7 +30,6 @@ from exchange.trading.models import Trade
 Mode = FeedDecision.Mode
 PUBLIC_MARKETS = [market.code for market in MARKETS.values() if market.regulated]
 LEVELS = 5
-VENUE_CODE = "KURS"
 CONCLUDED, CANCELLED = "trade.concluded", "trade.cancelled"
 _BEGINNING = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -51,14 +51,17 @@ class Report:
     instrument_code_type = "OTHR"
     price_notation = "MONE"
     currency = "PLN"
-    venue = VENUE_CODE
     cleared = True
     # The rules let a trade be cancelled, but never changed.
     amendment = False
 
     @property
+    def venue(self) -> str:
+        return settings.VENUE_CODE
+
+    @property
     def trade_code(self) -> str:
-        return f"{VENUE_CODE}{day_of(self.traded_at):%Y%m%d}{self.trade_id:010}"
+        return f"{self.venue}{day_of(self.traded_at):%Y%m%d}{self.trade_id:010}"
 
     @property
     def allowance_type(self) -> str | None:

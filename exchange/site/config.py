@@ -31,6 +31,7 @@ class Config:
     secret_key: str
     sandbox_key: str
     metrics_token: str
+    venue_code: str
     demo: bool
     lock_timeout_seconds: int
     stuck_timeout_seconds: int
@@ -72,6 +73,7 @@ def read() -> Config:
         secret_key=_secret_key(),
         sandbox_key=_text("KURS_SANDBOX_KEY"),
         metrics_token=_text("KURS_METRICS_TOKEN"),
+        venue_code=_venue_code(),
         demo=_text("KURS_DEMO") == "1",
         lock_timeout_seconds=_seconds("KURS_LOCK_TIMEOUT", 60),
         stuck_timeout_seconds=_seconds("KURS_STUCK_TIMEOUT", 180),
@@ -142,6 +144,13 @@ def _secret_key() -> str:
     if key and len(key) < MIN_SECRET_LENGTH:
         raise CannotRun(f"SECRET_KEY must have at least {MIN_SECRET_LENGTH} characters")
     return key
+
+
+def _venue_code() -> str:
+    code = _text("KURS_VENUE_CODE") or "KURS"
+    if not re.fullmatch(r"[A-Z0-9]{4}", code):
+        raise CannotRun(f"KURS_VENUE_CODE must be four capital letters or digits, as a MIC is, not {code!r}")
+    return code
 
 
 def _seconds(name: str, default: int) -> int:

@@ -62,6 +62,13 @@ def test_a_report_has_every_field_and_no_party(rif):
     assert routes_showing("member.example") == []
 
 
+def test_the_operator_names_the_venue(rif, settings):
+    settings.VENUE_CODE = "XMPL"
+    rif.trade("A", "B", 7, "301.50", EUA)
+    (report,) = rif.all(None, f"/live/{EUA}/trades")
+    assert (report["venue"], report["trade_code"]) == ("XMPL", "XMPL202702010000000001")
+
+
 def test_a_contract_is_reported_in_megawatt_hours(ex):
     ex.patch("board", f"/instruments/{MAY}", reference_price="28.00")
     ex.at(TUE, "09:00")

@@ -22,6 +22,7 @@ from exchange.site.runtime.errors import CannotRun
         ("KURS_EMAIL_FROM", "nobody"),
         ("KURS_PUBLIC_URL", "https://exchange.example/kurs"),
         ("KURS_LOCK_TIMEOUT", "0"),
+        ("KURS_VENUE_CODE", "Kurs!"),
         ("KURS_LOG_LEVEL", "loud"),
         ("SECRET_KEY", "hunter2"),
     ],

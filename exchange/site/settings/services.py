@@ -15,6 +15,7 @@ PUBLIC_URL = _found.public_url
 SANDBOX_KEY = _found.sandbox_key
 METRICS_TOKEN = _found.metrics_token
 TRUSTED_PROXIES = _found.trusted_proxies
+VENUE_CODE = _found.venue_code
 DEMO = _found.demo
 LOGGING = _logs.settings(_found.log_level)
 
