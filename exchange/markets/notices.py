@@ -29,6 +29,7 @@ def staff(group: roles.Roles) -> Q:
 def notify(turn: Turn, to: Q, kind: str, subject: Phrase, body: Phrase, *, link: str = "", mail: bool = True) -> None:
     """Put a notice in the inbox of each active user in `to`. `link` is a path on this site."""
     notice = {
+        "address": "",
         "at": turn.now,
         "kind": kind,
         "subjects": in_every_language(subject),
@@ -43,3 +44,11 @@ def notify(turn: Turn, to: Q, kind: str, subject: Phrase, body: Phrase, *, link:
             turn.concerns(member)
         else:
             turn.concerns_everyone()
+
+
+def write_to(turn: Turn, address: str, language: str, kind: str, subject: Phrase, body: Phrase, *, link: str) -> None:
+    """Mail somebody who is no user."""
+    subjects, bodies = ({language: in_every_language(text)[language]} for text in (subject, body))
+    Notice.objects.create(
+        address=address, at=turn.now, kind=kind, subjects=subjects, bodies=bodies, link=link, mail_due_at=timezone.now()
+    )

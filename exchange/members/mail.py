@@ -36,7 +36,7 @@ def send_due() -> int:
             notice = _claim()
             if notice is None:
                 break
-            if not notice.user.is_active:
+            if notice.user and not notice.user.is_active:
                 _claimed(notice).update(mail_due_at=None)
                 continue
             try:
@@ -86,8 +86,10 @@ def _put_off(notice: Notice, error: Exception) -> None:
 
 
 def compose(notice: Notice) -> EmailMessage:
+    language = notice.user.language if notice.user else next(iter(notice.subjects))
+
     def worded(texts: dict[str, str]) -> str:
-        return texts.get(notice.user.language) or next(iter(texts.values()), "")
+        return texts.get(language) or next(iter(texts.values()), "")
 
     # A subject may quote what a user typed, line breaks and all.
     subject = " ".join("".join(c if c.isprintable() else " " for c in worded(notice.subjects)).split())
@@ -97,10 +99,10 @@ def compose(notice: Notice) -> EmailMessage:
     return EmailMessage(
         subject=f"[Kurs] {subject[:200]}",
         body=f"{worded(notice.bodies)}\n\n{link}\n",
-        to=[notice.user.email],
+        to=[notice.user.email if notice.user else notice.address],
         headers={
             "Message-ID": f"<{identity}@{urlsplit(settings.PUBLIC_URL).hostname}>",
             "Auto-Submitted": "auto-generated",
-            "Content-Language": notice.user.language,
+            "Content-Language": language,
         },
     )

@@ -139,7 +139,9 @@ class ApiKey(models.Model):
 class Notice(models.Model):
     """A message to one user, written with the change that it tells of and mailed afterwards."""
 
-    user = models.ForeignKey(User, models.PROTECT, related_name="notices", db_index=False)
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="notices", db_index=False)
+    # In place of a user, for a letter to an outsider. It is worded in one language and is in no inbox.
+    address = models.EmailField(blank=True)
     at = models.DateTimeField()
     kind = models.CharField(max_length=48)
     # By language, so that a notice reads the same after the wording in the code has changed.

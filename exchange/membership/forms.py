@@ -83,6 +83,10 @@ class AcceptanceForm(ReasonForm):
     code = _member_code()
 
 
+class RejectionForm(ReasonForm):
+    tell_contact = django_forms.BooleanField(label=_("E-mail the reason to the contact"), required=False, initial=True)
+
+
 class SuspensionForm(ReasonForm):
     remove_orders = django_forms.BooleanField(label=_("Remove all of its orders"), required=False, initial=True)
 

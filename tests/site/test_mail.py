@@ -13,6 +13,7 @@ from exchange.markets.sequencer import sequenced
 from exchange.members import mail
 from exchange.members.models import Notice, User
 from exchange.site import config
+from tests.support.membership import APPLICATION, page_of, send
 
 
 class Mailbox:
@@ -71,6 +72,18 @@ def test_a_notice_is_mailed_once_in_its_readers_language_with_a_whole_link(ex, m
         ("b@member.example", "[Kurs] Transakcja pozasesyjna", ["Potwierdź.", "https://exchange.example/otc/7"]),
     ]
     assert Notice.objects.filter(mailed_at__isnull=False, mail_due_at=None).count() == 2
+
+
+def test_a_rejected_applicant_gets_the_reason_unless_the_board_withholds_it(ex, mailbox):
+    for name, form in [("Real", {"tell_contact": "on"}), ("False", {})]:
+        sent = ex.post(None, "/applications", **APPLICATION | {"name": name}, language="pl")
+        send(page_of(ex, "board"), f"/membership/applications/{sent['id']}/reject", reason="Brak odpisu z KRS", **form)
+    assert [row["status"] for row in ex.all("board", "/applications")] == ["rejected"] * 2
+    assert mail.send_due() == 1
+    [message] = mailbox.messages
+    assert (message["To"], message["Content-Language"]) == ("contact@wind.example", "pl")
+    assert message["Subject"].strip() == "[Kurs] Wniosek o członkostwo został odrzucony"
+    assert "Brak odpisu z KRS" in message.get_content() and "Real" not in message.get_content()
 
 
 def test_what_a_user_typed_cannot_add_a_header(ex, mailbox):

@@ -80,7 +80,11 @@ def accept_membership_application(call: Call, application_id: int) -> applicatio
     return applications.accept(by=call.user, application_id=application_id, **call.data)
 
 
-@endpoint("POST", f"{_PATH}/reject", roles=access.ENROLLERS, takes=MembershipReason, reply=MembershipApplication)
+class ApplicationRejection(MembershipReason):
+    tell_contact = fields.BooleanField(required=False, help_text="Unless false, the reason is mailed to the contact.")
+
+
+@endpoint("POST", f"{_PATH}/reject", roles=access.ENROLLERS, takes=ApplicationRejection, reply=MembershipApplication)
 def reject_membership_application(call: Call, application_id: int) -> Application:
     """Reject an application."""
     return applications.reject(by=call.user, application_id=application_id, **call.data)

@@ -121,9 +121,21 @@ def accept(*, by: User, application_id: int, code: str, reason: str) -> Accepted
         return Accepted(application, invitation.link)
 
 
-def reject(*, by: User, application_id: int, reason: str) -> Application:
+def reject(*, by: User, application_id: int, reason: str, tell_contact: bool = True) -> Application:
     with sequenced(by) as turn:
-        return _decide(turn, by, application_id, Application.Status.REJECTED, reason)
+        application = _decide(turn, by, application_id, Application.Status.REJECTED, reason)
+        if tell_contact:
+            # Nobody has checked the address, so the letter repeats nothing that the sender typed.
+            notices.write_to(
+                turn,
+                application.contact_email,
+                application.language,
+                "application_rejected",
+                Phrase("Your application for membership is rejected"),
+                Phrase("Reason: %(reason)s\nYou can apply again at this address:", reason=reason),
+                link=reverse("apply"),
+            )
+        return application
 
 
 def _decide(turn: Turn, by: User, application_id: int, status: Application.Status, reason: str) -> Application:

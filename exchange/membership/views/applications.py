@@ -142,7 +142,8 @@ class Accept(OfApplication, Decision):
 class Reject(OfApplication, Decision):
     roles, tone = access.ENROLLERS, "danger"
     submit = _("Reject the application")
-    warning = _("The exchange sends no mail to an address that nobody has checked, so tell the firm yourself.")
+    warning = _("Nobody has checked the contact's address. Send no e-mail if the application looks false.")
+    form_class = forms.RejectionForm
 
     def perform(self, data: dict[str, Any]) -> Done:
         applications.reject(by=self.user, **self.kwargs, **data)
