@@ -123,6 +123,8 @@ def test_a_close_out_may_buy_in_the_rights_that_a_short_lacks(week):
     path = f"/margin-calls/{week.all('A', '/margin-calls')[0]['id']}/close-outs"
     terms = {"instrument": GREEN, "side": "buy", "price": "101.00", "reason": "Buy-in"}
     assert week.request("board", "POST", path, terms | {"quantity": MILLION + 1}).json()["code"] == "not_allowed"
+    resting = week.request("board", "POST", path, terms | {"quantity": MILLION, "validity": "day"})
+    assert resting.json()["code"] == "validity_not_allowed"
     assert week.post("board", path, quantity=MILLION, **terms)["order"]["filled"] == MILLION
 
 

@@ -111,7 +111,10 @@ def test_closing_out_a_position_meets_the_call_at_the_next_run(rtpm):
 
 def test_a_close_out_only_reduces_and_goes_when_the_call_is_met(rtpm):
     call = overdue_call(rtpm)
-    resting = close_out(rtpm, call, "sell", 2, validity="day")
+    rtpm.certify("A", 900_000)
+    rtpm.buy("C", 2, "100.00", MAY)
+    close_out(rtpm, call, "sell", 2)
+    resting = close_out(rtpm, call, "sell", 2, instrument=GREEN, validity="day")
     for code, terms, more in [
         ("not_allowed", ("sell", 2), {}),
         ("not_allowed", ("buy", 1), {}),
@@ -119,18 +122,19 @@ def test_a_close_out_only_reduces_and_goes_when_the_call_is_met(rtpm):
         ("not_allowed", ("sell", 1, "110.00", EUA), {}),
         ("not_found", ("buy", 1), {"account": "B"}),
         ("invalid", ("sell", 1), {"validity": "gte"}),
+        ("validity_not_allowed", ("sell", 1), {"validity": "day"}),
         ("outside_band", ("sell", 1, "79.99"), {}),
         ("forbidden", ("sell", 1), {"who": "B"}),
     ]:
         with refusal(code):
             close_out(rtpm, call, *terms, **more)
-    last = close_out(rtpm, call, "sell", 1, validity="day")
+    last = close_out(rtpm, call, "sell", 1, instrument=GREEN, validity="day")
     assert rtpm.post("board", f"/close-outs/{last['id']}/withdraw", reason="Too low")["order"]["status"] == "removed"
     with refusal("wrong_state"):
         rtpm.post("board", f"/close-outs/{last['id']}/withdraw", reason="Again")
     rtpm.deposit("A", "30000.00")
     assert pick(rtpm.fresh(resting), "status", "reason") == ("removed", "margin_call_met")
-    assert len(rtpm.all("A", f"/margin-calls/{call}/close-outs")) == 2
+    assert len(rtpm.all("A", f"/margin-calls/{call}/close-outs")) == 3
 
 
 def test_on_rpm_only_the_members_own_rights_are_sold_and_only_for_the_debt(rtpm):

@@ -8,7 +8,7 @@ from exchange.markets.sequencer import sequenced
 from exchange.markets.turn import Turn
 from exchange.members.models import Account, User
 from exchange.rules.markets import RPM
-from exchange.rules.orders import BUY, SELL, Order, Side, Validity
+from exchange.rules.orders import BUY, IMMEDIATE, SELL, Side, Status, Validity
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import MILLI, Money, Quantity, Unit, value_milli
 from exchange.trading.desk import look_at_floor
@@ -39,6 +39,13 @@ def place_close_out(
         holder = turn.reference.account(account or call.member_id, of=call.member_id)
         traded = turn.reference.instrument(instrument)
         _require_reducing(turn, holder, traded, Side(side), quantity, price_grosze)
+        # Any other could outlive its purpose, if the member meanwhile traded for itself, and add to its obligations.
+        if validity not in IMMEDIATE and (traded.market, side) != (RPM, SELL):
+            raise Refusal(
+                "validity_not_allowed",
+                "Only a sale of rights may rest in the book. Any other close-out order executes at once.",
+                field="validity",
+            )
         order = orders.place_order(
             by=by,
             close_out_for=call.member_id,
@@ -88,22 +95,17 @@ def withdraw_close_out(*, by: User, order_id: int, reason: str) -> CloseOut:
 def _require_reducing(
     turn: Turn, account: Account, instrument: Instrument, side: Side, quantity: int, price_grosze: int
 ) -> None:
-    floor = look_at_floor(turn)
-    live = [
-        one for one in floor.orders.values() if one.close_out and (one.member, one.side) == (account.member_id, side)
-    ]
-    ordered = sum(one.remaining for one in live if (one.account, one.instrument) == (account.code, instrument.code))
     if instrument.rules.futures:
         held = positions.positions(turn.reference, member=account.member_id, codes=[instrument.code])
         net = sum(position.net for position in held if position.account == account.code)
-        most = (net if side is SELL else -net) - ordered
+        most = net if side is SELL else -net
     elif instrument.market != RPM:
         raise Refusal("not_allowed", "Close-out orders are placed only on RTPM and RPM.", field="instrument")
     elif side is BUY:
         stock = cover.totals(turn).stock_of(account.code, instrument.code)
-        most = stock.unsettled_sales - stock.held - stock.unsettled_purchases - ordered
+        most = stock.unsettled_sales - stock.held - stock.unsettled_purchases
     else:
-        most = _most_to_sell(turn, account, Unit(instrument.unit), price_grosze, live)
+        most = _most_to_sell(turn, account, Unit(instrument.unit), price_grosze)
     if quantity > most:
         raise Refusal(
             "not_allowed",
@@ -113,14 +115,14 @@ def _require_reducing(
         )
 
 
-def _most_to_sell(turn: Turn, account: Account, unit: Unit, price_grosze: int, sells: list[Order]) -> int:
+def _most_to_sell(turn: Turn, account: Account, unit: Unit, price_grosze: int) -> int:
     """As many rights as raise the cash that will still be missing once unsettled trades have cleared."""
     if account.kind == Account.Kind.CLIENT:
         raise Refusal("not_allowed", "A client's rights are not sold for the member's debt.", field="account")
     cash = cover.totals(turn).cash_of(account.member_id)
     missing_milli = cash.unsettled_milli - cash.limit_grosze * MILLI
-    for order in sells:
-        offered = turn.reference.instruments[order.instrument]
-        if offered.market == RPM:
+    for order in look_at_floor(turn).orders.values():
+        if order.close_out and order.member == account.member_id and order.status is Status.OPEN:
+            offered = turn.reference.instruments[order.instrument]
             missing_milli -= value_milli(Unit(offered.unit), order.price_grosze or 0, order.remaining)
     return -(-missing_milli // value_milli(unit, price_grosze, 1))
