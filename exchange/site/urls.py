@@ -9,7 +9,7 @@ from exchange.web.api import routes
 
 _PACKAGES = {"exchange", "registry", "otc", "clearing"}
 _MODULES = [f"{app.name}.urls" for app in apps.get_app_configs() if app.name.split(".")[0] in _PACKAGES]
-_MODULES += ["exchange.site.health_urls", "exchange.site.api_docs", "exchange.site.demo.urls"]
+_MODULES += ["exchange.site.demo.urls"]
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("api/v1/", include(routes.urlpatterns())),

@@ -1,5 +1,9 @@
 """The REST API and its schema."""
 
+from exchange.site.settings import apps as _apps
+
+_apps.INSTALLED_APPS.append("exchange.site.api_docs")  # type: ignore[has-type]
+
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PERMISSION_CLASSES": [],
@@ -18,7 +22,4 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_PATCH": False,
     "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
     "POSTPROCESSING_HOOKS": ["exchange.web.api.schema.close_objects"],
-    "SERVE_INCLUDE_SCHEMA": False,
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
 }

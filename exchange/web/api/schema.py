@@ -1,8 +1,12 @@
 """How drf-spectacular describes the declared calls."""
 
+from functools import cache
 from typing import Any
 
+from django.utils import translation
+from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.renderers import OpenApiJsonRenderer
 
 
 class Schema(AutoSchema):
@@ -20,3 +24,12 @@ def close_objects(result: dict[str, Any], **_context: Any) -> dict[str, Any]:
         if name.endswith("Request") and "properties" in schema:
             schema["additionalProperties"] = False
     return result
+
+
+@cache
+def as_json() -> bytes:
+    """Made once in a process: it takes about a second, and anyone may ask for it."""
+    generator: Any = SchemaGenerator
+    renderer: Any = OpenApiJsonRenderer
+    with translation.override("en"):
+        return bytes(renderer().render(generator().get_schema(public=True)))
