@@ -9,6 +9,7 @@ from html import unescape
 from zipfile import ZipFile
 
 import pytest
+from django.template import Template
 from django.test import Client
 from django.urls import get_resolver, resolve
 from pypdf import PdfReader
@@ -92,8 +93,10 @@ class Caller:
         if response.status_code < 400 and (self.who is None or self.who in OUTSIDERS) and not NAMING.search(url):
             # A filter's value comes back in the page's form and links.
             words = re.sub(f'(=|%3D|value="){FIRST}', "", response.words) if FIRST in url else response.words
-            named = re.search(f".{{0,60}}({FIRST}|{SECOND}{'' if self.who else f'|{THIRD}'}).{{0,20}}", words, re.I)
-            self.expect(not named, response, f"names a member: {named and named[0]}")
+            # The front page quotes the announcement of who is consulted.
+            words = words.replace(f"may consult: {FIRST}", "").upper()
+            for code in (FIRST, SECOND) if self.who else (FIRST, SECOND, THIRD):
+                self.expect(code not in words, response, f"names {code} after {words.partition(code)[0][-80:]!r}")
         return response
 
     def expect(self, holds, response, fault):
@@ -130,10 +133,15 @@ def downloads(response):
     return sorted(path + link if link[0] == "?" else link for link in links if link.partition("?")[0] in ("", path))
 
 
+@pytest.fixture(autouse=True)
+def without_recording_templates(monkeypatch):
+    """The test client would copy the context of every template, which nothing here reads."""
+    monkeypatch.setattr(Template, "_render", lambda template, context: template.nodelist.render(context))
+
+
 @pytest.fixture(scope="module")
 def offered(everything):
     """A route's page as it is shown to someone who may have it."""
-    heartbeat.record()
     callers, pages = {}, {}
 
     def page(route):
@@ -149,19 +157,20 @@ def offered(everything):
 @pytest.mark.parametrize("who", CALLERS)
 def test_pages(everything, offered, who):
     caller = Caller(everything, who)
-    heartbeat.record()
     for route in (route for route in ROUTES if not route.in_api):
         url = route.url(caller.objects)
+        if url == "/readyz":
+            heartbeat.record()
         form = form_for(offered(route).words) if route.method == "POST" else None
-        response = caller.send(route.method, url, form)
-        if not route.admits(who):
-            caller.expect_refusal(response)
-            for link in downloads(offered(route))[:1] if route.method == "GET" and "{own" not in route.template else ():
-                caller.expect_refusal(caller.send("GET", link))
-            continue
-        caller.expect_service(response, route)
-        # The formats share their rows, so each caller takes every third, and a page's callers take them all.
         turn = list(CALLERS).index(who) + zlib.crc32(url.encode())
+        if not route.admits(who):
+            # Those who are refused a page ask by turns for it and for its exports.
+            links = [url, *([] if form else downloads(offered(route)))]
+            caller.expect_refusal(caller.send(route.method, links[turn % len(links)], form))
+            continue
+        response = caller.send(route.method, url, form)
+        caller.expect_service(response, route)
+        # The formats share their rows, so each caller takes every third.
         links = downloads(response) if route.method == "GET" else []
         for link in links[turn % min(3, len(links) or 1) :: 3]:
             download = caller.send("GET", link)

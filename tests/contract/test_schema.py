@@ -26,6 +26,7 @@ from tests.support.routes import CALLERS, ROUTES
 from tests.support.trial import undone
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
+CLIENT = Client()
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 0))
 FUZZING = settings(
     max_examples=EXAMPLES or 3,
@@ -62,7 +63,7 @@ def check(case, secret, **changes):
     kind = sent.headers.get("Content-Type", "application/json")
     headers = {name: sent.headers[name] for name in ("Authorization", "Idempotency-Key") if name in sent.headers}
     with undone():
-        reply = Client().generic(sent.method, sent.path_url, sent.body or b"", kind, headers=headers)
+        reply = CLIENT.generic(sent.method, sent.path_url, sent.body or b"", kind, headers=headers)
         content = reply.getvalue()
     answer = schemathesis.Response(reply.status_code, {name: [value] for name, value in reply.items()}, content, sent, 0, True)
     case.validate_response(answer, checks=CHECKS)
