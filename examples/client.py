@@ -61,7 +61,9 @@ class Kurs:
 
     def events(self, feeds: str) -> Iterator[tuple[str, Any]]:
         """The stream's events, until it closes."""
-        with urlopen(Request(f"{self.site}/stream?feeds={feeds}", headers=self.headers), timeout=TIMEOUT_SECONDS) as stream:
+        with urlopen(
+            Request(f"{self.site}/stream?feeds={feeds}", headers=self.headers), timeout=TIMEOUT_SECONDS
+        ) as stream:
             for line in stream:
                 field, _, value = line.decode().strip().partition(": ")
                 if field == "event":
@@ -76,7 +78,9 @@ def main(site: str, sandbox_key: str) -> None:
     seller, buyer, registrar, clearing = (Kurs(site, keys[name]) for name in ("WIND", "POWER", "registrar", "clearing"))
 
     origin = {"kind": "renewable", "source": "wind", "production_start": "2026-08-01", "production_end": "2026-08-31"}
-    registrar.call("POST", "/certificates", number="PL-1", account="WIND", quantity=50_000, issued_on="2026-11-16", **origin)
+    registrar.call(
+        "POST", "/certificates", number="PL-1", account="WIND", quantity=50_000, issued_on="2026-11-16", **origin
+    )
     clearing.call("POST", "/collateral", member="POWER", amount="1000.00")
 
     green = {"instrument": "PMOZE_A", "validity": "day"}

@@ -40,7 +40,7 @@ class RegisterMovement(fields.Shape):
     certificate = serializers.CharField(source="certificate.number")
     cause = fields.ChoiceField(wording.CAUSES)
     reference = serializers.IntegerField(allow_null=True, help_text="The id of the trade, block or seizure.")
-    pocket = fields.ChoiceField(map(str, wording.POCKETS))
+    pocket = fields.ChoiceField([str(pocket) for pocket in wording.POCKETS])
     quantity = serializers.IntegerField(help_text="Negative where rights left the pocket.")
 
 

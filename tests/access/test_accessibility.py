@@ -63,7 +63,9 @@ def test_pages(everything, pages, visit, site_url, look):
         if not client.get(url).getvalue().lstrip().startswith(b"<!doctype html>"):
             continue
         page.context.clear_cookies()
-        page.context.add_cookies([{"name": name, "value": one.value, "url": site_url} for name, one in client.cookies.items()])
+        page.context.add_cookies(
+            [{"name": name, "value": one.value, "url": site_url} for name, one in client.cookies.items()]
+        )
         page.set_viewport_size({"width": size[0], "height": size[1]})
         page.goto(url)
         faults += [f"{url} as {who}: {fault}" for fault in faults_of(page)]

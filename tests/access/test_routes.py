@@ -27,6 +27,8 @@ from tests.support.trial import undone
 REFUSALS_TABLES = {"markets_entry", "markets_venue", "markets_receipt"}
 # These are meant to name a member to strangers: market makers, those consulted, and a document's holder.
 NAMING = re.compile(r"/(market-makers|consulted-members|announcements|verify/|verifications/)")
+# The front page and the inbox repeat those announcements.
+ANNOUNCED = re.compile(f"may consult: {FIRST}|{FIRST} becomes a market maker")
 # Lists for members that are the same for all of them.
 SHARED = re.compile(r"/(settings|market-settings|otc.totals|tape|position-limits$)")
 # The supervisor's only commands concern its own sign-in, or are any visitor's.
@@ -91,12 +93,12 @@ class Caller:
         if method == "GET" and not url.startswith(("/notices/", "/me/two-step")):
             self.expect(not written, response, f"writes {written}")
         if response.status_code < 400 and (self.who is None or self.who in OUTSIDERS) and not NAMING.search(url):
-            # A filter's value comes back in the page's form and links.
+            # What the caller itself sent comes back in the page's form and links.
             words = re.sub(f'(=|%3D|value="){FIRST}', "", response.words) if FIRST in url else response.words
-            # The front page quotes the announcement of who is consulted.
-            words = words.replace(f"may consult: {FIRST}", "").upper()
+            words = ANNOUNCED.sub("", words).upper()
             for code in (FIRST, SECOND) if self.who else (FIRST, SECOND, THIRD):
-                self.expect(code not in words, response, f"names {code} after {words.partition(code)[0][-80:]!r}")
+                told = code in words and code not in repr(data)
+                self.expect(not told, response, f"names {code} after {words.partition(code)[0][-80:]!r}")
         return response
 
     def expect(self, holds, response, fault):
@@ -116,7 +118,7 @@ class Caller:
 
     def expect_service(self, response, route):
         if route.in_api:
-            # A command may well be refused by the market's rules. One that is not about an object may name a stranger's.
+            # The market's rules may refuse a command. Another member's is sent with the first member's details.
             refusable = {409} if route.method != "GET" else set()
             refusable |= {400, 404} if self.who in OUTSIDERS and route.method != "GET" else set()
             served = response.status_code < 300 or response.status_code in refusable
@@ -128,9 +130,19 @@ class Caller:
 
 def downloads(response):
     """The exports and documents that a page offers of itself."""
-    links = {unescape(link) for link in re.findall(r'href="([^"]*[?&;][\w-]*(?:export|format|file)=[^"]*)"', response.words)}
+    links = {
+        unescape(link) for link in re.findall(r'href="([^"]*[?&;][\w-]*(?:export|format|file)=[^"]*)"', response.words)
+    }
     path = response.wsgi_request.path
     return sorted(path + link if link[0] == "?" else link for link in links if link.partition("?")[0] in ("", path))
+
+
+def routes_for(who, *, in_api):
+    """What a role is refused outright, or given like any visitor, is tried once: as the first member's user."""
+    routes = [route for route in ROUTES if route.in_api == in_api]
+    if who in OUTSIDERS:
+        return [one for one in routes if CALLERS[who] in one.roles and (who == THIRD or not one.admits(None))]
+    return routes
 
 
 @pytest.fixture(autouse=True)
@@ -157,7 +169,7 @@ def offered(everything):
 @pytest.mark.parametrize("who", CALLERS)
 def test_pages(everything, offered, who):
     caller = Caller(everything, who)
-    for route in (route for route in ROUTES if not route.in_api):
+    for route in routes_for(who, in_api=False):
         url = route.url(caller.objects)
         if url == "/readyz":
             heartbeat.record()
@@ -181,7 +193,7 @@ def test_pages(everything, offered, who):
 @pytest.mark.parametrize("who", CALLERS)
 def test_calls(everything, who):
     caller = Caller(everything, who)
-    for route in (route for route in ROUTES if route.in_api):
+    for route in routes_for(who, in_api=True):
         url = route.url(caller.objects)
         body = None if route.method == "GET" else body_for(route.method, url, caller.objects, who)
         response = caller.send(route.method, url, body)
@@ -220,7 +232,10 @@ def test_another_member_gets_no_row_of_the_firsts_lists_whatever_filter_it_sets(
             call = resolve(url).func.view_class.endpoints["GET"]
             lists, filters = [url] if call.paged else [], {"member", "account"} & set(call.reader.fields)
         else:
-            lists, filters = [link for link in downloads(offered(route)) if "export=json" in link], {"member", "account"}
+            lists, filters = (
+                [link for link in downloads(offered(route)) if "export=json" in link],
+                {"member", "account"},
+            )
         for link in lists:
             own = owner.send("GET", link)
             owner.expect(rows_of(own), own, "holds nothing that could leak")
@@ -236,7 +251,11 @@ def test_another_member_cannot_name_the_firsts_objects_in_a_body(everything):
     objects, future = everything.objects, {"instrument": everything.objects["future"], "price": "110.00"}
     for method, path, change in [
         ("POST", "/orders", {"account": objects["account"], **future}),
-        ("POST", "/orders", {"particulars": {"hedging_code": "HDG-00002"}, "instrument": "EUA-2030", "price": "290.00"}),
+        (
+            "POST",
+            "/orders",
+            {"particulars": {"hedging_code": "HDG-00002"}, "instrument": "EUA-2030", "price": "290.00"},
+        ),
         ("PUT", "/order-defaults", {"hedging_code": "HDG-00002"}),
         ("POST", "/otc-deals", {"account": FIRST, "cleared": False, "counterparty": SECOND}),
         ("POST", "/otc-extra-deals", {"account": FIRST}),
@@ -249,7 +268,10 @@ def test_another_member_cannot_name_the_firsts_objects_in_a_body(everything):
     ]:
         response = stranger.send(method, API + path, body_for(method, API + path, objects, THIRD) | change)
         assert response.status_code >= 400 and response.written <= REFUSALS_TABLES, (path, response.words)
-    commands = [{"action": "cancel", "id": objects["order"]}, {"action": "modify", "id": objects["order"], "quantity": 1}]
+    commands = [
+        {"action": "cancel", "id": objects["order"]},
+        {"action": "modify", "id": objects["order"], "quantity": 1},
+    ]
     batch = stranger.send("POST", f"{API}/orders/batch", {"commands": commands})
     assert [result["code"] for result in batch.json()["results"]] == ["not_found"] * 2
     assert not stranger.faults

@@ -45,7 +45,11 @@ def test_a_body_of_no_stated_length_is_cut_off_at_the_limit(everything, site_url
 
 def test_an_oversized_batch_is_refused_unread(everything):
     commands = [{"action": "cancel", "id": everything.objects["order"]}] * 1001
-    assert refusal_of(everything, FIRST, "POST", "/orders/batch", {"commands": commands}) == (400, "invalid", ["commands"])
+    assert refusal_of(everything, FIRST, "POST", "/orders/batch", {"commands": commands}) == (
+        400,
+        "invalid",
+        ["commands"],
+    )
 
 
 def test_every_call_that_reads_refuses_an_oversized_page(everything):

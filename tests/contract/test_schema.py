@@ -65,7 +65,9 @@ def check(case, secret, **changes):
     with undone():
         reply = CLIENT.generic(sent.method, sent.path_url, sent.body or b"", kind, headers=headers)
         content = reply.getvalue()
-    answer = schemathesis.Response(reply.status_code, {name: [value] for name, value in reply.items()}, content, sent, 0, True)
+    answer = schemathesis.Response(
+        reply.status_code, {name: [value] for name, value in reply.items()}, content, sent, 0, True
+    )
     case.validate_response(answer, checks=CHECKS)
     return reply.status_code
 

@@ -35,7 +35,9 @@ def surface(document):
             call = f"{method.upper()} {path}"
             taken[call] = (None, False, False, set())
             for one in operation.get("parameters", ()):
-                taken |= fields(document, one["schema"], f"{call}.{one['in']}:{one['name']}", one.get("required", False))
+                taken |= fields(
+                    document, one["schema"], f"{call}.{one['in']}:{one['name']}", one.get("required", False)
+                )
             body = operation.get("requestBody", {})
             for media, content in body.get("content", {}).items():
                 taken |= fields(document, content["schema"], f"{call}.{media}", body.get("required", False))

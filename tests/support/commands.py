@@ -19,11 +19,11 @@ _BY_FIELD = {
     **dict.fromkeys(["price", "amount", "max_spread_percent", "min_presence_percent"], "30.00"),
     **dict.fromkeys(["until", "expected_at", "now"], _SOON),
     **APPLICATION,
-    **{"instrument": GREEN, "side": "buy", "validity": "gte", "market": "RIF", "error": "price", "year": 2028},
-    **{"member": FIRST, "account": FIRST, "members": [FIRST], "certificate": f"{FIRST}-WHITE", "code": "NEW"},
-    **{"counterparty": f"OTC-{SECOND}", "seller": f"OTC-{SECOND}", "day": "2027-05-28", "mode": "stopped"},
-    **{"email": "new@firm.example", "role": "holder", "language": "pl", "requirement": "undertaking"},
-    **{"value": "17:00", "holds_from": "2027-06-22", "instruments": [NOV], "number": "PL-NEW"},
+    "instrument": GREEN, "side": "buy", "validity": "gte", "market": "RIF", "error": "price", "year": 2028,
+    "member": FIRST, "account": FIRST, "members": [FIRST], "certificate": f"{FIRST}-WHITE", "code": "NEW",
+    "counterparty": f"OTC-{SECOND}", "seller": f"OTC-{SECOND}", "day": "2027-05-28", "mode": "stopped",
+    "email": "new@firm.example", "role": "holder", "language": "pl", "requirement": "undertaking",
+    "value": "17:00", "holds_from": "2027-06-22", "instruments": [NOV], "number": "PL-NEW",
 }
 
 

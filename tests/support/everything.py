@@ -153,7 +153,9 @@ class Everything(Exchange):
         for name, asker in [("request", FIRST), ("their_request", SECOND), ("consented_request", FIRST)]:
             self._keep(name, asker, "/cancellation-requests", trade=self._allowance_trade(), error="price")
         self.post(SECOND, f"/cancellation-requests/{self.objects['consented_request']}/answer", consent=True)
-        self._keep("annulment", "board", "/annulments/band-malfunction", trades=[self._allowance_trade()], reason="Fault")
+        self._keep(
+            "annulment", "board", "/annulments/band-malfunction", trades=[self._allowance_trade()], reason="Fault"
+        )
         self.objects["trade"] = self._allowance_trade()
         self._keep("circumstances", FIRST, "/exceptional-circumstances", market="RIF", reason=PRIVATE)
         terms = {"instrument": NOV, "side": "sell", "quantity": 1, "price": "112.00", "validity": "day"}

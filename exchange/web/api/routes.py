@@ -1,5 +1,6 @@
 """URLs and the OpenAPI description of the declared calls."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -54,13 +55,13 @@ def _described(endpoint: Endpoint) -> Any:
     reads = endpoint.method == "GET"
     summary, _, more = (endpoint.handler.__doc__ or "").partition("\n")
     who = "anyone" if endpoint.roles == ANYONE else ", ".join(sorted(endpoint.roles)) or "the sandbox's key"
-    parameters: list[Any] = [_DAY] if ":day>" in endpoint.path else []
+    parameters: list[Any] = [_DAY] if re.search("[<:]day>", endpoint.path) else []
     if reads:
         parameters += [shape for shape in (endpoint.takes, Paging if endpoint.paged else None) if shape]
     elif not endpoint.guard:
         parameters.append(_IDEMPOTENCY_KEY)
     reply: Any = _page_of(endpoint.reply) if endpoint.paged else endpoint.reply
-    done = {(200, "*/*"): OpenApiTypes.BINARY} if reply is Download else {endpoint.status: reply}
+    done = _files_of(endpoint) if reply is Download else {endpoint.status: reply}
     media = "multipart/form-data" if endpoint.uploads else "application/json"
     security: list[Any] = [{"key": []}, {}] if NOBODY in endpoint.roles else [{"key": []}]
     return extend_schema(
@@ -77,6 +78,12 @@ def _described(endpoint: Endpoint) -> Any:
             503: OpenApiResponse(Refused, "The database is unavailable or busy."),
         },
     )(method)
+
+
+def _files_of(endpoint: Endpoint) -> dict[Any, Any]:
+    formats = getattr(endpoint.reader.fields.get("format"), "choices", ())
+    as_json = {(200, "application/json"): OpenApiTypes.ANY} if "json" in formats else {}
+    return as_json | {(200, "*/*"): OpenApiTypes.BINARY}
 
 
 @cache
