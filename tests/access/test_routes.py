@@ -31,6 +31,8 @@ NAMING = re.compile(r"/(market-makers|consulted-members|announcements|verify/|ve
 ANNOUNCED = re.compile(f"may consult: {FIRST}|{FIRST} becomes a market maker")
 # Lists for members that are the same for all of them.
 SHARED = re.compile(r"/(settings|market-settings|otc.totals|tape|position-limits$)")
+# The first member is admitted everywhere, and is short in no series that is still to be delivered.
+EMPTY = {f"{API}/admission-requests", f"{API}/delivery-obligations"}
 # The supervisor's only commands concern its own sign-in, or are any visitor's.
 OWN_AFFAIRS = re.compile(r"(/api/v1)?/(me|notices|api-keys|sign-in|sign-out|password|apply|applications)(/|$)")
 
@@ -238,7 +240,7 @@ def test_another_member_gets_no_row_of_the_firsts_lists_whatever_filter_it_sets(
             )
         for link in lists:
             own = owner.send("GET", link)
-            owner.expect(rows_of(own), own, "holds nothing that could leak")
+            owner.expect(rows_of(own) or link in EMPTY, own, "holds nothing that could leak")
             joint = "&" if "?" in link else "?"
             for query in ["", *(f"{joint}{name}={FIRST}" for name in sorted(filters))]:
                 theirs = stranger.send("GET", link + query)

@@ -7,6 +7,7 @@ from typing import Any
 
 from django import forms as django_forms
 from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -23,7 +24,7 @@ from exchange.supervision.views.common import ReasonForm, plain, quoted
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Page
+from exchange.web.pages import Action, Fact, Page
 from exchange.web.tables import ListPage
 
 _DECLARERS = roles.BROKERS | roles.CONTROL
@@ -96,6 +97,10 @@ class Declare(CircumstancesCommand):
 
 class End(CircumstancesCommand):
     title, submit, form_class = _("End exceptional circumstances"), _("End now"), ReasonForm
+
+    def facts(self) -> Sequence[Fact]:
+        exemption = get_object_or_404(queries.exemptions_seen_by(self.user), id=self.kwargs["id"])
+        return [(_("Market"), exemption.market), (_("Reason"), exemption.reason)]
 
     def perform(self, data: dict[str, Any]) -> Done:
         operations.end_circumstances(by=self.user, exemption_id=self.kwargs["id"], **data)
