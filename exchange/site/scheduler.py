@@ -21,7 +21,11 @@ logger = logging.getLogger(__name__)
 QUEUE = "kurs"
 # With no worker to take them, beat sends no more than this.
 MAX_WAITING = 10
-_EVERY_SECONDS = {"exchange.markets.tasks.tick": 1, "exchange.members.tasks.send_mail": 2}
+_EVERY_SECONDS = {
+    "exchange.markets.tasks.tick": 1,
+    "exchange.members.tasks.send_mail": 2,
+    "exchange.site.imports.tasks.run_imports": 5,
+}
 
 
 class DatabaseTask(Task):  # type: ignore[misc]

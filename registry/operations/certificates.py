@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -90,7 +90,7 @@ def require_new(issued: Sequence[Issued]) -> None:
 
 
 def _certificate(turn: Turn, issued: Issued, specification: Specification) -> Certificate:
-    details = asdict(issued)
+    details = dict(vars(issued))
     return Certificate(
         account_id=details.pop("account"), instrument_id=specification.code, recorded_at=turn.now, **details
     )

@@ -21,6 +21,7 @@ _OFFLINE = frozenset(
         "makemigrations",
         "spectacular",
         "startapp",
+        "translations",
         "version",
     }
 )

@@ -32,7 +32,7 @@ def decisions_made(stage: Stage, plan: Days) -> Scene:
     publish_announcement(
         by=board,
         title_pl="Prace serwisowe w najbliższą sobotę",
-        body_pl="W sobotę od 8:00 do 12:00 serwis może być niedostępny. Złożone zlecenia pozostają w arkuszu.",
+        body_pl="W sobotę od 8:00 do 12:00 serwis może być niedostępny. Złożone zlecenia pozostają w tabeli zleceń.",
         title_en="Maintenance this Saturday",
         body_en="The site may be unavailable on Saturday from 08:00 to 12:00. Orders stay in the book.",
     )
