@@ -154,6 +154,7 @@ class RequirementDecision(MarketDecision):
     def facts(self) -> Sequence[Fact]:
         if (requirement := self.kwargs["requirement"]) not in checklists.CONFIRMED_BY:
             raise Refusal("not_found", "There is no such record.")
+        access.require(self.user.role == checklists.CONFIRMED_BY[requirement])
         return [*super().facts(), (_("Requirement"), Requirement(requirement).label)]
 
 
