@@ -103,7 +103,7 @@ def test_the_chosen_theme_outlasts_the_page_and_is_not_printed(toolkit, visit):
     expect(page.locator(".bar")).to_be_hidden()
 
 
-@pytest.mark.parametrize("who", [None, "A", "board"])
+@pytest.mark.parametrize("who", [None, "A", "supervisor"])
 def test_the_bar_is_one_line_on_a_small_laptop_in_polish(visit, who):
     page = visit(who, "/announcements", language="pl", size=(1280, 720))
     page.evaluate("document.fonts.ready.then(() => null)")
