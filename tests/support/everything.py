@@ -158,7 +158,7 @@ class Everything(Exchange):
         )
         self.objects["trade"] = self._allowance_trade()
         self._keep("circumstances", FIRST, "/exceptional-circumstances", market="RIF", reason=PRIVATE)
-        terms = {"instrument": NOV, "side": "sell", "quantity": 1, "price": "112.00", "validity": "day"}
+        terms = {"instrument": NOV, "side": "sell", "quantity": 1, "price": "112.00", "validity": "fak"}
         call = f"/margin-calls/{self.objects['margin_call']}"
         self.objects["close_out"] = self.post("operator", f"{call}/close-outs", reason=PRIVATE, **terms)["order"]["id"]
         self.trade(FIRST, SECOND, 1, "130.00", IN_BALANCING)
