@@ -102,12 +102,20 @@ class Balance:
 
 def balances_on(account: str, day: date) -> list[Balance]:
     """An account's holdings at the end of a day, or now if that is still to come."""
-    posted = Posting.objects.filter(account=account, at__lt=moment(day + DAY))
-    by_certificate = posted.values_list(
-        "certificate__instrument", "certificate__instrument__unit", "certificate__number"
-    )
-    summed = by_certificate.annotate(**_sums(Pocket.FREE, Pocket.BLOCKED)).filter(_NOT_EMPTY)
-    return [Balance(*row) for row in summed.order_by("certificate__instrument", "certificate_id")]
+    key = "certificate__instrument", "certificate_id", "certificate__instrument__unit", "certificate__number"
+    held = Holding.objects.filter(_NOT_EMPTY, account=account).values_list(*key, "free", "blocked")
+    since = Posting.objects.filter(account=account, at__gte=moment(day + DAY)).values_list(*key)
+    undone = since.annotate(**{pocket: -moved for pocket, moved in _sums(Pocket.FREE, Pocket.BLOCKED).items()})
+    # Back from the present, so that a recent day does not read all history; in one statement, so that both agree.
+    totals: dict[tuple[Any, ...], tuple[int, int]] = {}
+    for *certificate, free, blocked in held.union(undone, all=True):
+        before = totals.get(tuple(certificate), (0, 0))
+        totals[tuple(certificate)] = before[0] + int(free), before[1] + int(blocked)
+    return [
+        Balance(instrument, unit, number, *amounts)
+        for (instrument, _id, unit, number), amounts in sorted(totals.items())
+        if any(amounts)
+    ]
 
 
 def blocks_seen_by(user: User) -> QuerySet[Block]:

@@ -33,7 +33,10 @@ class CashPosting(models.Model):
     note = models.CharField(max_length=500, blank=True)
 
     class Meta:
-        indexes = [models.Index(fields=["member", "book", "at"], name="cash_of_member")]
+        indexes = [
+            models.Index(fields=["member", "book", "at"], name="cash_of_member"),
+            models.Index(fields=["member", "at", "id"], name="cash_by_time"),
+        ]
         triggers = guards.double_entry(
             amount="amount_grosze",
             per="seq",
