@@ -33,7 +33,8 @@ def open_lab(keep, *, quick):
         os.environ.update(KURS_DATA_DIR=str(path), DJANGO_SETTINGS_MODULE="benchmarks.server.settings")
         found = config.read()
         services.open_folder(found)
-        stack.callback(shutil.rmtree, found.folder.sockets, ignore_errors=True)
+        if not keep:
+            stack.callback(shutil.rmtree, found.folder.sockets, ignore_errors=True)
         parts.load_django()
         yield Lab(found.folder, stack, quick)
 
@@ -96,12 +97,15 @@ class Lab:
             self.use(name)
             parts.migrate()
             return name
-        self._create("draft", base)
+        draft = f"draft_{name}"
+        self._create(draft, base)
+        # Nothing is measured on it, and its copies do not inherit this.
+        connection.cursor().execute("SET synchronous_commit = off")
         parts.migrate()
         build()
         connection.cursor().execute("VACUUM ANALYZE")
         self._disconnect()
-        self.ask(f"ALTER DATABASE draft RENAME TO {name}")
+        self.ask(f"ALTER DATABASE {draft} RENAME TO {name}")
         return name
 
     @contextmanager
