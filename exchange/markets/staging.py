@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db import models
 
-from exchange.markets.journal import canonical
+from exchange.markets.journal import as_json
 
 Row = dict[str, Any]
 
@@ -50,4 +50,4 @@ class Staging:
         """Empty the staging into one statement that ends in `final`."""
         tables, self._tables = self._tables, {}
         parts = ", ".join(f"part{number} AS ({table.sql})" for number, table in enumerate(tables))
-        return f"WITH {parts} {final}" if parts else final, [canonical(list(rows.values())) for rows in tables.values()]
+        return f"WITH {parts} {final}" if parts else final, [as_json(list(rows.values())) for rows in tables.values()]

@@ -17,11 +17,16 @@ from exchange.markets import notices
 from exchange.markets.models import Appointment
 from exchange.markets.reference import VENUE, Reference
 from exchange.markets.turn import Turn, locked
-from exchange.members import roles
+from exchange.members import prepared, roles
 from exchange.rules.calendar import DAY, moment
 from exchange.rules.refusal import Phrase
 
 logger = logging.getLogger(__name__)
+_PENDING = "state = 'pending' AND scope <> ALL(%(halted)s)"
+_EARLIEST = f"""
+    SELECT id, step, subject, due_at FROM markets_appointment
+    WHERE {_PENDING} AND due_at = (SELECT min(due_at) FROM markets_appointment WHERE {_PENDING})
+"""
 
 
 @dataclass(frozen=True)
@@ -144,8 +149,9 @@ def catch_up() -> None:
 def _next_due(turn: Turn) -> Appointment | None:
     if not is_due(turn):
         return None
-    pending = upcoming(turn.reference)
-    earliest = list(pending.filter(due_at=pending.values("due_at")[:1]))
+    halted = list(turn.reference.halted_scopes)
+    rows = () if VENUE in halted else prepared.execute(_EARLIEST, {"halted": halted})
+    earliest = [Appointment(id=id, step=step, subject=subject, due_at=due_at) for id, step, subject, due_at in rows]
     if not earliest or earliest[0].due_at > turn.now:
         turn.wake_at(earliest[0].due_at if earliest else None, exactly=True)
         return None
@@ -155,7 +161,7 @@ def _next_due(turn: Turn) -> Appointment | None:
 
 def _run(turn: Turn, appointment: Appointment) -> None:
     turn.now = appointment.due_at
-    Appointment.objects.filter(id=appointment.id).update(state=Appointment.State.DONE)
+    prepared.execute("UPDATE markets_appointment SET state = 'done' WHERE id = %s", [appointment.id])
     turn.record("step.ran", step=appointment.step, subject=appointment.subject)
     steps()[appointment.step].run(turn, appointment.subject)
 

@@ -9,7 +9,6 @@ from datetime import date, datetime
 from typing import Any
 from uuid import UUID
 
-import psycopg
 from django.conf import settings
 from django.db import OperationalError, connection, transaction
 
@@ -18,6 +17,7 @@ from exchange.markets.clock import NOW_SQL
 from exchange.markets.models import Entry
 from exchange.markets.reference import Reference
 from exchange.markets.staging import Row, Staging, Table
+from exchange.members import prepared
 from exchange.members.models import User
 from exchange.rules.calendar import day_of
 from exchange.rules.refusal import Refusal
@@ -27,8 +27,12 @@ TIMETABLE = "timetable"
 # PostgreSQL refuses a notification of 8,000 bytes.
 _MAX_NOTIFICATION = 7000
 _ENTRIES = Table(Entry)
+# A turn's plans, those of foreign keys and triggers too, are kept. One made for an empty table would go on scanning it
+# as it grows, so scans are a last resort. That inflates their estimates, which must not set off the JIT compiler.
 _LOCK = f"""
-    SELECT {NOW_SQL}, epoch, seq, last_hash, reference_version, next_due_at FROM markets_venue FOR NO KEY UPDATE
+    SELECT {NOW_SQL}, epoch, seq, last_hash, reference_version, next_due_at,
+        set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)
+    FROM markets_venue FOR NO KEY UPDATE
 """
 _ADVANCE = f"""
     UPDATE markets_venue
@@ -69,7 +73,7 @@ class Turn:
 
     def read_venue(self) -> None:
         """Take the lock and start from the venue's row. Only a reset calls this again."""
-        venue, cache = _execute(_LOCK, []).fetchone(), self.cache
+        (venue,), cache = prepared.execute(_LOCK), self.cache
         self.now: datetime = venue[0]
         self.seq: int = venue[2]
         self.seq_before: int = venue[2]
@@ -144,7 +148,7 @@ class Turn:
 
     def _flush_first(self, execute: Callable[..., Any], *query: Any) -> Any:
         if self._staging:
-            _execute(*self._staging.take())
+            prepared.execute(*self._staging.take())
         return execute(*query)
 
     def _finish(self) -> None:
@@ -155,7 +159,7 @@ class Turn:
             return
         sql, rows = self._staging.take(_ADVANCE)
         venue = [self.seq, self._last_hash, self.now, self.cache.reference_version, self.next_due_at]
-        _execute(sql, [*rows, *venue, self._notification()])
+        prepared.execute(sql, [*rows, *venue, self._notification()])
         self.cache.head = self.seq, self._last_hash
 
     def _notification(self) -> str:
@@ -169,15 +173,9 @@ _cache = Cache()
 _mutex = threading.Lock()
 
 
-def _execute(sql: str, parameters: list[object]) -> Any:
-    # The driver's own cursor, with which the server binds the values and keeps the plan, and no wrapper runs.
-    with connection.wrap_database_errors:
-        return psycopg.Cursor(connection.connection).execute(sql, parameters, prepare=True)
-
-
 def _is_journalled(seq: int, last_hash: str) -> bool:
     """After a failover, the new primary may lack commits that this process has seen, and give their numbers anew."""
-    return bool(_execute("SELECT FROM markets_entry WHERE seq = %s AND hash = %s", [seq, last_hash]).rowcount)
+    return bool(prepared.execute("SELECT FROM markets_entry WHERE seq = %s AND hash = %s", [seq, last_hash]).rowcount)
 
 
 @contextmanager

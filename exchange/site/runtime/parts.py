@@ -1,5 +1,6 @@
 """What each process of an exchange does. Each imports only what it needs, which keeps it small."""
 
+import gc
 import os
 import resource
 import shlex
@@ -21,6 +22,8 @@ def load_django() -> None:
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "exchange.site.settings")
     django.setup()
+    # A batch or an auction makes millions of objects, and Python's default would walk the whole book again and again.
+    gc.set_threshold(20_000)
 
 
 @contextmanager

@@ -23,8 +23,8 @@ _ROWS = f"""
         (SELECT json_agg(one) FROM trading_cashcover one WHERE {_CHANGED}),
         (SELECT json_agg(one) FROM trading_stockcover one WHERE {_CHANGED}),
         (SELECT json_agg(one ORDER BY priority, id) FROM trading_order one WHERE {{orders}}),
-        (SELECT coalesce(max(id), 0) FROM trading_order),
-        (SELECT coalesce(max(id), 0) FROM trading_trade)
+        coalesce((SELECT id FROM trading_order ORDER BY id DESC LIMIT 1), 0),
+        coalesce((SELECT id FROM trading_trade ORDER BY id DESC LIMIT 1), 0)
 """
 _ALL_LIVE, _ALL_CHANGED = _ROWS.format(orders=_LIVE), _ROWS.format(orders=_CHANGED)
 

@@ -3,12 +3,15 @@
 import re
 from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime
+from functools import cached_property, partial
 from typing import Any
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.utils.translation import gettext
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
+from rest_framework.fields import SkipField, empty
 
 from exchange.members.models import CODE_LENGTH, validate_code
 from exchange.rules.calendar import FIRST_DAY, LAST_DAY, WARSAW
@@ -28,6 +31,35 @@ class Shape(serializers.Serializer[Any]):
             # ascii(): the name is the caller's text, and may not even be valid Unicode.
             raise ValidationError({ascii(name)[1:-1][:40]: [gettext("Unknown field.")] for name in unknown[:10]})
         return super().to_internal_value(data)
+
+    @cached_property
+    def _writable_fields(self) -> list[Any]:
+        return [field for field in self.fields.values() if not field.read_only]
+
+    def run_validators(self, value: Any) -> None:
+        if self.validators:
+            super().run_validators(value)
+
+    @cached_property
+    def _sources(self) -> list[tuple[str, str, Any]]:
+        return [(name, str(field.source), field) for name, field in self.fields.items() if not field.write_only]
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        """As DRF's, whose general look-up is most of a long reply's cost, but a plain source is read directly."""
+        read = instance.__getitem__ if isinstance(instance, Mapping) else partial(getattr, instance)
+        reply = {}
+        for name, source, field in self._sources:
+            try:
+                value = read(source)
+            except (AttributeError, KeyError, ObjectDoesNotExist):
+                value = empty
+            if value is empty or callable(value):
+                try:
+                    value = field.get_attribute(instance)
+                except SkipField:
+                    continue
+            reply[name] = None if value is None else field.to_representation(value)
+        return reply
 
 
 @extend_schema_field({"type": "string", "pattern": r"^-?[0-9]+(\.[0-9]{1,2})?$", "example": "30.10"})

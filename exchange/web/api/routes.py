@@ -36,10 +36,9 @@ def urlpatterns() -> list[URLPattern]:
     by_path: dict[str, dict[str, Endpoint]] = {}
     for endpoint in declared():
         by_path.setdefault(endpoint.path, {})[endpoint.method] = endpoint
-    # A fixed word goes before a value that would match it too.
-    routes = [
-        path(route, _view(by_path[route]).as_view()) for route in sorted(by_path, key=lambda r: r.replace("<", "~"))
-    ]
+    # Django tries them one by one, so the busiest are first. A fixed word goes before a value that would match it too.
+    ordered = sorted(by_path, key=lambda route: (not route.startswith("orders"), route.replace("<", "~")))
+    routes = [path(route, _view(by_path[route]).as_view()) for route in ordered]
     return [*routes, re_path("", no_such_call)]
 
 
