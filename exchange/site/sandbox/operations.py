@@ -24,6 +24,14 @@ STAFF_ROLES = (Role.BOARD, Role.OPERATOR, Role.REGISTRAR, Role.CLEARING, Role.SU
 LONGEST_MOVE_DAYS = 1830
 # Django fills these when it migrates.
 _KEPT_TABLES = frozenset({"markets_venue", "django_content_type", "auth_permission"})
+# Unlike setval, this is undone with the transaction if the reset fails.
+_RESTART_SEQUENCES = """
+    DO $$ DECLARE used name; BEGIN
+        FOR used IN SELECT sequencename FROM pg_sequences
+            WHERE schemaname = current_schema AND last_value IS NOT NULL AND sequencename !~ '^(django_|auth_)'
+        LOOP EXECUTE 'ALTER SEQUENCE ' || quote_ident(used) || ' RESTART'; END LOOP;
+    END $$
+"""
 
 
 def is_sandbox() -> bool:
@@ -42,10 +50,7 @@ def empty(*, now: datetime, seed: str = "") -> None:
         require_sandbox()
         # DELETE, as TRUNCATE would deadlock with readers and is slower on small tables.
         cursor.execute("SET LOCAL kurs.resetting = 'on'; " + "; ".join(f"DELETE FROM {table}" for table in tables))
-        cursor.execute(
-            "SELECT setval(format('%I.%I', schemaname, sequencename), 1, false) FROM pg_sequences"
-            " WHERE last_value IS NOT NULL AND sequencename !~ '^(django_|auth_)'"
-        )
+        cursor.execute(_RESTART_SEQUENCES)
         Venue.objects.update(
             epoch=uuid.uuid4(),
             seq=0,
