@@ -43,7 +43,7 @@ def confirm(*, by: User, id: int, again: bool = False) -> Import:
 
     `again` says that rows which were saved before are meant to be saved a second time.
     """
-    one = _own(by, id)
+    one = own_import(by, id)
     if one.status in (State.SAVING, State.SAVED):
         return one
     if one.status != State.READY:
@@ -64,15 +64,15 @@ def confirm(*, by: User, id: int, again: bool = False) -> Import:
 
 def discard(*, by: User, id: int) -> Import:
     """Drop an import that has not been saved, with its file."""
-    one = _own(by, id)
+    one = own_import(by, id)
     while one.state in Import.OPEN and not stages.move(one, State.DISCARDED, expires_at=timezone.now()):
-        one = _own(by, id)
+        one = own_import(by, id)
     if one.state == State.SAVED:
         raise Refusal("wrong_state", "This import has already been saved.")
     return one
 
 
-def _own(by: User, id: int) -> Import:
+def own_import(by: User, id: int) -> Import:
     one = queries.import_of(by, id)
     if one.by_id != by.pk:
         raise Refusal("forbidden", "Only the person who sent a file can confirm or discard it.")

@@ -231,7 +231,7 @@ class _Decision(CommandPage):
         return go_to(request, self.origin())
 
     def origin(self) -> str:
-        return _url(queries.import_of(self.user, self.kwargs["id"]))
+        return _url(operations.own_import(self.user, self.kwargs["id"]))
 
 
 class Confirm(_Decision):
