@@ -1,7 +1,7 @@
 """Loading index values from the time before this exchange."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -15,7 +15,7 @@ from exchange.publication.models import Result, Segment
 from exchange.rules import units
 from exchange.rules.calendar import FIRST_DAY
 from exchange.rules.markets import RPM
-from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.refusal import Refusal
 from exchange.rules.units import Money, Unit
 
 MAX_ROWS = 100_000
@@ -61,11 +61,23 @@ def load_past_indices(*, by: User, rows: Sequence[PastIndex], reason: str = "") 
         return loaded
 
 
+def refusals(*, by: User, rows: Sequence[PastIndex]) -> dict[int, Refusal]:
+    """Every row that a load would refuse, by its place in the list. Changes nothing."""
+    with sequenced(by) as turn:
+        return dict(_refusals(turn, rows))
+
+
 def _require_loadable(turn: Turn, rows: Sequence[PastIndex]) -> None:
+    for place, refusal in _refusals(turn, rows):
+        row = rows[place].row or place + 1
+        raise Refusal(refusal.code, "Row %(row)s: %(problem)s", field=refusal.field, row=row, problem=refusal.phrase)
+
+
+def _refusals(turn: Turn, rows: Sequence[PastIndex]) -> Iterator[tuple[int, Refusal]]:
     own = Result.objects.filter(imported=False).order_by("day").values_list("day", flat=True).first()
     start = own or turn.today
     taken = set(Result.objects.filter(day__lt=start).values_list("day", "instrument", "segment"))
-    for place, row in enumerate(rows, 1):
+    for place, row in enumerate(rows):
         try:
             instrument = _require_series(turn, row)
             _require_day(row, instrument, start)
@@ -73,11 +85,9 @@ def _require_loadable(turn: Turn, rows: Sequence[PastIndex]) -> None:
             if (key := (row.day, row.instrument, row.segment)) in taken:
                 raise Refusal("duplicate", "This index already has a value for %(day)s.", field="day", day=row.day)
         except Refusal as refusal:
-            problem: Phrase = refusal.phrase
-            raise Refusal(
-                refusal.code, "Row %(row)s: %(problem)s", field=refusal.field, row=row.row or place, problem=problem
-            ) from None
-        taken.add(key)
+            yield place, refusal
+        else:
+            taken.add(key)
 
 
 def _require_series(turn: Turn, row: PastIndex) -> Instrument:

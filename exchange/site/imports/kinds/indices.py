@@ -6,7 +6,7 @@ from exchange.markets.models import Instrument
 from exchange.members import roles
 from exchange.members.models import User
 from exchange.publication.models import Segment
-from exchange.publication.operations import past, past_preview
+from exchange.publication.operations import past
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import MAX_AMOUNT_GROSZE, MAX_PRICE_GROSZE
 from exchange.site.imports.files import cells
@@ -57,7 +57,7 @@ class Indices(base.Kind):
         base.settle_quantity(values, "volume", instrument.unit)
 
     def problems(self, by: User, rows: Sequence[Row]) -> list[Problem]:
-        refused = past_preview.refusals(by=by, rows=[_past(row) for row in rows])
+        refused = past.refusals(by=by, rows=[_past(row) for row in rows])
         return [Problem.of(rows[place].number, refusal) for place, refusal in refused.items()]
 
     def totals(self, rows: Sequence[Row]) -> list[Phrase]:
