@@ -14,8 +14,9 @@ from exchange.members.models import Account, Member
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Quantity, Unit
 from exchange.trading import queries as trading
+from exchange.web.api.fields import MAX_REASON_LENGTH
 from exchange.web.commands import CommandPage, Confirmation, Done
-from exchange.web.forms import MAX_REASON_LENGTH, Form, MoneyField, QuantityField, TextField
+from exchange.web.forms import Form, MoneyField, QuantityField, TextField
 from exchange.web.navigation import Link
 from exchange.web.pages import Fact
 

@@ -17,9 +17,7 @@ from exchange.rules.calendar import WARSAW
 from exchange.rules.refusal import Refusal
 from exchange.rules.units import MAX_AMOUNT_GROSZE, MAX_PRICE_GROSZE, MAX_QUANTITY, WHOLE_BP, Unit, scaled
 from exchange.web import parsing
-
-MAX_REASON_LENGTH = 500
-_EARLIEST_DAY = date(1900, 1, 1)
+from exchange.web.api.fields import MAX_REASON_LENGTH
 
 
 class Renderer(TemplatesSetting):
@@ -117,7 +115,7 @@ class DayField(forms.Field):
 
     def to_python(self, value: Any) -> date | None:
         with _as_field_error():
-            return parsing.require_known(parsing.parse_day(str(value)), _EARLIEST_DAY) if value else None
+            return parsing.require_known(parsing.parse_day(str(value)), parsing.EARLIEST_DAY) if value else None
 
 
 class MomentField(forms.Field):
@@ -151,6 +149,10 @@ class ReasonField(TextField):
         super().__init__(**usual | options)
 
 
+def code_choices(codes: Iterable[str]) -> list[tuple[str, str]]:
+    return [(code, code) for code in codes]
+
+
 class Form(forms.Form):
     """Override `prepare` to set choices from `self.page`, the view that shows the form."""
 
@@ -170,6 +172,10 @@ class Form(forms.Form):
         field = self.fields[name]
         assert isinstance(field, forms.ChoiceField)
         field.choices = list(choices)
+
+
+class ReasonForm(Form):
+    reason = ReasonField()
 
 
 class FilterForm(Form):

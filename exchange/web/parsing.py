@@ -6,6 +6,8 @@ from datetime import UTC, date, datetime
 from exchange.rules.calendar import FIRST_DAY, LAST_DAY, WARSAW
 from exchange.rules.refusal import Refusal
 
+# For dates from before the calendar, such as a certificate's.
+EARLIEST_DAY = date(1900, 1, 1)
 _MAX_LENGTH = 40
 _SHAPES = [
     re.compile(pattern, re.ASCII)

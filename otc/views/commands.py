@@ -5,7 +5,6 @@ from typing import Any
 from django.forms import ChoiceField, HiddenInput, IntegerField, RadioSelect, TypedChoiceField
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
 from exchange.markets import clock
 from exchange.markets.reference import Reference
@@ -15,6 +14,7 @@ from exchange.publication.models import Result, Segment
 from exchange.rules.markets import OTC
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Phrase
+from exchange.trading.labels import SIDES
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
@@ -32,7 +32,7 @@ class AccountForm(forms.Form):
     """Asks for the account only where the member has more than one."""
 
     def prepare(self) -> None:
-        self.offer("instrument", ((code, code) for code in parts.quoted_units()))
+        self.offer("instrument", forms.code_choices(parts.quoted_units()))
         accounts = parts.accounts(self.page.user.member_code)
         self.offer("account", accounts)
         if len(accounts) < 2:
@@ -49,7 +49,7 @@ class ProposalForm(AccountForm):
     side = ChoiceField(
         label=_("Side"),
         widget=RadioSelect,
-        choices=[(Side.SELL.value, pgettext_lazy("side", "Sell")), (Side.BUY.value, pgettext_lazy("side", "Buy"))],
+        choices=[(side.value, SIDES[side]) for side in (Side.SELL, Side.BUY)],
     )
     instrument = ChoiceField(label=_("Instrument"), initial="PMOZE_A")
     account = ChoiceField(label=_("Account"))

@@ -158,7 +158,7 @@ class CloseOutForm(forms.Form):
         every = sorted(reference.instruments.values(), key=listing_order)
         quoted = [one for market in (RTPM, RPM) for one in every if one.market == market and one.is_quoted(today)]
         own = [code for code, account in reference.accounts.items() if account.member_id == self.page.call.member_id]
-        self.offer("account", [(code, code) for code in own])
+        self.offer("account", forms.code_choices(own))
         self.offer("instrument", [(one.code, one.code) for one in quoted])
         self.offer("side", labels.SIDES.items())
         quantity = self.fields["quantity"]

@@ -37,7 +37,7 @@ class MemberFilter(forms.FilterForm):
         if self.page.user.member_id:
             del self.fields["member"]
         else:
-            self.offer("member", [(code, code) for code in Reference().members])
+            self.offer("member", forms.code_choices(Reference().members))
 
 
 class PositionFilter(MemberFilter, SeriesChoiceFilter):

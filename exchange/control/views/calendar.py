@@ -93,7 +93,7 @@ class Month(Page):
 
 
 class ChangeFilter(forms.FilterForm):
-    market = django_forms.ChoiceField(label=_("Market"), choices=[(code, code) for code in STANDING_HOURS])
+    market = django_forms.ChoiceField(label=_("Market"), choices=forms.code_choices(STANDING_HOURS))
     since = forms.DayField(label=_("From"))
 
 

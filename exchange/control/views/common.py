@@ -59,10 +59,6 @@ def with_scope(data: dict[str, Any]) -> dict[str, Any]:
     return rest | {"market" if data["scope"] in MARKETS else "instrument": data["scope"] or None}
 
 
-class ReasonForm(forms.Form):
-    reason = forms.ReasonField()
-
-
 class NoteForm(forms.Form):
     reason = forms.ReasonField(required=False)
 

@@ -102,7 +102,7 @@ class GrantRequest(RequestCommand):
 
 
 class DeclineRequest(RequestCommand):
-    title, form_class, submit = _("Decline a member's request"), common.ReasonForm, _("Decline")
+    title, form_class, submit = _("Decline a member's request"), forms.ReasonForm, _("Decline")
 
     def perform(self, data: dict[str, Any]) -> Done:
         emergency.decline_removal(by=self.user, request_id=self.kwargs["id"], **data)

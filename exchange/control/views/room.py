@@ -156,7 +156,7 @@ class Steps(ListPage):
 
 
 class RetryStep(CommandPage):
-    roles, title, form_class, submit = CONTROL, _("Retry a failed step"), common.ReasonForm, _("Retry")
+    roles, title, form_class, submit = CONTROL, _("Retry a failed step"), forms.ReasonForm, _("Retry")
     lead = _("The step runs again, and then those that waited behind it, in their order and with their own times.")
 
     @cached_property

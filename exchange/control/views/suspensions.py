@@ -176,7 +176,7 @@ class Extend(SuspensionCommand):
 
 
 class Consent(SuspensionCommand):
-    roles, title, form_class = CLEARING, _("Consent to resume"), common.ReasonForm
+    roles, title, form_class = CLEARING, _("Consent to resume"), forms.ReasonForm
     submit = _("Give consent")
     lead = _("The suspension then ends at its time, or at once if that has passed. The exchange may lift it earlier.")
 
@@ -263,7 +263,7 @@ class GrantRequest(RequestCommand):
 
 
 class DeclineRequest(RequestCommand):
-    title, form_class, submit = _("Decline the clearing house's request"), common.ReasonForm, _("Decline")
+    title, form_class, submit = _("Decline the clearing house's request"), forms.ReasonForm, _("Decline")
 
     def perform(self, data: dict[str, Any]) -> Done:
         requests.decline_suspension(by=self.user, request_id=self.kwargs["id"], **data)

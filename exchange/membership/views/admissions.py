@@ -12,13 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from exchange.members import roles
+from exchange.members.models import MARKET_CHOICES
 from exchange.members.roles import Role
 from exchange.membership import access, checklists, forms, queries
 from exchange.membership.checklists import Item, Progress, Requirement
 from exchange.membership.models import Checklist
 from exchange.membership.operations import admissions
 from exchange.membership.views.common import LIVE, Decision, OfMember, Searchable, SearchFilter, member_url
-from exchange.rules.markets import MARKETS
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.web import columns
 from exchange.web.commands import Done
@@ -41,7 +41,7 @@ _ITEM_STATES = {
 
 
 class RequestFilter(SearchFilter):
-    market = django_forms.ChoiceField(label=_("Market"), choices=[(code, code) for code in MARKETS])
+    market = django_forms.ChoiceField(label=_("Market"), choices=MARKET_CHOICES)
 
 
 class Requests(Searchable):

@@ -12,7 +12,7 @@ from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from exchange.members import roles
-from exchange.members.models import Member
+from exchange.members.models import MARKET_CHOICES, Member
 from exchange.membership import access, forms, queries
 from exchange.membership.operations import admissions, firms
 from exchange.membership.views import people
@@ -38,7 +38,7 @@ def _standing(member: Member) -> str:
 
 
 class MemberFilter(SearchFilter):
-    market = django_forms.ChoiceField(label=_("Market"), choices=[(code, code) for code in MARKETS])
+    market = django_forms.ChoiceField(label=_("Market"), choices=MARKET_CHOICES)
     standing = django_forms.ChoiceField(label=_("Status"), choices=list(_STANDINGS.items()))
 
 

@@ -22,7 +22,7 @@ from exchange.supervision.models.cancellations import UNDECIDED, RequestStatus
 from exchange.supervision.operations import cancellations as operations
 from exchange.supervision.queries import cancellations as queries
 from exchange.supervision.queries.cancellations import SeenRequest
-from exchange.supervision.views.common import InstrumentFilter, ReasonForm, link_to
+from exchange.supervision.views.common import InstrumentFilter, link_to
 from exchange.trading.models import Trade
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
@@ -279,7 +279,7 @@ class Withdraw(RequestCommand):
         return Done(_("The request was withdrawn. The trades stand."), self.url())
 
 
-class ExtensionForm(ReasonForm):
+class ExtensionForm(forms.ReasonForm):
     minutes = forms.ScaledField(
         label=_("Extra time"), suffix="min", initial=15, maximum=operations.LONGEST_EXTENSION_MINUTES
     )

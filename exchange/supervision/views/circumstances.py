@@ -20,7 +20,7 @@ from exchange.supervision.operations import makers as operations
 from exchange.supervision.queries import makers as queries
 from exchange.supervision.queries.cancellations import REGULATED
 from exchange.supervision.views import makers
-from exchange.supervision.views.common import ReasonForm, plain, quoted
+from exchange.supervision.views.common import quoted
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
@@ -67,7 +67,7 @@ class Circumstances(ListPage):
 
 
 class CircumstancesForm(forms.Form):
-    market = django_forms.ChoiceField(label=_("Market"), choices=plain(REGULATED))
+    market = django_forms.ChoiceField(label=_("Market"), choices=forms.code_choices(REGULATED))
     instrument = django_forms.ChoiceField(label=_("Instrument"), required=False)
     until = forms.MomentField(label=_("To"), required=False, help_text=_("If empty, until further notice."))
     reason = forms.ReasonField()
@@ -96,7 +96,7 @@ class Declare(CircumstancesCommand):
 
 
 class End(CircumstancesCommand):
-    title, submit, form_class = _("End exceptional circumstances"), _("End now"), ReasonForm
+    title, submit, form_class = _("End exceptional circumstances"), _("End now"), forms.ReasonForm
 
     def facts(self) -> Sequence[Fact]:
         exemption = get_object_or_404(queries.exemptions_seen_by(self.user), id=self.kwargs["id"])

@@ -1,6 +1,6 @@
 """What the pages of supervision share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 from django import forms as django_forms
@@ -25,13 +25,9 @@ def link_to(url_name: str, attribute: str = "pk") -> Callable[[Any], str | None]
     return link
 
 
-def plain(codes: Iterable[str]) -> Choices:
-    return [(code, code) for code in codes]
-
-
 def quoted(*markets: str) -> Choices:
     found = Instrument.objects.quoted_on(clock.today()).filter(market__in=markets)
-    return plain(one.code for one in sorted(found, key=listing_order))
+    return forms.code_choices(one.code for one in sorted(found, key=listing_order))
 
 
 def member_choices(**wanted: object) -> Choices:
@@ -48,10 +44,6 @@ class NumberField(django_forms.IntegerField):
         super().__init__(min_value=1, max_value=MAX_ID, **options)
 
 
-class ReasonForm(forms.Form):
-    reason = forms.ReasonField()
-
-
 class InstrumentFilter(forms.FilterForm):
     instrument = django_forms.ChoiceField(label=_("Instrument"))
     # Whether to leave out property rights.
@@ -59,7 +51,8 @@ class InstrumentFilter(forms.FilterForm):
 
     def prepare(self) -> None:
         listed = sorted(Instrument.objects.all(), key=listing_order)
-        self.offer("instrument", plain(one.code for one in listed if one.rules.regulated or not self.regulated_only))
+        codes = [one.code for one in listed if one.rules.regulated or not self.regulated_only]
+        self.offer("instrument", forms.code_choices(codes))
         if "member" in self.fields:
             if self.page.user.member_id:
                 del self.fields["member"]

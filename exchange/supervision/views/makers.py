@@ -18,7 +18,7 @@ from exchange.supervision.models import Agreement, ComplianceReport
 from exchange.supervision.operations import makers as operations
 from exchange.supervision.queries import makers as queries
 from exchange.supervision.queries.cancellations import REGULATED
-from exchange.supervision.views.common import MemberFilter, ReasonForm, link_to, member_choices, plain, quoted
+from exchange.supervision.views.common import MemberFilter, link_to, member_choices, quoted
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
@@ -58,7 +58,7 @@ _MEASURES = [
 
 
 class MarketFilter(forms.FilterForm):
-    market = django_forms.ChoiceField(label=_("Market"), choices=plain(REGULATED))
+    market = django_forms.ChoiceField(label=_("Market"), choices=forms.code_choices(REGULATED))
 
 
 class PublicList(ListPage):
@@ -244,7 +244,7 @@ class Confirm(AboutAgreement, CommandPage):
         return Done(_("The account is confirmed."), self.url())
 
 
-class EndForm(ReasonForm):
+class EndForm(forms.ReasonForm):
     last_day = forms.DayField(label=_("Last day"), required=False, help_text=_("If empty, the agreement ends at once."))
     field_order = ["last_day"]
 

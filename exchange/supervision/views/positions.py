@@ -17,7 +17,7 @@ from exchange.rules.units import Unit
 from exchange.supervision.models import HedgingApplication, PositionLimit
 from exchange.supervision.operations import positions as operations
 from exchange.supervision.queries import positions as queries
-from exchange.supervision.views.common import ReasonForm, link_to, plain, quoted
+from exchange.supervision.views.common import link_to, quoted
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
@@ -110,7 +110,7 @@ class SetLimit(LimitCommand):
 
 
 class Lift(LimitCommand):
-    form_class = ReasonForm
+    form_class = forms.ReasonForm
     title = submit = _("Lift the limit")
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -151,7 +151,7 @@ class ApplicationForm(forms.Form):
 
     def prepare(self) -> None:
         accounts = Account.objects.filter(member=self.page.user.member_code, active=True).order_by("code")
-        self.offer("account", plain(accounts.values_list("code", flat=True)))
+        self.offer("account", forms.code_choices(accounts.values_list("code", flat=True)))
 
 
 class Apply(CommandPage):
@@ -212,7 +212,7 @@ class Application(AboutApplication, DetailPage):
 
 
 class Grant(AboutApplication, CommandPage):
-    form_class = ReasonForm
+    form_class = forms.ReasonForm
     title = submit = _("Grant a code")
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -221,7 +221,7 @@ class Grant(AboutApplication, CommandPage):
 
 
 class Reject(AboutApplication, CommandPage):
-    form_class, tone = ReasonForm, "danger"
+    form_class, tone = forms.ReasonForm, "danger"
     title = submit = _("Reject the application")
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -230,7 +230,7 @@ class Reject(AboutApplication, CommandPage):
 
 
 class Revoke(AboutApplication, CommandPage):
-    form_class, tone = ReasonForm, "danger"
+    form_class, tone = forms.ReasonForm, "danger"
     title = submit = _("Revoke the code")
     lead = _("Trades already made stay exempt. Later ones count against the limit, and the code cannot be restored.")
 

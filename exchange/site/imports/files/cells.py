@@ -17,7 +17,6 @@ from exchange.web import parsing
 DECIMAL_MARKS = {"comma": ",", "point": "."}
 DATE_ORDERS = ("dmy", "mdy")
 CURRENCY = ("pln", "zl")
-_EARLIEST_DAY = date(1900, 1, 1)
 _LONGEST_FIGURE = 60
 _INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200D, 0x200E, 0x200F, 0x2060, 0xFEFF])
 _SHEET_ERROR = re.compile(r"#(N/A|N/D!?|NAME\?|NAZWA\?|(REF|ADR|VALUE|ARG|NUM|LICZBA|NULL|ZERO|DIV/0|DZIEL/0)!|#+)")
@@ -166,7 +165,7 @@ def day(cell: Cell, style: Style) -> date:
     if isinstance(cell, datetime) and cell.time() != time():
         raise Refusal("invalid", "Write a date without a time.")
     if isinstance(cell, date):
-        return parsing.require_known(date(cell.year, cell.month, cell.day), _EARLIEST_DAY)
+        return parsing.require_known(date(cell.year, cell.month, cell.day), parsing.EARLIEST_DAY)
     return _written_day(_MIDNIGHT.sub("", _figure(cell)), style.date_order)
 
 
@@ -182,7 +181,7 @@ def _written_day(words: str, order: str) -> date:
         for month, names in enumerate(_MONTHS, 1):
             if any(name.startswith(found["month"]) for name in names.split()):
                 words = f"{found['year']}-{month}-{found['day']}"
-    return parsing.require_known(parsing.parse_day(words), _EARLIEST_DAY)
+    return parsing.require_known(parsing.parse_day(words), parsing.EARLIEST_DAY)
 
 
 def day_or_moment(cell: Cell, style: Style) -> date | datetime:

@@ -10,7 +10,7 @@ from exchange.rules.units import MAX_AMOUNT_GROSZE, Money
 from exchange.site.imports.files import cells
 from exchange.site.imports.files.tables import Column, Problem, Row, Values
 from exchange.site.imports.kinds import base
-from exchange.web.forms import MAX_REASON_LENGTH
+from exchange.web.api.fields import MAX_REASON_LENGTH
 
 
 class Collateral(base.Kind):

@@ -15,7 +15,7 @@ from exchange.site.imports.files.cells import DATE_ORDERS, DECIMAL_MARKS, Style
 from exchange.site.imports.files.decoding import LEGACY_ENCODINGS
 from exchange.site.imports.kinds import KINDS, kind_for
 from exchange.site.imports.kinds.base import Kind
-from exchange.web.forms import MAX_REASON_LENGTH
+from exchange.web.api.fields import MAX_REASON_LENGTH
 
 _SHOWN_ROWS = 20
 _PROGRESS_EVERY = 10_000
