@@ -12,14 +12,14 @@ from clearing import layout, queries
 from clearing.ledgers import Book
 from clearing.models import Charge
 from clearing.queries import balances, fees
-from clearing.views.lists import MemberFilter, MembersList, PeriodFilter, member_choices, url
+from clearing.views.lists import MemberFilter, MembersList, PeriodFilter, member_choices
 from exchange.markets import clock
 from exchange.markets.parameters import Measure
 from exchange.members import language, roles
 from exchange.rules.units import Money, Unit
 from exchange.web import columns
 from exchange.web.navigation import Link
-from exchange.web.pages import Action
+from exchange.web.pages import Action, url
 
 _BY_TIME = {"since": "at__date__gte", "until": "at__date__lte"}
 _BOOKS = {Book.CASH.value: _("Cash"), Book.DUES.value: _("Fees and VAT")}

@@ -1,10 +1,8 @@
 """What the clearing house's lists have in common."""
 
 from collections.abc import Sequence
-from urllib.parse import urlencode
 
 from django import forms
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from clearing.access import READERS
@@ -13,12 +11,6 @@ from exchange.web import columns
 from exchange.web.columns import Column
 from exchange.web.forms import DayField, FilterForm
 from exchange.web.tables import ListPage
-
-
-def url(name: str, *arguments: object, **query: object) -> str:
-    """A page's address, with those of the query's values that are not empty."""
-    asked = urlencode({key: value for key, value in query.items() if value})
-    return reverse(name, args=arguments) + (asked and f"?{asked}")
 
 
 def member_choices() -> list[tuple[str, str]]:

@@ -11,14 +11,13 @@ from clearing.access import OVERSEERS
 from clearing.ledgers import Book
 from clearing.models import CashBalance, Run
 from clearing.queries import balances
-from clearing.views.lists import url
 from exchange.markets.models import Appointment
 from exchange.members import roles
 from exchange.rules.markets import RTPM
 from exchange.trading import queries as trading
 from exchange.web import columns
 from exchange.web.forms import DayField, FilterForm, TextField
-from exchange.web.pages import Action
+from exchange.web.pages import Action, url
 from exchange.web.tables import ListPage, Table
 
 _RUNS = [

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing import layout, queries
 from clearing.operations import collateral, fees
-from clearing.views.lists import member_choices, url
+from clearing.views.lists import member_choices
 from exchange.markets.models import Instrument
 from exchange.members import roles
 from exchange.members.models import Account, Member
@@ -18,7 +18,7 @@ from exchange.web.api.fields import MAX_REASON_LENGTH
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.forms import Form, MoneyField, QuantityField, TextField
 from exchange.web.navigation import Link
-from exchange.web.pages import Fact
+from exchange.web.pages import Fact, url
 
 _PICK = ("", _("Choose…"))
 

@@ -16,7 +16,7 @@ from clearing.models import SuspendedTrade
 from clearing.operations import shortfalls as operations
 from clearing.queries import shortfalls as queries
 from clearing.queries.shortfalls import State
-from clearing.views.lists import MemberFilter, MembersList, url
+from clearing.views.lists import MemberFilter, MembersList
 from exchange.markets import clock
 from exchange.members import language, roles
 from exchange.members.models import User
@@ -28,7 +28,7 @@ from exchange.web.columns import Column
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.forms import FilterForm, Form, MoneyField, ReasonField
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage, ListPage, Table
 
 _STATES = {

@@ -14,10 +14,10 @@ from clearing import documents, layout
 from clearing.access import READERS
 from clearing.models import EveningStatement
 from clearing.queries import statements as queries
-from clearing.views.lists import MembersList, PeriodFilter, url
+from clearing.views.lists import MembersList, PeriodFilter
 from exchange.web import columns
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact
+from exchange.web.pages import Action, Fact, url
 from exchange.web.tables import DetailPage, Table
 
 

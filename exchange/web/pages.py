@@ -36,6 +36,12 @@ class Action:
     data: dict[str, object] = field(default_factory=dict)
 
 
+def url(name: str, *arguments: object, **query: object) -> str:
+    """A page's address, with those of the query's values that are not empty."""
+    asked = urlencode({key: value for key, value in query.items() if value})
+    return reverse(name, args=arguments) + (asked and f"?{asked}")
+
+
 def is_htmx(request: HttpRequest) -> bool:
     return "HX-Request" in request.headers
 

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from exchange.control.models import ConsultedMember
 from exchange.control.operations import balancing
 from exchange.control.views import common
-from exchange.control.views.common import permitted, url
+from exchange.control.views.common import permitted
 from exchange.control.views.instruments import AboutInstrument
 from exchange.markets import clock
 from exchange.members import language
@@ -27,7 +27,7 @@ from exchange.trading import queries
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact
+from exchange.web.pages import Action, Fact, url
 from exchange.web.tables import ListPage, Table
 
 USUAL_EXTENSION = timedelta(minutes=5)

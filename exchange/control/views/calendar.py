@@ -16,7 +16,7 @@ from exchange.control import queries
 from exchange.control.models import PublishedCalendar
 from exchange.control.operations import calendar
 from exchange.control.views import common
-from exchange.control.views.common import permitted, url
+from exchange.control.views.common import permitted
 from exchange.markets import clock
 from exchange.markets.models import SessionChange
 from exchange.markets.reference import Reference
@@ -29,7 +29,7 @@ from exchange.trading.queries import quotes
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import ListPage
 
 

@@ -2,10 +2,8 @@
 
 from collections.abc import Iterable
 from typing import Any
-from urllib.parse import urlencode
 
 from django import forms as django_forms
-from django.urls import reverse
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -17,7 +15,7 @@ from exchange.trading.labels import PHASE_TONES, PHASES
 from exchange.trading.queries import Quote, quotes
 from exchange.web import columns, forms
 from exchange.web.navigation import user_of
-from exchange.web.pages import Action, Page
+from exchange.web.pages import Action, Page, url
 
 REQUEST_STATUS = columns.badge(
     _("Status"), "status", labels=dict(Request.Status.choices), tones={"waiting": "warn", "granted": "good"}
@@ -31,10 +29,6 @@ STATE = columns.badge(
     labels={**PHASES, "suspended": pgettext_lazy("phase", "Suspended")},
     tones={**PHASE_TONES, "suspended": "bad"},
 )
-
-
-def url(name: str, *args: object, **query: object) -> str:
-    return reverse(name, args=args) + (f"?{urlencode(query)}" if query else "")
 
 
 def permitted(page: Page, *offers: tuple[Iterable[str], Action]) -> list[Action]:

@@ -16,7 +16,7 @@ from exchange.control.models import RemovalRequest
 from exchange.control.operations import emergency
 from exchange.control.operations.emergency import Selection
 from exchange.control.views import common
-from exchange.control.views.common import permitted, url
+from exchange.control.views.common import permitted
 from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members.models import Member
@@ -24,7 +24,7 @@ from exchange.members.roles import BROKERS, CONTROL, OVERSIGHT
 from exchange.rules.refusal import Phrase
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
-from exchange.web.pages import Action, Fact
+from exchange.web.pages import Action, Fact, url
 from exchange.web.tables import ListPage
 
 _REACH, _LIMIT = _("Orders in"), _("Orders per second")

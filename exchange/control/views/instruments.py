@@ -12,7 +12,7 @@ from exchange.control import queries
 from exchange.control.models import BandChange
 from exchange.control.operations import instruments
 from exchange.control.views import common
-from exchange.control.views.common import permitted, url
+from exchange.control.views.common import permitted
 from exchange.markets import clock
 from exchange.markets.listing import REVIEW_INTERVAL
 from exchange.markets.models import Instrument
@@ -27,7 +27,7 @@ from exchange.trading.queries import Quote, quote, quotes
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage, ListPage, Table
 
 _NEEDS = {

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from exchange.control import queries
 from exchange.control.operations import announcements, recovery
 from exchange.control.views import common, suspensions
-from exchange.control.views.common import permitted, url
+from exchange.control.views.common import permitted
 from exchange.markets import clock, heartbeat, timetable
 from exchange.markets.models import Appointment
 from exchange.markets.reference import CLEARING, VENUE, Reference
@@ -22,7 +22,7 @@ from exchange.trading import labels
 from exchange.trading.queries import Quote, quotes
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import ListPage, Table
 
 NEXT_STEPS_SHOWN = 8

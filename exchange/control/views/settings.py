@@ -14,7 +14,7 @@ from exchange.control.figures import in_words
 from exchange.control.models import SettingChange
 from exchange.control.operations import settings
 from exchange.control.views import common
-from exchange.control.views.common import permitted, url
+from exchange.control.views.common import permitted
 from exchange.markets import clock
 from exchange.markets.parameters import Measure, Parameter
 from exchange.members.roles import BOARD, SIGNED_IN, STAFF
@@ -22,7 +22,7 @@ from exchange.rules.refusal import Phrase
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage, ListPage, Table
 
 _TITLE = _("Market settings")

@@ -14,7 +14,7 @@ from exchange.control import queries
 from exchange.control.models import Requester, SuspensionRequest
 from exchange.control.operations import requests, suspensions
 from exchange.control.views import common
-from exchange.control.views.common import permitted, url
+from exchange.control.views.common import permitted
 from exchange.markets import clock
 from exchange.markets.models import Suspension
 from exchange.markets.reference import Reference
@@ -25,7 +25,7 @@ from exchange.rules.markets import MARKETS, RIF
 from exchange.rules.refusal import Phrase
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import ListPage
 
 USUAL_LENGTH = timedelta(hours=1)
