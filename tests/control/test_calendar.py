@@ -3,8 +3,9 @@
 import pytest
 
 from exchange.markets.models import DaySeed, SessionChange
-from tests.support.control import decide, journal, last_notice, runs, set_hours, set_terms, start_balancing, state, told
+from tests.support.control import decide, last_notice, runs, set_hours, set_terms, start_balancing, state, told
 from tests.support.exchange import EUA, GREEN, MAY, MON, NOV, THU, TUE, WED, WHITE, Exchange, refusal
+from tests.support.supervision import journalled
 
 
 @pytest.fixture
@@ -17,7 +18,7 @@ def crossed(database):
 
 
 def auctions():
-    return [one.at.strftime("%H:%M UTC") for one in journal("book.called") if one.instrument == GREEN]
+    return [one.at.strftime("%H:%M UTC") for one in journalled("book.called") if one.instrument == GREEN]
 
 
 def test_a_delay_a_second_before_the_auction_moves_it(crossed):

@@ -4,8 +4,9 @@ import pytest
 
 from exchange.markets import throttle
 from exchange.publication.models import Announcement
-from tests.support.control import journal, last_notice, suspend, told
+from tests.support.control import last_notice, suspend, told
 from tests.support.exchange import GREEN, TUE, WHITE, pick, refusal
+from tests.support.supervision import journalled
 
 
 @pytest.fixture
@@ -48,7 +49,7 @@ def test_named_orders_are_removed_all_or_none(ex, orders):
     assert ex.post("operator", "/order-removals", orders=ids, reason="duplicates") == {"removed": ids}
     assert (removed(ex, orders), told("removal_decided")) == (["white", "other"], ["A", "B"])
     assert ex.get("B", "/cover")["required"] == "0.00"
-    assert [(one.author, one.data["reason"]) for one in journal("orders.removal_decided")] == [
+    assert [(one.author, one.data["reason"]) for one in journalled("orders.removal_decided")] == [
         ("operator@exchange.example", "duplicates")
     ]
 

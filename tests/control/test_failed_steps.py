@@ -1,7 +1,8 @@
 from exchange.markets import heartbeat
 from exchange.markets.models import DaySeed
-from tests.support.control import broken, decide, journal, set_terms, state, told
+from tests.support.control import broken, decide, set_terms, state, told
 from tests.support.exchange import EUA, GREEN, MON, TUE, WED, pick, refusal
+from tests.support.supervision import journalled
 
 
 def failed(ex):
@@ -34,7 +35,7 @@ def test_a_failed_auction_halts_its_own_market_and_a_retry_catches_up_in_order(e
     assert (ex.result(TUE), DaySeed.objects.get(day=TUE).public_seed) == (None, None)
 
     step = retry(ex)
-    caught_up = [one for one in journal("step.ran") if one.data["subject"] == "RPM"][-4:]
+    caught_up = [one for one in journalled("step.ran") if one.data["subject"] == "RPM"][-4:]
     assert [(one.data["step"], f"{one.at:%H:%M}") for one in caught_up] == [
         ("change_phase", "10:00"),
         ("change_phase", "10:01"),

@@ -1,7 +1,8 @@
 from exchange.markets.models import ReferencePrice
 from exchange.publication.models import Announcement
-from tests.support.control import journal, last_notice, set_terms, start_balancing, state, told
+from tests.support.control import last_notice, set_terms, start_balancing, state, told
 from tests.support.exchange import EUA, GREEN, MAY, MON, NOV, TUE, Exchange, pick, refusal
+from tests.support.supervision import journalled
 
 
 def widths(ex, code=MAY):
@@ -56,9 +57,9 @@ def test_a_timed_change_restores_itself_and_is_extreme_only_for_a_static_band_in
         ex.buy("A", 1, "110.01", EUA)
     ex.at(TUE, "09:00")
     set_terms(ex, MAY, dynamic_band_percent="7")
-    changes = [(one.instrument, one.data["extreme"], bool(one.data["until"])) for one in journal("band.changed")]
+    changes = [(one.instrument, one.data["extreme"], bool(one.data["until"])) for one in journalled("band.changed")]
     assert changes == [(EUA, False, False), (EUA, True, True), (MAY, False, False)]
-    assert [(one.instrument, one.data["width_bp"]) for one in journal("band.restored")] == [(EUA, 1000)]
+    assert [(one.instrument, one.data["width_bp"]) for one in journalled("band.restored")] == [(EUA, 1000)]
     assert ex.all("clearing", f"/instruments/{EUA}/band-changes")[1]["agreement"] == "by phone"
 
 

@@ -1,7 +1,8 @@
 import pytest
 
-from tests.support.control import journal, last_notice, runs, start_balancing, state, suspend, told
+from tests.support.control import last_notice, runs, start_balancing, state, suspend, told
 from tests.support.exchange import EUA, GREEN, MAY, MON, NOV, THU, TUE, WED, WHITE, pick, refusal
+from tests.support.supervision import journalled
 
 
 def crossed_before_the_auction(ex):
@@ -44,7 +45,7 @@ def test_only_the_board_goes_beyond_the_operators_limit(ex, scope, latest):
     with refusal("too_long"):
         ex.post("operator", f"/suspensions/{made['id']}/extend", **longer)
     ex.post("board", f"/suspensions/{made['id']}/extend", **longer)
-    findings = [journal(f"suspension.{kind}")[0].data["cause_outlasts_limit"] for kind in ("started", "extended")]
+    findings = [journalled(f"suspension.{kind}")[0].data["cause_outlasts_limit"] for kind in ("started", "extended")]
     assert findings == [False, True]
 
 
@@ -165,4 +166,4 @@ def test_a_balancing_is_approved_only_when_old_enough_and_not_suspended(ex):
         ex.post("operator", approve, price="107.00")
     assert ex.post("operator", approve, price="108.00", reason="asked C")["phase"] == "continuous"
     assert ex.trades("kind", "price") == [("balancing", "108.00")]
-    assert [one.data["reason"] for one in journal("balancing.approved")] == ["asked C"]
+    assert [one.data["reason"] for one in journalled("balancing.approved")] == ["asked C"]

@@ -1,4 +1,4 @@
-"""Helpers for the tests of the control room."""
+"""Making the control room's decisions, and looking at what they tell and run."""
 
 from contextlib import contextmanager
 from dataclasses import replace
@@ -7,7 +7,7 @@ from itertools import count
 import pytest
 
 from exchange.markets import timetable
-from exchange.markets.models import Appointment, Entry
+from exchange.markets.models import Appointment
 from exchange.members.models import Notice
 from exchange.rules.calendar import WARSAW
 from tests.support.exchange import MAY, TUE, warsaw
@@ -49,10 +49,6 @@ def told(kind):
 
 def last_notice(kind, language="en"):
     return Notice.objects.filter(kind=kind).latest("id").bodies[language]
-
-
-def journal(kind):
-    return list(Entry.objects.filter(kind=kind).order_by("seq"))
 
 
 def runs(step, subject, day):
