@@ -51,6 +51,10 @@ def instant(value: datetime, *, seconds: bool = False) -> str:
     return f"{day(local.date())} {local.strftime('%H:%M:%S' if seconds else '%H:%M')}"
 
 
+def yes_or_no(value: object) -> str:
+    return gettext("Yes") if value else gettext("No")
+
+
 def figure(value: object) -> str:
     match value:
         case Money(grosze):

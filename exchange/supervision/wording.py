@@ -3,7 +3,7 @@
 import re
 from datetime import date, datetime
 
-from django.utils.translation import gettext, pgettext
+from django.utils.translation import pgettext
 
 from exchange.markets.models import Entry
 from exchange.markets.timetable import steps
@@ -70,7 +70,7 @@ def _value(name: str, value: object) -> str:
         case None:
             return ""
         case bool():
-            return gettext("Yes") if value else gettext("No")
+            return language.yes_or_no(value)
         case int():
             return _number(name, value)
         case dict():

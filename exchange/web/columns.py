@@ -8,7 +8,7 @@ from typing import Any, TypedDict, Unpack
 from django.utils import translation
 from django.utils.html import format_html
 from django.utils.text import slugify
-from django.utils.translation import gettext, pgettext
+from django.utils.translation import pgettext
 from django_stubs_ext import StrOrPromise
 
 from exchange.members import language
@@ -147,10 +147,7 @@ def instant(label: StrOrPromise, source: Source, *, seconds: bool = False, **opt
 
 
 def yes_no(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
-    def word(value: object) -> str:
-        return gettext("Yes") if value else gettext("No")
-
-    return _column(label, source, options, lambda value, row: word(value), word=word)
+    return _column(label, source, options, lambda value, row: language.yes_or_no(value), word=language.yes_or_no)
 
 
 def badge_html(label: object, tone: str = "") -> str:

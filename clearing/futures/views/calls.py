@@ -159,7 +159,7 @@ class CloseOutForm(forms.Form):
         quoted = [one for market in (RTPM, RPM) for one in every if one.market == market and one.is_quoted(today)]
         own = [code for code, account in reference.accounts.items() if account.member_id == self.page.call.member_id]
         self.offer("account", forms.code_choices(own))
-        self.offer("instrument", [(one.code, one.code) for one in quoted])
+        self.offer("instrument", forms.code_choices(one.code for one in quoted))
         self.offer("side", labels.SIDES.items())
         quantity = self.fields["quantity"]
         assert isinstance(quantity, forms.QuantityField)

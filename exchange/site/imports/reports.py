@@ -7,7 +7,7 @@ from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext
 
-from exchange.members.language import figure, is_polish, say
+from exchange.members.language import figure, is_polish, say, yes_or_no
 from exchange.rules.units import Money, Quantity
 from exchange.site.imports.examination import Examined
 from exchange.site.imports.files.tables import Column, Problem
@@ -94,5 +94,5 @@ def _fault(problem: Problem, names: dict[str, str]) -> Fault:
 
 def _shown(column: Column, value: Any) -> str:
     if isinstance(value, bool):
-        return gettext("Yes") if value else gettext("No")
+        return yes_or_no(value)
     return "" if value is None else figure(column.labels.get(value, value))
