@@ -1,10 +1,7 @@
 """Django settings, by topic. What an operator may change comes from the environment."""
 
-# isort: skip_file
-from exchange.site.settings.apps import *  # noqa: F403
 from exchange.site.settings.api import *  # noqa: F403
+from exchange.site.settings.apps import *  # noqa: F403
 from exchange.site.settings.pages import *  # noqa: F403
 from exchange.site.settings.services import *  # noqa: F403
 from exchange.site.settings.signin import *  # noqa: F403
-
-MIDDLEWARE = ["exchange.site.front.Front", *MIDDLEWARE]  # noqa: F405

@@ -1,9 +1,5 @@
 """The REST API and its schema."""
 
-from exchange.site.settings import apps as _apps
-
-_apps.INSTALLED_APPS.append("exchange.site.api_docs")  # type: ignore[has-type]
-
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PERMISSION_CLASSES": [],

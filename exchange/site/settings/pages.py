@@ -15,15 +15,18 @@ LANGUAGE_COOKIE_NAME = "language"
 LOCALE_PATHS = [ASSETS / "locale"]
 
 MIDDLEWARE = [
+    "exchange.site.front.Front",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "exchange.web.middleware.content_security_policy",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "exchange.signin.sessions.idle_timeout",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "exchange.web.middleware.language",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 LOGIN_URL = "sign-in"
 

@@ -2,23 +2,6 @@
 
 from datetime import timedelta as _timedelta
 
-from exchange.site.settings import apps as _apps
-from exchange.site.settings import pages as _pages
-
-INSTALLED_APPS = [
-    *_apps.INSTALLED_APPS,  # type: ignore[has-type]
-    "axes",
-    "django_otp",
-    "django_otp.plugins.otp_static",
-    "django_otp.plugins.otp_totp",
-]
-_after_session = _pages.MIDDLEWARE.index("django.contrib.sessions.middleware.SessionMiddleware") + 1
-MIDDLEWARE = [
-    *_pages.MIDDLEWARE[:_after_session],
-    "exchange.signin.sessions.idle_timeout",
-    *_pages.MIDDLEWARE[_after_session:],
-    "axes.middleware.AxesMiddleware",
-]
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 
 # The idle time-out.
