@@ -10,14 +10,13 @@ from exchange.members.roles import Role
 from exchange.membership import access
 from exchange.membership.checklists import Requirement
 from exchange.membership.models import Application, Checklist
-from exchange.rules.markets import MARKETS
+from exchange.rules.markets import MARKETS, REGULATED
 from exchange.rules.orders import LIVE
 from exchange.rules.refusal import Refusal
 from exchange.signin import factors
 from exchange.trading.models import Order
 
 _Row = TypeVar("_Row", bound=Model)
-REGULATED = [code for code, market in MARKETS.items() if market.regulated]
 
 
 def _one(rows: QuerySet[_Row], key: object) -> _Row:

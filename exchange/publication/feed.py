@@ -20,7 +20,7 @@ from exchange.markets import clock
 from exchange.markets.models import Entry, Instrument
 from exchange.publication.models import FeedDecision
 from exchange.rules.calendar import DAY, day_of, moment
-from exchange.rules.markets import MARKETS
+from exchange.rules.markets import REGULATED
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import RIGHTS_PER_CONTRACT, Unit
@@ -28,7 +28,6 @@ from exchange.trading import queries as trading
 from exchange.trading.models import Trade
 
 Mode = FeedDecision.Mode
-PUBLIC_MARKETS = [market.code for market in MARKETS.values() if market.regulated]
 LEVELS = 5
 CONCLUDED, CANCELLED = "trade.concluded", "trade.cancelled"
 _BEGINNING = datetime(1970, 1, 1, tzinfo=UTC)
@@ -102,7 +101,7 @@ def decisions(market: str) -> list[FeedDecision]:
 def in_force() -> list[FeedDecision]:
     """The latest decision for each market with a public feed."""
     latest = {one.market: one for one in FeedDecision.objects.order_by("market", "-seq").distinct("market")}
-    return [latest.get(market) or FeedDecision(market=market, mode=Mode.LIVE) for market in PUBLIC_MARKETS]
+    return [latest.get(market) or FeedDecision(market=market, mode=Mode.LIVE) for market in REGULATED]
 
 
 def restricted() -> list[FeedDecision]:

@@ -34,6 +34,7 @@ MARKETS = {
     RIF: Market(RIF, checks_holdings=True, has_static_band=True, max_quantity=10_000, regulated=True),
     RTPM: Market(RTPM, has_static_band=True, has_dynamic_band=True, max_quantity=100, regulated=True, futures=True),
 }
+REGULATED = [code for code, market in MARKETS.items() if market.regulated]
 
 STANDING_HOURS = {
     RPM: Hours(frozenset({1, 3}), time(11), time(13, 30)),

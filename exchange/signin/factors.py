@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef
 from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from exchange.markets.models import Venue
+from exchange.markets.kind import is_sandbox
 from exchange.members.keys import digest
 from exchange.members.models import User
 from exchange.members.roles import STAFF
@@ -19,12 +19,8 @@ _APP_DIGITS = 6
 _STORED_LENGTH = 16
 
 
-def in_sandbox() -> bool:
-    return Venue.objects.filter(sandbox=True).exists()
-
-
 def is_required(user: User) -> bool:
-    return user.role in STAFF and not in_sandbox()
+    return user.role in STAFF and not is_sandbox()
 
 
 def is_on(user: User) -> bool:

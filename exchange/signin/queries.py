@@ -4,10 +4,11 @@ from django.conf import settings
 from django.db.models import QuerySet
 from django.utils.translation import get_language
 
+from exchange.markets.kind import is_sandbox
 from exchange.members.models import Notice, User
 from exchange.members.roles import BROKERS, Role
 from exchange.rules.refusal import Refusal
-from exchange.signin import factors, links
+from exchange.signin import links
 
 
 def inbox(user: User) -> QuerySet[Notice]:
@@ -31,7 +32,7 @@ def worded(texts: dict[str, str]) -> str:
 
 def demo_users() -> list[User]:
     """The first user of each role, and a broker of another firm to trade with. Nobody outside a demo's sandbox."""
-    if not (settings.DEMO and factors.in_sandbox()):
+    if not (settings.DEMO and is_sandbox()):
         return []
     active = User.objects.filter(is_active=True, invited=False).select_related("member")
     first = {user.role: user for user in active.order_by("role", "id").distinct("role")}

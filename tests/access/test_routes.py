@@ -220,7 +220,9 @@ def test_a_read_only_key_reads_what_its_user_may_and_makes_no_command(everything
 
 
 def rows_of(response):
-    found = json.loads(response.words) if response.status_code == 200 else []
+    # A filter that is refused gives the page with its error in place of the download.
+    served = response.status_code == 200 and "html" not in response["Content-Type"]
+    found = json.loads(response.words) if served else []
     return {json.dumps(row) for row in (found.get("results", [found]) if isinstance(found, dict) else found)}
 
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from django.utils import timezone
 
+from exchange.markets.kind import is_sandbox
 from exchange.markets.sequencer import sequenced
 from exchange.members import keys, roles
 from exchange.members.models import ApiKey, User
 from exchange.members.roles import Role
 from exchange.membership import access, checklists, queries
 from exchange.rules.refusal import Phrase, Refusal
-from exchange.signin import factors
 from exchange.signin.operations import record, warn
 
 MOST_FOR_A_USER = 20
@@ -42,7 +42,7 @@ def issue_key(*, by: User, name: str, read_only: bool, user_id: int | None = Non
 
 def _require_conformance(user: User) -> None:
     # A sandbox is where software is tried out for the test.
-    if user.role not in roles.BROKERS or user.member is None or factors.in_sandbox():
+    if user.role not in roles.BROKERS or user.member is None or is_sandbox():
         return
     if untested := checklists.untested_markets(user.member):
         raise Refusal(

@@ -19,7 +19,7 @@ from exchange.members.roles import Role
 from exchange.membership import access, identifiers, queries
 from exchange.membership.models import Application
 from exchange.membership.operations import admissions, firms, users
-from exchange.rules.markets import MARKETS
+from exchange.rules.markets import MARKETS, REGULATED
 from exchange.rules.refusal import Phrase, Refusal
 
 MOST_AN_HOUR_FROM_ONE_ADDRESS = 3
@@ -46,7 +46,7 @@ def apply(
     terms = firms.checked(details) | {"contact_name": contact_name, "language": language}
     terms["contact_email"] = identifiers.email(terms.get("contact_email", ""), field="contact_email")
     terms["markets"] = [code for code in MARKETS if code in map(queries.market, markets)]
-    if set(terms["markets"]) & set(queries.REGULATED) and not terms.get("lei"):
+    if set(terms["markets"]) & set(REGULATED) and not terms.get("lei"):
         raise Refusal("invalid", "A member of RIF or RTPM must have an LEI.", field="lei")
     sender = "" if by and by.role in access.ENROLLERS else _sender(network_address)
     # Judged before the turn too, so that a flood never queues for the venue's lock.

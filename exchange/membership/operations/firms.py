@@ -11,6 +11,7 @@ from exchange.markets.turn import Turn
 from exchange.members.models import Account, Member, User, new_otc_code
 from exchange.members.roles import Role
 from exchange.membership import access, identifiers, queries
+from exchange.rules.markets import REGULATED
 from exchange.rules.refusal import Phrase, Refusal
 
 DETAILS = ("name", "nip", "lei", "address", "contact_email", "brokerage_house", "own_software")
@@ -72,7 +73,7 @@ def _require_unique(details: dict[str, Any], code: str) -> None:
 
 
 def _require_still_qualified(member: Member, changes: dict[str, Any]) -> None:
-    if changes.get("lei") == "" and member.admissions.filter(market__in=queries.REGULATED).exists():
+    if changes.get("lei") == "" and member.admissions.filter(market__in=REGULATED).exists():
         raise Refusal("not_allowed", "A member of RIF or RTPM must have an LEI.", field="lei")
     clients = member.accounts.filter(kind=Account.Kind.CLIENT, active=True)
     if changes.get("brokerage_house") is False and clients.exists():

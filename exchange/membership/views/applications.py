@@ -12,10 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from exchange.members import roles
+from exchange.members.language import yes_or_no
 from exchange.membership import access, forms, queries
 from exchange.membership.models import Application
 from exchange.membership.operations import applications
-from exchange.membership.views.common import LIVE, Decision, Searchable, SearchFilter, invited, member_url, yes_or_no
+from exchange.membership.views.common import LIVE, Decision, Searchable, SearchFilter, invited, member_url
 from exchange.rules.refusal import Phrase
 from exchange.web import columns
 from exchange.web.commands import CommandPage, Done

@@ -27,10 +27,6 @@ def member_url(code: str | None) -> str:
     return reverse("member", args=[code]) if code else ""
 
 
-def yes_or_no(value: bool) -> str:
-    return gettext("Yes") if value else gettext("No")
-
-
 class OfMember(Page):
     """A page under `members/CODE`."""
 

@@ -12,12 +12,13 @@ from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from exchange.members import roles
+from exchange.members.language import yes_or_no
 from exchange.members.models import MARKET_CHOICES, Member
 from exchange.membership import access, forms, queries
 from exchange.membership.operations import admissions, firms
 from exchange.membership.views import people
 from exchange.membership.views.admissions import STATE_TONES, STATES
-from exchange.membership.views.common import LIVE, Decision, OfMember, Searchable, SearchFilter, member_url, yes_or_no
+from exchange.membership.views.common import LIVE, Decision, OfMember, Searchable, SearchFilter, member_url
 from exchange.rules.markets import MARKETS
 from exchange.web import columns
 from exchange.web.commands import CommandPage, Done

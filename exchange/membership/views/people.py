@@ -12,6 +12,7 @@ from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from exchange.members import roles
+from exchange.members.language import yes_or_no
 from exchange.members.models import CODE_LENGTH, Member, User
 from exchange.members.roles import Role
 from exchange.membership import access, forms, queries
@@ -24,7 +25,6 @@ from exchange.membership.views.common import (
     SearchFilter,
     invited,
     member_url,
-    yes_or_no,
 )
 from exchange.signin import factors
 from exchange.web import columns

@@ -10,6 +10,7 @@ from exchange.publication import feed
 from exchange.publication.models import FeedDecision
 from exchange.publication.operations.feed import MAX_DELAY_MINUTES, decide_feed
 from exchange.rules.calendar import Phase
+from exchange.rules.markets import REGULATED
 from exchange.trading import queries as trading
 from exchange.trading.api.instruments import Level
 from exchange.web.api import Call, Rows, endpoint, fields, listing
@@ -44,7 +45,7 @@ class TradeReport(fields.Shape):
 
 
 class FeedState(fields.Shape):
-    market = fields.ChoiceField(feed.PUBLIC_MARKETS)
+    market = fields.ChoiceField(REGULATED)
     mode = fields.ChoiceField(feed.Mode.values)
     delay_minutes = serializers.IntegerField()
     reason = fields.OptionalTextField()

@@ -12,6 +12,7 @@ from exchange.publication import feed
 from exchange.publication.announcements import announce
 from exchange.publication.feed import Mode
 from exchange.publication.models import FeedDecision
+from exchange.rules.markets import REGULATED
 from exchange.rules.refusal import Refusal
 
 MAX_DELAY_MINUTES = 24 * 60
@@ -46,7 +47,7 @@ def decide_feed(
 
 
 def require_terms(market: str, mode: str, reason: str, delay_minutes: int | None) -> None:
-    if market not in feed.PUBLIC_MARKETS:
+    if market not in REGULATED:
         raise Refusal("invalid", "%(code)s has no public feed. Only RIF and RTPM do.", field="market", code=market)
     if mode not in Mode.values:
         raise Refusal("invalid", "A feed is live, delayed or stopped.", field="mode")

@@ -21,6 +21,7 @@ from exchange.publication.operations.feed import MAX_DELAY_MINUTES, decide_feed,
 from exchange.publication.views import figures
 from exchange.publication.views.base import PublicPage
 from exchange.rules.calendar import FIRST_DAY
+from exchange.rules.markets import REGULATED
 from exchange.trading import queries as trading
 from exchange.web import columns, forms, parsing
 from exchange.web.columns import Column
@@ -157,9 +158,7 @@ class Reports(PublicPage, DetailPage):
 
 
 class FeedForm(forms.Form):
-    market = django_forms.ChoiceField(
-        label=_("Market"), choices=[(one, labels.MARKETS[one]) for one in feed.PUBLIC_MARKETS]
-    )
+    market = django_forms.ChoiceField(label=_("Market"), choices=[(one, labels.MARKETS[one]) for one in REGULATED])
     mode = django_forms.ChoiceField(
         label=_("The feed from now on"), choices=feed.Mode.choices, widget=django_forms.RadioSelect
     )

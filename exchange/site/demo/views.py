@@ -8,11 +8,11 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from exchange.markets import clock
+from exchange.markets.kind import is_sandbox
 from exchange.markets.reference import Reference
 from exchange.members.roles import ANYONE
 from exchange.rules.calendar import day_of
 from exchange.site.demo import agenda, routine
-from exchange.site.sandbox.operations import is_sandbox
 from exchange.web.navigation import Banner
 from exchange.web.pages import Page, go_to
 

@@ -10,6 +10,7 @@ from django.db.models import F
 from django.db.models.functions import Now
 
 from exchange.markets import enrolment, timetable
+from exchange.markets.kind import is_sandbox
 from exchange.markets.models import Venue
 from exchange.markets.models.sequence import GENESIS_HASH
 from exchange.markets.turn import Turn, locked
@@ -32,10 +33,6 @@ _RESTART_SEQUENCES = """
         LOOP EXECUTE 'ALTER SEQUENCE ' || quote_ident(used) || ' RESTART'; END LOOP;
     END $$
 """
-
-
-def is_sandbox() -> bool:
-    return Venue.objects.filter(sandbox=True).exists()
 
 
 def require_sandbox() -> None:

@@ -8,7 +8,7 @@ from django.db.models import Prefetch, Q, QuerySet
 
 from exchange.markets.models import Appointment
 from exchange.members.models import User
-from exchange.rules.markets import MARKETS
+from exchange.rules.markets import REGULATED
 from exchange.rules.refusal import Refusal
 from exchange.supervision.models import CancellationRequest, RequestedTrade
 from exchange.supervision.models.cancellations import UNDECIDED, RequestStatus
@@ -17,7 +17,6 @@ from exchange.trading.queries import trades_seen_by
 
 TIME_TO_ASK = TIME_TO_ANSWER = timedelta(minutes=15)
 MAX_TRADES = 200
-REGULATED = [code for code, market in MARKETS.items() if market.regulated]
 # A request has the first of these that any of its trades has.
 _PRECEDENCE = ("asked", "consented", "cancelled", "declined", "withdrawn", "refused")
 

@@ -15,10 +15,10 @@ from django_stubs_ext import StrOrPromise
 
 from exchange.markets import clock
 from exchange.members import roles
+from exchange.rules.markets import REGULATED
 from exchange.supervision.models import Exemption
 from exchange.supervision.operations import makers as operations
 from exchange.supervision.queries import makers as queries
-from exchange.supervision.queries.cancellations import REGULATED
 from exchange.supervision.views import makers
 from exchange.supervision.views.common import quoted
 from exchange.web import columns, forms

@@ -13,11 +13,11 @@ from django.utils.translation import gettext_lazy as _
 
 from exchange.members import language, roles
 from exchange.members.models import CODE_LENGTH, User, validate_code
+from exchange.rules.markets import REGULATED
 from exchange.rules.units import scaled
 from exchange.supervision.models import Agreement, ComplianceReport
 from exchange.supervision.operations import makers as operations
 from exchange.supervision.queries import makers as queries
-from exchange.supervision.queries.cancellations import REGULATED
 from exchange.supervision.views.common import MemberFilter, link_to, member_choices, quoted
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done

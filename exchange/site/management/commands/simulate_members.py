@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
+from exchange.markets.kind import is_sandbox
 from exchange.site.demo.live import Simulation
-from exchange.site.sandbox.operations import is_sandbox
 
 
 class Command(BaseCommand):
