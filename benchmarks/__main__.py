@@ -21,7 +21,7 @@ ROWS = {
     "screens": "a trade reaching open trading screens",
     "memory": "the memory of an idle `kurs serve`",
 }
-LONGEST_RUN_SECONDS = 3600
+LONGEST_RUN_SECONDS, LONGEST_IDLE_SECONDS = 3600, 1800
 
 
 def main():
@@ -32,7 +32,10 @@ def main():
     parser.add_argument("rows", nargs="*", metavar="ROW", help="the rows to run (default: all)")
     parser.add_argument("--quick", action="store_true", help="small sizes, which only show that everything runs")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the prepared databases here for the next run")
+    parser.add_argument("--idle", type=int, metavar="SECONDS", help="how long `memory` watches (default: 60)")
     options = parser.parse_args()
+    if options.idle is not None and not 0 < options.idle <= LONGEST_IDLE_SECONDS:
+        parser.error(f"--idle is from 1 to {LONGEST_IDLE_SECONDS}")
     if unknown := [name for name in options.rows if name not in ROWS]:
         parser.error(f"there is no row {unknown[0]!r}; choose from {', '.join(ROWS)}")
     # Leaving by an exception stops the servers.
@@ -41,7 +44,7 @@ def main():
     signal.alarm(LONGEST_RUN_SECONDS)
     memory = psutil.virtual_memory().total / 2**30
     print(f"Python {platform.python_version()} on {platform.system()}, {os.cpu_count()} cores, {memory:.0f} GiB")
-    with open_lab(options.keep, quick=options.quick) as lab:
+    with open_lab(options.keep, quick=options.quick, idle_seconds=options.idle) as lab:
         for name in options.rows or ROWS:
             print(f"\n{name}: {ROWS[name]}", flush=True)
             began = time.monotonic()

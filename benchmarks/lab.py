@@ -23,7 +23,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 @contextmanager
-def open_lab(keep, *, quick):
+def open_lab(keep, *, quick, idle_seconds):
     # Nothing that the shell has set for a real exchange may reach a benchmark.
     for name in list(os.environ):
         if name.startswith("KURS_") or name in {"DATABASE_URL", "BROKER_URL", "EMAIL_URL", "SECRET_KEY"}:
@@ -36,7 +36,7 @@ def open_lab(keep, *, quick):
         if not keep:
             stack.callback(shutil.rmtree, found.folder.sockets, ignore_errors=True)
         parts.load_django()
-        yield Lab(found.folder, stack, quick)
+        yield Lab(found.folder, stack, quick, idle_seconds)
 
 
 @contextmanager
@@ -58,8 +58,9 @@ def wait_until_ready(port):
 
 
 class Lab:
-    def __init__(self, folder, stack, quick):
+    def __init__(self, folder, stack, quick, idle_seconds):
         self.folder, self.quick, self._stack, self._copies = folder, quick, stack, count(1)
+        self.idle_seconds = idle_seconds or self.size(60, quick=3)
 
     def size(self, full, *, quick):
         return quick if self.quick else full
@@ -111,7 +112,7 @@ class Lab:
     @contextmanager
     def copy_of(self, template):
         """A database to spoil, which this process now uses."""
-        database = f"copy_{next(self._copies)}"
+        database = f"copy_{os.getpid()}_{next(self._copies)}"
         self._create(database, template)
         try:
             yield database

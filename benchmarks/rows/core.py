@@ -3,7 +3,7 @@ import random
 from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from statistics import median
-from time import perf_counter
+from time import process_time
 
 from benchmarks import matchers
 from benchmarks.measuring import Target, figure, interleaved
@@ -47,9 +47,9 @@ def _draw_resting(chance, placed):
 
 def _rate(matcher, stream, expected):
     gc.collect()
-    began = perf_counter()
+    began = process_time()
     trades = matcher(stream)
-    seconds = perf_counter() - began
+    seconds = process_time() - began
     if trades != expected:
         raise RuntimeError(f"{matcher.__name__} made other trades than the book")
     return len(stream) / seconds

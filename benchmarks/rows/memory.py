@@ -25,7 +25,7 @@ def _megabytes(top):
 
 
 def run(lab):
-    seconds = lab.size(60, quick=3)
+    seconds = lab.idle_seconds
     environment = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
     with tempfile.TemporaryDirectory(prefix="kurs-bench-") as folder:
         command = [sys.executable, "-c", "from exchange.site.cli import main; main()", "serve"]

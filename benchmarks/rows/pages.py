@@ -80,7 +80,7 @@ def run(lab):
             _compare(
                 f"/{route} ({who or 'public'})",
                 [partial(node.send, messages[route, who]) for node, messages in sites],
-                lab.size(20, quick=3),
+                lab.size(10, quick=3),
             )
             for route, who in shared
         ]
