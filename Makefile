@@ -22,6 +22,7 @@ install: .venv/installed
 	@echo 'Installing into .venv'
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+	@$(BIN)/python -m compileall -q exchange registry otc clearing
 	@touch $@
 
 demo: install
@@ -33,7 +34,7 @@ browser: install
 		|| { echo 'The tests need Chromium, and downloading it failed. Install it (apt-get install chromium).' >&2; exit 1; }
 
 test: browser
-	$(BIN)/pytest --numprocesses $(JOBS) $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --dist worksteal $(ARGS)
 
 lint: install
 	$(BIN)/ruff check
