@@ -96,7 +96,8 @@ class Caller:
             self.expect(not written, response, f"writes {written}")
         if response.status_code < 400 and (self.who is None or self.who in OUTSIDERS) and not NAMING.search(url):
             # What the caller itself sent comes back in the page's form and links.
-            words = re.sub(f'(=|%3D|value="){FIRST}', "", response.words) if FIRST in url else response.words
+            echoed = f'(=|%3D|value="|Select a valid choice. ){FIRST}'
+            words = re.sub(echoed, "", response.words) if FIRST in url else response.words
             words = ANNOUNCED.sub("", words).upper()
             for code in (FIRST, SECOND) if self.who else (FIRST, SECOND, THIRD):
                 told = code in words and code not in repr(data)
@@ -228,6 +229,7 @@ def rows_of(response):
 
 def test_another_member_gets_no_row_of_the_firsts_lists_whatever_filter_it_sets(everything, offered):
     owner, stranger = Caller(everything, FIRST), Caller(everything, THIRD)
+    strangers_subjects = {notice.subjects["en"] for notice in everything.user(THIRD).notices.all()}
     for route in ROUTES:
         if route.method != "GET" or not route.admits(THIRD) or route.admits(None) or SHARED.search(route.template):
             continue
@@ -246,7 +248,11 @@ def test_another_member_gets_no_row_of_the_firsts_lists_whatever_filter_it_sets(
             joint = "&" if "?" in link else "?"
             for query in ["", *(f"{joint}{name}={FIRST}" for name in sorted(filters))]:
                 theirs = stranger.send("GET", link + query)
-                stranger.expect(not rows_of(own) & rows_of(theirs), theirs, f"shares {rows_of(own) & rows_of(theirs)}")
+                shared = rows_of(own) & rows_of(theirs)
+                if link.startswith("/notices?"):
+                    # An export has no ids, so the stranger's own copy of a notice to all members reads the same.
+                    shared = {row for row in shared if json.loads(row)["subject"] not in strangers_subjects}
+                stranger.expect(not shared, theirs, f"shares {shared}")
     assert not owner.faults + stranger.faults, "\n".join(owner.faults + stranger.faults)
 
 
