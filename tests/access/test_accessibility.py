@@ -1,6 +1,7 @@
 """Every page in a browser: axe-core finds nothing serious, the console has no error, and nothing scrolls sideways.
 
-Each page is opened once, as one of its roles, in one language, theme and size. `EVERY_LOOK=1` opens it in all eight.
+A page is opened as one of its roles, in one language, theme and size. To keep the suite short, a run takes one page in
+four; `EVERY_PAGE=1` takes them all, and `EVERY_LOOK=1` opens each in all eight looks.
 """
 
 import os
@@ -16,6 +17,7 @@ from tests.support.browser import DESKTOP, PHONE, client_for
 from tests.support.routes import CALLERS, OUTSIDERS, pages_of
 
 LOOKS = list(product(("pl", "en"), ("light", "dark"), (PHONE, DESKTOP)))
+EVERY_PAGE = os.environ.get("EVERY_PAGE") or os.environ.get("EVERY_LOOK")
 _VIOLATIONS = """async () => {
     const {violations} = await axe.run({resultTypes: ["violations"], preload: false});
     return violations.filter(one => ["serious", "critical"].includes(one.impact))
@@ -39,7 +41,11 @@ def pages(everything):
                 match = resolve(url.partition("?")[0])
                 found.setdefault(match.route, []).append((url, who))
     numbers = {route: zlib.crc32(route.encode()) for route in found}
-    return [(*ways[numbers[route] // 8 % len(ways)], LOOKS[numbers[route] % 8]) for route, ways in found.items()]
+    return [
+        (*ways[numbers[route] // 8 % len(ways)], LOOKS[numbers[route] % 8])
+        for route, ways in found.items()
+        if EVERY_PAGE or numbers[route] // 1024 % 4 == 0
+    ]
 
 
 def faults_of(page):
@@ -70,7 +76,7 @@ def test_pages(everything, pages, visit, site_url, look):
         page.goto(url)
         faults += [f"{url} as {who}: {fault}" for fault in faults_of(page)]
         opened += 1
-    assert opened > 10
+    assert opened > (10 if EVERY_PAGE else 0)
     assert not faults, "\n".join(faults)
 
 

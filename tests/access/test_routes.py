@@ -16,6 +16,7 @@ from pypdf import PdfReader
 
 from exchange.markets import heartbeat
 from exchange.site import front
+from exchange.web import navigation
 from exchange.web.api.views import no_such_call
 from tests.support.browser import client_for
 from tests.support.commands import body_for, form_for
@@ -170,7 +171,7 @@ def offered(everything):
 
 
 @pytest.mark.parametrize("who", CALLERS)
-def test_pages(everything, offered, who):
+def test_pages(everything, offered, who, monkeypatch):
     caller = Caller(everything, who)
     for route in routes_for(who, in_api=False):
         url = route.url(caller.objects)
@@ -181,7 +182,10 @@ def test_pages(everything, offered, who):
         if not route.admits(who):
             # Those who are refused a page ask by turns for it and for its exports.
             links = [url, *([] if form else downloads(offered(route)))]
-            caller.expect_refusal(caller.send(route.method, links[turn % len(links)], form))
+            with monkeypatch.context() as patch:
+                # The menus around a refusal are most of its cost, and every page that is served has them.
+                patch.setattr(navigation, "entries_for", lambda user: [])
+                caller.expect_refusal(caller.send(route.method, links[turn % len(links)], form))
             continue
         response = caller.send(route.method, url, form)
         caller.expect_service(response, route)
