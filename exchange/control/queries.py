@@ -6,14 +6,22 @@ from typing import Any
 
 from django.db.models import Count, Max, QuerySet
 
-from exchange.control.models import RemovalRequest, Request, Requester, SettingChange, SuspensionRequest
+from exchange.control.models import (
+    BandChange,
+    ConsultedMember,
+    RemovalRequest,
+    Request,
+    Requester,
+    SettingChange,
+    SuspensionRequest,
+)
 from exchange.markets import parameters, timetable
 from exchange.markets.models import Appointment, Entry, Instrument, Suspension
 from exchange.markets.parameters import Parameter
 from exchange.markets.reference import Reference
 from exchange.members.models import User
 from exchange.rules.calendar import DAY, WARSAW, Phase, Session, day_of, moment
-from exchange.rules.markets import MARKETS, STANDING_HOURS
+from exchange.rules.markets import MARKETS, RTPM, STANDING_HOURS
 from exchange.rules.refusal import Phrase, Refusal
 
 
@@ -114,6 +122,36 @@ def due_for_review(today: date) -> QuerySet[Instrument]:
     return Instrument.objects.quoted_on(today).filter(review_on__lte=today)
 
 
+def timed_band_changes(code: str) -> QuerySet[BandChange]:
+    """Those that still hold: at most one for each band."""
+    return BandChange.objects.filter(instrument=code, ended_at=None).exclude(until=None)
+
+
+def is_extreme(reference: Reference, now: datetime, instrument: Instrument, static_band_bp: int | None) -> bool:
+    """Whether giving the static band this width now would count as extreme market conditions."""
+    session = reference.calendar.session(instrument.market, day_of(now))
+    timed = timed_band_changes(instrument.code).filter(band=BandChange.Band.STATIC).first()
+    # Going back to the standing width early ends the exception; it does not make another.
+    standing_bp = timed.restores_bp if timed else instrument.static_band_bp
+    return session is not None and now in session and static_band_bp != standing_bp
+
+
+def band_warned_at(code: str, today: date) -> datetime | None:
+    """When members were told that the static band would change today, unless it has changed since."""
+    warned_at = None
+    for entry in Entry.objects.filter(instrument=code, kind__in=("band.warning", "band.changed")).order_by("seq"):
+        if entry.data.get("band") == BandChange.Band.STATIC:
+            warned_at = None
+        elif entry.kind == "band.warning" and day_of(datetime.fromisoformat(entry.data["expected_at"])) == today:
+            warned_at = entry.at
+    return warned_at
+
+
+def consulted_members() -> QuerySet[ConsultedMember]:
+    """A member is left out while it is not admitted to RTPM."""
+    return ConsultedMember.objects.filter(member__admissions__market=RTPM).select_related("member")
+
+
 def in_balancing(today: date) -> QuerySet[Instrument]:
     return Instrument.objects.quoted_on(today).filter(state__balancing_until__isnull=False)
 
@@ -179,8 +217,3 @@ def known_market(code: str) -> str:
     if code not in STANDING_HOURS:
         raise Refusal("not_found", "There is no market %(code)s.", code=code)
     return code
-
-
-def is_in_session(market: str, now: datetime) -> bool:
-    session = Reference().calendar.session(market, day_of(now))
-    return session is not None and now in session

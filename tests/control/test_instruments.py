@@ -63,6 +63,24 @@ def test_a_timed_change_restores_itself_and_is_extreme_only_for_a_static_band_in
     assert ex.all("clearing", f"/instruments/{EUA}/band-changes")[1]["agreement"] == "by phone"
 
 
+def test_members_are_warned_once_before_each_extreme_change(ex):
+    def warn(day):
+        ex.post("board", f"/instruments/{EUA}/band-warning", expected_at=f"{day}T12:00", reason="news")
+
+    def published_by(**terms):
+        before = Announcement.objects.count()
+        set_terms(ex, EUA, **terms)
+        return list(Announcement.objects.order_by("id").values_list("kind", flat=True)[before:])
+
+    assert published_by(static_band_percent="10") == ["band_changed"]
+    warn(MON)
+    ex.at(MON, "11:00")
+    assert published_by(static_band_percent="20") == ["band_changed"]
+    warn(TUE)
+    assert published_by(static_band_percent=None, until=f"{MON}T13:00") == ["band_warning", "band_changed"]
+    assert published_by(static_band_percent="20") == ["band_changed"]
+
+
 def test_a_later_change_replaces_a_timed_one(ex):
     set_terms(ex, MAY, static_band_percent="30", dynamic_band_percent="8", until=f"{MON}T07:00")
     set_terms(ex, MAY, static_band_percent="40", until=f"{MON}T08:00")
@@ -112,6 +130,8 @@ def test_the_list_of_consulted_members_is_public(ex):
     with refusal("not_found"):
         ex.call("board", "PUT", "/consulted-members", {"members": ["Z"]})
     assert [one["member"] for one in ex.all(None, "/consulted-members")] == ["B", "C"]
+    ex.post("board", "/members/B/admissions/RTPM/revoke", reason="resigned")
+    assert [one["member"] for one in ex.all(None, "/consulted-members")] == ["C"]
 
 
 def test_a_size_limit_is_for_one_series(ex):

@@ -128,6 +128,8 @@ def test_refusals_appear_beside_their_fields(ex):
         (board, band, {"band": "static", "agreement": "a letter"}, "Either enter a width"),
         (board, f"{SESSION}/RIF", {"opens": "11:00", "closes": "15:00"}, "latest close is 2027-02-02 14:30"),
         (operator, "/control/remove-orders", {"orders": "1, x"}, "“x” is not"),
+        (operator, "/control/remove-orders", {"orders": "12345678, " * 1000}, "Order 12345678 is not among"),
+        (operator, "/control/remove-orders", {"orders": "1 " * 1001}, "at most 1000 orders"),
     ]:
         assert words in " ".join(problems(send(client, path, reason="why", **values))), path
     for path in (
@@ -137,6 +139,21 @@ def test_refusals_appear_beside_their_fields(ex):
         "/market-settings/x",
     ):
         assert board.get(path).status_code == 404, path
+
+
+def test_the_board_sees_whether_members_were_warned_of_an_extreme_change(ex):
+    ex.at(MON, "11:00")
+    board, change = client_for(ex.user("board")), {"band": "static", "lift": "on", "agreement": "a call", "reason": "x"}
+    assert "have not been warned" in board.post(f"/control/instruments/{EUA}/band", change).text
+    ex.post("board", f"/instruments/{EUA}/band-warning", expected_at=f"{MON}T11:05", reason="news")
+    asked = board.post(f"/control/instruments/{EUA}/band", change).text
+    assert ("Members warned at" in asked, "have not been warned" in asked) == (True, False)
+
+
+def test_a_markets_removal_requests_include_those_for_its_instruments(ex):
+    for scope in ({"market": "RPM"}, {"instrument": GREEN}, {"instrument": EUA}):
+        ex.post("A", "/removal-requests", reason="our system is down", **scope)
+    assert client_for(ex.user("operator")).get("/removal-requests?market=RPM").text.count("<tr data-key") == 2
 
 
 def test_two_clicks_and_a_reason_suspend_a_market_and_everyone_sees_it_at_once(ex, visit):

@@ -3,12 +3,13 @@
 from django.db.models import QuerySet
 from rest_framework import serializers
 
+from exchange.control import queries
 from exchange.control.api.shapes import ControlNote, ControlReason, LaterEnd
 from exchange.control.models import BandChange, ConsultedMember
 from exchange.control.operations import balancing, instruments
 from exchange.members import roles
-from exchange.trading import queries
 from exchange.trading.api.instruments import Instrument
+from exchange.trading.queries import Quote, quote
 from exchange.web.api import Call, endpoint, fields, listing
 
 MAX_CONSULTED = 100
@@ -32,10 +33,10 @@ class InstrumentTerms(ControlNote):
 
 
 @endpoint("PATCH", "instruments/<code:code>", roles=roles.BOARD, takes=InstrumentTerms, reply=Instrument)
-def change_instrument(call: Call, code: str) -> queries.Quote:
+def change_instrument(call: Call, code: str) -> Quote:
     """Change an instrument's reference price, bands, sizes or review date."""
     instruments.change_instrument(by=call.user, code=code, **call.data)
-    return queries.quote(code)
+    return quote(code)
 
 
 class BandWarning(ControlReason):
@@ -43,10 +44,10 @@ class BandWarning(ControlReason):
 
 
 @endpoint("POST", "instruments/<code:code>/band-warning", roles=roles.BOARD, takes=BandWarning, reply=Instrument)
-def warn_of_band_change(call: Call, code: str) -> queries.Quote:
+def warn_of_band_change(call: Call, code: str) -> Quote:
     """Tell members that the static band is about to change."""
     instruments.warn_of_band_change(by=call.user, code=code, **call.data)
-    return queries.quote(code)
+    return quote(code)
 
 
 class BandDecision(fields.Shape):
@@ -65,7 +66,7 @@ class BandDecision(fields.Shape):
 @listing("instruments/<code:code>/band-changes", roles=roles.STAFF, reply=BandDecision)
 def list_band_changes(call: Call, code: str) -> QuerySet[BandChange]:
     """The changes of an instrument's bands."""
-    return BandChange.objects.filter(instrument=queries.quote(code).instrument)
+    return BandChange.objects.filter(instrument=quote(code).instrument)
 
 
 class BalancingApproval(ControlNote):
@@ -77,17 +78,17 @@ class BalancingApproval(ControlNote):
 @endpoint(
     "POST", "instruments/<code:code>/approve-balancing", roles=roles.OPERATOR, takes=BalancingApproval, reply=Instrument
 )
-def approve_balancing(call: Call, code: str) -> queries.Quote:
+def approve_balancing(call: Call, code: str) -> Quote:
     """Execute a balancing at a price outside the dynamic band."""
     balancing.approve_balancing(by=call.user, code=code, **call.data)
-    return queries.quote(code)
+    return quote(code)
 
 
 @endpoint("POST", "instruments/<code:code>/extend-balancing", roles=roles.OPERATOR, takes=LaterEnd, reply=Instrument)
-def extend_balancing(call: Call, code: str) -> queries.Quote:
+def extend_balancing(call: Call, code: str) -> Quote:
     """Put off the earliest end of a balancing."""
     balancing.extend_balancing(by=call.user, code=code, **call.data)
-    return queries.quote(code)
+    return quote(code)
 
 
 class Consulted(fields.Shape):
@@ -103,7 +104,7 @@ class ConsultedList(ControlNote):
 @listing("consulted-members", roles=roles.ANYONE, reply=Consulted, tag="instruments")
 def list_consulted_members(call: Call) -> QuerySet[ConsultedMember]:
     """The members that the session operator may consult in a balancing."""
-    return ConsultedMember.objects.select_related("member")
+    return queries.consulted_members()
 
 
 @endpoint("PUT", "consulted-members", roles=roles.BOARD, takes=ConsultedList, reply=ConsultedList, tag="instruments")

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.utils.translation import gettext_lazy as _
 
+from exchange.control import queries
 from exchange.control.models import BandChange
 from exchange.control.operations.telling import make_known, with_reason
 from exchange.markets import timetable
@@ -25,14 +26,14 @@ def change_bands(
     _require_such_bands(instrument, wanted)
     if until and until <= turn.now:
         raise Refusal("invalid", "The end must be after %(now)s.", field="until", now=turn.now)
-    timed = {
-        one.band: one for one in BandChange.objects.filter(instrument=instrument, ended_at=None).exclude(until=None)
-    }
-    session = turn.reference.calendar.session(instrument.market, turn.today)
+    timed = {one.band: one for one in queries.timed_band_changes(instrument.code)}
     for band, width_bp in wanted.items():
         present_bp, replaced = _width_bp(instrument, band), timed.get(band)
         if width_bp == present_bp and not replaced:
             continue
+        extreme = band == STATIC and queries.is_extreme(turn.reference, turn.now, instrument, width_bp)
+        if extreme and not queries.band_warned_at(instrument.code, turn.today):
+            warn(turn, instrument, turn.now, reason)
         if replaced:
             _end(turn, replaced, width_bp=present_bp)
         standing_bp = replaced.restores_bp if replaced else present_bp
@@ -43,13 +44,19 @@ def change_bands(
             width_bp=width_bp,
             until=until,
             restores_bp=standing_bp if until else None,
-            # Going back to the standing width early ends the exception; it does not make another.
-            extreme=band == STATIC and session is not None and turn.now in session and width_bp != standing_bp,
+            extreme=extreme,
             reason=reason,
             agreement=agreement,
         )
         _apply(turn, change)
     _require_one_band(turn, instrument.code, field=f"{next(iter(wanted))}_band_percent")
+
+
+def warn(turn: Turn, instrument: Instrument, expected_at: datetime, reason: str) -> None:
+    turn.record("band.warning", instrument=instrument.code, expected_at=expected_at, reason=reason)
+    title = Phrase("The static band of %(code)s is about to change", code=instrument.code)
+    text = Phrase("The board intends to change or lift the band at about %(at)s.", at=expected_at)
+    make_known(turn, instrument.market, "band_warning", title, with_reason(text, reason))
 
 
 def _width_bp(instrument: Instrument, band: str) -> int | None:
@@ -70,7 +77,7 @@ def _require_one_band(turn: Turn, code: str, *, field: str) -> None:
     if not instrument.rules.has_dynamic_band:
         return
     widths: Widths = {band: _width_bp(instrument, band) for band in BandChange.Band}
-    timed = list(BandChange.objects.filter(instrument=code, ended_at=None).exclude(until=None))
+    timed = list(queries.timed_band_changes(code))
     for at in sorted({turn.now, *(one.until for one in timed if one.until)}):
         widths |= {one.band: one.restores_bp for one in timed if one.until == at}
         if not any(widths.values()):
@@ -129,7 +136,7 @@ def _end(turn: Turn, change: BandChange, *, width_bp: int | None) -> None:
 
 def _restore(turn: Turn, code: str) -> None:
     # Both bands in one step, so that no balancing is judged between the two.
-    for change in BandChange.objects.filter(instrument=code, ended_at=None, until__lte=turn.now).order_by("id"):
+    for change in queries.timed_band_changes(code).filter(until__lte=turn.now).order_by("id"):
         _set_width(turn, change, change.restores_bp)
         _end(turn, change, width_bp=change.restores_bp)
         title = Phrase("Price band of %(code)s restored", code=code)

@@ -135,7 +135,4 @@ def warn_of_band_change(*, by: User, code: str, expected_at: datetime, reason: s
             raise Refusal("invalid", "%(market)s has no such band.", market=instrument.market)
         if expected_at <= turn.now:
             raise Refusal("invalid", "The time must be after %(now)s.", field="expected_at", now=turn.now)
-        turn.record("band.warning", instrument=code, expected_at=expected_at, reason=reason)
-        title = Phrase("The static band of %(code)s is about to change", code=code)
-        text = Phrase("The board intends to change or lift the band at about %(at)s.", at=expected_at)
-        make_known(turn, instrument.market, "band_warning", title, with_reason(text, reason))
+        bands.warn(turn, instrument, expected_at, reason)

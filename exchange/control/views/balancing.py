@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from exchange.control import queries
 from exchange.control.models import ConsultedMember
 from exchange.control.operations import balancing
 from exchange.control.views import common
@@ -23,7 +24,7 @@ from exchange.rules.auction import Outcome
 from exchange.rules.markets import RTPM
 from exchange.rules.orders import Side
 from exchange.rules.units import Quantity, Unit
-from exchange.trading import queries
+from exchange.trading.queries import indicative, levels
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
@@ -37,7 +38,7 @@ _MEMBER = [columns.code(_("Member"), "member_id", key="member"), columns.text(_(
 class AboutBalancing(AboutInstrument):
     @cached_property
     def outcome(self) -> Outcome | None:
-        return queries.indicative(self.instrument.code) if self.quote.balancing_until else None
+        return indicative(self.instrument.code) if self.quote.balancing_until else None
 
     def indicative_price(self) -> str:
         """Both prices, where a draw would decide."""
@@ -79,12 +80,10 @@ class Balancing(AboutBalancing):
             "price": self.indicative_price(),
             "may_end": self.may_end,
             "outside": bool(band and outcome and not (outcome.low_grosze in band and outcome.high_grosze in band)),
-            "book": [
-                Table(shown, queries.levels(code, side), title, side, exportable=False) for side, title in sides.items()
-            ],
+            "book": [Table(shown, levels(code, side), title, side, exportable=False) for side, title in sides.items()],
             "consulted": Table(
                 [*_MEMBER, columns.text(_("E-mail"), "member.contact_email")],
-                list(ConsultedMember.objects.select_related("member").order_by("member")),
+                list(queries.consulted_members().order_by("member")),
                 _("Members consulted in a balancing"),
                 "consulted",
                 empty=_("The board has named nobody."),
@@ -149,7 +148,7 @@ class Consulted(ListPage):
     columns, empty = [*_MEMBER, columns.day(_("On the list since"), "since")], _("The board has named nobody.")
 
     def rows(self) -> QuerySet[ConsultedMember]:
-        return ConsultedMember.objects.select_related("member")
+        return queries.consulted_members()
 
     def actions(self) -> Sequence[Action]:
         return permitted(self, (BOARD, Action(_("Change the list"), url("set-consulted-members"))))
@@ -173,7 +172,7 @@ class SetConsulted(CommandPage):
     submit = _("Publish")
 
     def initial(self) -> dict[str, Any]:
-        return {"members": list(ConsultedMember.objects.values_list("member", flat=True))}
+        return {"members": list(queries.consulted_members().values_list("member", flat=True))}
 
     def perform(self, data: dict[str, Any]) -> Done:
         balancing.set_consulted_members(by=self.user, **data)

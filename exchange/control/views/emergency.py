@@ -7,7 +7,7 @@ from typing import Any
 
 from django import forms as django_forms
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -52,6 +52,11 @@ class Requests(ListPage):
 
     def rows(self) -> QuerySet[RemovalRequest]:
         return queries.removal_requests(self.user)
+
+    def narrow(self, rows: Any, name: str, value: Any) -> Any:
+        if name == "market":
+            return rows.filter(Q(market=value) | Q(instrument__market=value))
+        return super().narrow(rows, name, value)
 
     def actions(self) -> Sequence[Action]:
         return permitted(
@@ -115,7 +120,7 @@ class RemovalForm(ReachForm):
     )
     orders = forms.TextField(
         label=_("Only the orders with these numbers"),
-        max_length=emergency.MAX_NAMED_ORDERS * 2,
+        max_length=emergency.MAX_NAMED_ORDERS * 20,
         required=False,
         help_text=_("Separate them with commas or spaces."),
     )
@@ -132,6 +137,8 @@ class RemovalForm(ReachForm):
         numbers = re.findall(r"[^\s,;]+", self.cleaned_data["orders"])
         if wrong := [one for one in numbers if not re.fullmatch(r"[0-9]{1,18}", one)]:
             raise ValidationError(gettext("“%(text)s” is not an order's number."), params={"text": wrong[0][:20]})
+        if len(numbers) > (most := emergency.MAX_NAMED_ORDERS):
+            raise ValidationError(gettext("Name at most %(most)s orders at a time."), params={"most": most})
         return [int(one) for one in numbers]
 
 

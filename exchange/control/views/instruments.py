@@ -16,10 +16,12 @@ from exchange.control.views.common import permitted
 from exchange.markets import clock
 from exchange.markets.listing import REVIEW_INTERVAL
 from exchange.markets.models import Instrument
+from exchange.markets.reference import Reference
 from exchange.members import language
 from exchange.members.models import MARKET_CHOICES
 from exchange.members.roles import BOARD, CONTROL, OVERSIGHT
 from exchange.rules.bands import Band
+from exchange.rules.calendar import day_of
 from exchange.rules.markets import RPM
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Quantity, Unit
@@ -244,14 +246,21 @@ class ChangeBand(InstrumentCommand):
     field_names = {"static_band_percent": "band", "dynamic_band_percent": "band"}
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation | None:
-        if data["band"] != BandChange.Band.STATIC or not queries.is_in_session(self.instrument.market, clock.now()):
+        now, static = clock.now(), data["band"] == BandChange.Band.STATIC
+        if not (static and queries.is_extreme(Reference(), now, self.instrument, data["width_bp"])):
             return None
-        warning = _(
-            "A session is under way, so this counts as extreme market conditions. "
-            "Members should have been warned of it beforehand."
-        )
-        width = band_in_words(True, data["width_bp"], None)
-        return Confirmation(warning, [*self.facts(), (_("New width, either way"), width), (_("Until"), data["until"])])
+        warning = _("A session is under way, so this counts as extreme market conditions.")
+        if not (warned_at := queries.band_warned_at(self.instrument.code, day_of(now))):
+            warning = _(
+                "A session is under way, so this counts as extreme market conditions. Members have not been warned, "
+                "and will be only as the band changes. To give them time, use “Warn of a band change” first."
+            )
+        facts: list[Fact] = [
+            (_("New width, either way"), band_in_words(True, data["width_bp"], None)),
+            (_("Until"), data["until"]),
+            (_("Members warned at"), warned_at),
+        ]
+        return Confirmation(warning, [*self.facts(), *facts])
 
     def perform(self, data: dict[str, Any]) -> Done:
         terms = {name: data[name] for name in ("until", "agreement", "reason")}
