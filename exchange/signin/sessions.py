@@ -44,8 +44,11 @@ def idle_timeout(get_response: Callable[[HttpRequest], HttpResponse]) -> Callabl
     """A session expires a fixed time after it was saved, and only what a person does saves it."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        response = get_response(request)
         session, now = request.session, time.time()
+        # Any change to a session, such as a new key, saves it too, so not renewing it would not be enough.
+        if session.session_key and now - session.get(_STARTED, now) >= settings.LONGEST_SIGN_IN_SECONDS:
+            session.flush()
+        response = get_response(request)
         if is_live_refresh(request):
             session.modified = False
         elif (

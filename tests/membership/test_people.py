@@ -1,4 +1,5 @@
 from exchange.markets.models import Entry, Receipt
+from exchange.membership.operations import users
 from tests.support import otc
 from tests.support.exchange import FRI, MAY, MON, TUE, pick, refusal
 from tests.support.membership import is_signed_in, join, page_of, send, shown, sign_in
@@ -39,6 +40,28 @@ def test_a_firm_keeps_a_supervising_broker(ex):
     assert ex.patch("deputy", head, role="holder")["role"] == "holder"
     with refusal("unauthenticated"):
         ex.get("A", "/me")
+
+
+def test_the_only_supervising_broker_of_a_firm_not_yet_admitted_can_leave_but_not_become_a_broker(ex):
+    ex.post("board", "/members", code="N", name="Newcomer")
+    head = f"/users/{join(ex, 'head', 'supervising_broker', 'N').pk}"
+    with refusal("not_allowed"):
+        ex.patch("head", head, role="broker")
+    assert ex.patch("head", head, role="holder")["role"] == "holder"
+
+
+def test_neither_inviting_nor_restoring_takes_a_firm_over_its_limit(ex, monkeypatch):
+    def invite(name):
+        return ex.post("A", "/users", email=f"{name}@a.example", name=name, role="holder")["user"]
+
+    monkeypatch.setattr(users, "MOST_IN_A_FIRM", 2)
+    first = invite("first")
+    with refusal("not_allowed"):
+        invite("second")
+    ex.post("A", f"/users/{first['id']}/revoke")
+    invite("second")
+    with refusal("not_allowed"):
+        ex.post("A", f"/users/{first['id']}/restore")
 
 
 def test_the_last_board_user_stays_until_another_has_joined(ex):

@@ -4,7 +4,6 @@ from datetime import timedelta
 import pytest
 import requests
 from django.contrib.sessions.models import Session
-from django.db.models import F
 from django.utils import timezone
 
 from tests.support.browser import client_for
@@ -23,8 +22,7 @@ def pass_time(browser, minutes):
     for name in ("started_at", "renewed_at"):
         session[name] -= minutes * 60
     session.save()
-    Session.objects.update(expire_date=expires)
-    Session.objects.update(expire_date=F("expire_date") - timedelta(minutes=minutes))
+    Session.objects.update(expire_date=expires - timedelta(minutes=minutes))
 
 
 def minutes_left():
@@ -53,6 +51,9 @@ def test_a_sign_in_ends_after_sixteen_hours_however_busy(user):
         pass_time(browser, 20)
         assert is_signed_in(browser)
         assert minutes_left() == left
+    browser.post("/me/sign-out-elsewhere")
+    pass_time(browser, 20)
+    assert not is_signed_in(browser)
 
 
 @pytest.mark.parametrize(

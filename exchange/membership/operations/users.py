@@ -9,7 +9,7 @@ from exchange.markets import enrolment
 from exchange.markets.sequencer import sequenced
 from exchange.markets.turn import Turn
 from exchange.members import roles
-from exchange.members.models import User
+from exchange.members.models import Member, User
 from exchange.members.roles import Role
 from exchange.membership import access, checklists, identifiers, queries
 from exchange.rules.markets import RTPM
@@ -46,8 +46,7 @@ def invite(
         if by.role == Role.BOARD and (role in roles.STAFF) != (firm is None):
             raise Refusal("invalid", "Brokers and holders belong to a member, and staff do not.", field="role")
         access.require(role in access.grantable_roles(by, firm))
-        if firm and firm.users.filter(is_active=True).count() >= MOST_IN_A_FIRM:
-            raise Refusal("not_allowed", "A firm has at most %(most)s users.", most=MOST_IN_A_FIRM)
+        _require_room(firm)
         qualifications = {key: value for key, value in qualifications.items() if value}
         _check_qualifications(turn, by, qualifications)
         details = qualifications | {"language": language, "invited": True}
@@ -80,7 +79,7 @@ def change_user(*, by: User, user_id: int, reason: str = "", **details: Any) -> 
             if (changes["role"] in roles.STAFF) != (user.role in roles.STAFF):
                 raise Refusal("invalid", "Brokers and holders belong to a member, and staff do not.", field="role")
             access.require(changes["role"] in access.grantable_roles(by, user.member))
-            _require_successor(user)
+            _require_successor(user, new_role=changes["role"])
             # Keys were issued for the old role, and would gain the new one's powers.
             _revoke_keys(turn, user)
             turn.concerns_everyone()
@@ -117,6 +116,7 @@ def restore_user(*, by: User, user_id: int, reason: str = "") -> User:
         access.require_reason(by, reason)
         if user.is_active:
             raise Refusal("wrong_state", "This user is not revoked.")
+        _require_room(user.member)
         _require_licence(user)
         user.is_active = True
         user.save(update_fields=["is_active"])
@@ -154,6 +154,11 @@ def _managed(by: User, user_id: int) -> User:
     return user
 
 
+def _require_room(firm: Member | None) -> None:
+    if firm and firm.users.filter(is_active=True).count() >= MOST_IN_A_FIRM:
+        raise Refusal("not_allowed", "A firm has at most %(most)s users.", most=MOST_IN_A_FIRM)
+
+
 def _check_qualifications(turn: Turn, by: User, given: dict[str, Any]) -> None:
     if unknown := set(given) - set(QUALIFICATIONS):
         raise TypeError(f"not a broker's qualifications: {sorted(unknown)}")
@@ -173,15 +178,15 @@ def _require_licence(user: User) -> None:
         )
 
 
-def _require_successor(leaving: User) -> None:
-    others = User.objects.filter(role=leaving.role, member=leaving.member_id, is_active=True).exclude(pk=leaving.pk)
+def _require_successor(leaving: User, *, new_role: str = "") -> None:
     if not leaving.is_active:
         return
+    others = User.objects.filter(role=leaving.role, member=leaving.member_id, is_active=True).exclude(pk=leaving.pk)
     if leaving.role == Role.BOARD and not others.filter(invited=False).exists():
         raise Refusal("not_allowed", "This is the last board user who can sign in. Another must join first.")
-    if leaving.role == Role.SUPERVISING_BROKER and not others.exists():
-        firm = leaving.member
-        if firm and (firm.admissions.exists() or firm.users.filter(role=Role.BROKER, is_active=True).exists()):
+    if leaving.role == Role.SUPERVISING_BROKER and (firm := leaving.member) and not others.exists():
+        has_brokers = new_role == Role.BROKER or firm.users.filter(role=Role.BROKER, is_active=True).exists()
+        if has_brokers or firm.admissions.exists():
             raise Refusal("not_allowed", "This is the firm's last supervising broker. Name another first.")
 
 
