@@ -76,6 +76,11 @@ def say(phrase: Phrase) -> str:
     return gettext(phrase.template) % {name: figure(value) for name, value in phrase.figures.items()}
 
 
+def worded(texts: dict[str, str]) -> str:
+    """Of a text that is kept by language, the reader's, or else any that there is."""
+    return texts.get("pl" if is_polish() else "en") or next(filter(None, texts.values()), "")
+
+
 def in_every_language(phrase: Phrase) -> dict[str, str]:
     texts = {}
     for code, _name in settings.LANGUAGES:

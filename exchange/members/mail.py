@@ -11,8 +11,9 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
 from django.db.models import QuerySet
-from django.utils import timezone
+from django.utils import timezone, translation
 
+from exchange.members.language import worded
 from exchange.members.models import Notice
 
 logger = logging.getLogger(__name__)
@@ -87,18 +88,16 @@ def _put_off(notice: Notice, error: Exception) -> None:
 
 def compose(notice: Notice) -> EmailMessage:
     language = notice.user.language if notice.user else next(iter(notice.subjects))
-
-    def worded(texts: dict[str, str]) -> str:
-        return texts.get(language) or next(iter(texts.values()), "")
-
+    with translation.override(language):
+        subject, body = worded(notice.subjects), worded(notice.bodies)
     # A subject may quote what a user typed, line breaks and all.
-    subject = " ".join("".join(c if c.isprintable() else " " for c in worded(notice.subjects)).split())
+    subject = " ".join("".join(c if c.isprintable() else " " for c in subject).split())
     link = f"{settings.PUBLIC_URL}/{notice.link.lstrip('/')}"
     # The same on each attempt, so that a mailbox can drop a message that arrives twice.
     identity = hashlib.sha256(f"{notice.id} {notice.user_id} {notice.at.timestamp()}".encode()).hexdigest()[:32]
     return EmailMessage(
         subject=f"[Kurs] {subject[:200]}",
-        body=f"{worded(notice.bodies)}\n\n{link}\n",
+        body=f"{body}\n\n{link}\n",
         to=[notice.user.email if notice.user else notice.address],
         headers={
             "Message-ID": f"<{identity}@{urlsplit(settings.PUBLIC_URL).hostname}>",

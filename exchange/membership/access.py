@@ -11,6 +11,7 @@ USER_MANAGERS = ENROLLERS | roles.SUPERVISING_BROKER
 USER_READERS = USER_MANAGERS | roles.SUPERVISOR
 APPLICATION_READERS = ENROLLERS | roles.SUPERVISOR
 FIRM_MANAGERS = roles.BOARD | roles.SUPERVISING_BROKER
+ACCOUNT_KEEPERS = FIRM_MANAGERS | roles.REGISTRAR
 KEY_ISSUERS = roles.SIGNED_IN - {Role.BROKER}
 CONFIRMERS = roles.BOARD | roles.CLEARING
 CHECKLIST_READERS = CONFIRMERS | roles.SUPERVISOR | roles.SUPERVISING_BROKER
@@ -67,4 +68,4 @@ def issues_keys(by: User) -> bool:
     """A firm's keys come from its supervising broker. Staff, and holders in a firm without one, make their own."""
     if by.role == Role.HOLDER:
         return not User.objects.filter(member=by.member_id, role=Role.SUPERVISING_BROKER, is_active=True).exists()
-    return by.role != Role.BROKER
+    return by.role in KEY_ISSUERS

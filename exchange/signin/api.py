@@ -6,6 +6,7 @@ from django.conf import settings
 from django.db.models import QuerySet
 from rest_framework import serializers
 
+from exchange.members.language import worded
 from exchange.members.models import Notice, User
 from exchange.members.roles import SIGNED_IN, Role
 from exchange.signin import factors, operations, queries
@@ -49,7 +50,7 @@ def change_own_preferences(call: Call) -> dict[str, Any]:
 
 class WordedField(serializers.CharField):
     def to_representation(self, value: Any) -> str:
-        return queries.worded(value)
+        return worded(value)
 
 
 class InboxNotice(fields.Shape):

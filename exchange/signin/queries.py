@@ -2,7 +2,6 @@
 
 from django.conf import settings
 from django.db.models import QuerySet
-from django.utils.translation import get_language
 
 from exchange.markets.kind import is_sandbox
 from exchange.members.models import Notice, User
@@ -23,11 +22,6 @@ def notice_of(user: User, notice_id: int) -> Notice:
 
 def unread(user: User) -> int:
     return inbox(user).filter(read_at=None).count()
-
-
-def worded(texts: dict[str, str]) -> str:
-    """A notice's subject or body in the reader's language."""
-    return texts.get(get_language()[:2]) or next(iter(texts.values()), "")
 
 
 def demo_users() -> list[User]:

@@ -9,7 +9,7 @@ from rest_framework import serializers
 from exchange.control import queries
 from exchange.control.api.shapes import ControlNote, ControlReason
 from exchange.control.models import PublishedCalendar
-from exchange.control.operations import calendar
+from exchange.control.operations import calendar, yearly_calendar
 from exchange.markets.models import SessionChange
 from exchange.markets.reference import Reference
 from exchange.members import roles
@@ -125,4 +125,4 @@ def list_published_calendars(call: Call) -> QuerySet[PublishedCalendar]:
 )
 def publish_calendar(call: Call) -> PublishedCalendar:
     """Publish a year's calendar before 1 December does."""
-    return calendar.publish_calendar(by=call.user, **call.data)
+    return yearly_calendar.publish_calendar(by=call.user, **call.data)

@@ -4,7 +4,7 @@ from django.db.models import Q
 
 from exchange.markets import notices
 from exchange.markets.sequencer import sequenced
-from exchange.members.language import is_polish
+from exchange.members.language import worded
 from exchange.members.models import User
 from exchange.publication import announcements
 from exchange.publication.models import Announcement
@@ -20,7 +20,7 @@ class _InEitherLanguage:
         self.texts = texts
 
     def __str__(self) -> str:
-        return self.texts["pl" if is_polish() else "en"]
+        return worded(self.texts)
 
 
 def publish_announcement(

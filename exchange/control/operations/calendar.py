@@ -1,22 +1,18 @@
-"""Adding, moving, ending and calling off sessions, and publishing a year's calendar."""
+"""Adding, moving, ending and calling off sessions."""
 
-from collections.abc import Iterator
 from datetime import date, time, timedelta
 
-from django.utils.translation import gettext_lazy as _
-
 from exchange.control import queries
-from exchange.control.models import PublishedCalendar
 from exchange.control.operations import suspensions
 from exchange.control.operations.telling import make_known, with_reason
 from exchange.markets import parameters, timetable
 from exchange.markets.models import DaySeed, SessionChange, Suspension
 from exchange.markets.reference import Reference
 from exchange.markets.sequencer import sequenced
-from exchange.markets.timetable import Slot, Step
+from exchange.markets.timetable import Slot
 from exchange.markets.turn import Turn
 from exchange.members.models import User
-from exchange.rules.calendar import Calendar, Session, days, moment
+from exchange.rules.calendar import Calendar, Session, moment
 from exchange.rules.markets import OTC, RPM, RTPM, STANDING_HOURS
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.trading.operations import sessions
@@ -29,7 +25,6 @@ MINUTES_BEFORE_CLEARING = 30
 YEARS_AHEAD = 5
 # The clearing house declares it, and its app is above this one.
 _CLEARING_TIME = "clearing.time"
-_PUBLICATION_MONTH = 12
 
 
 def set_hours(
@@ -182,43 +177,3 @@ def _wording(
     if after.closes == turn.now:
         return Phrase("%(market)s: the session of %(day)s has ended early", market=market, day=day), text
     return Phrase("%(market)s: new hours on %(day)s", market=market, day=day), text
-
-
-def publish_calendar(*, by: User, year: int, reason: str = "") -> PublishedCalendar:
-    """Publish this year's or next year's calendar without waiting for December."""
-    with sequenced(by) as turn:
-        if year not in (turn.today.year, turn.today.year + 1):
-            raise Refusal("invalid", "Only this year's and next year's calendar can be published.", field="year")
-        if PublishedCalendar.objects.filter(year=year).exists():
-            raise Refusal("duplicate", "The calendar for %(year)s is already published.", field="year", year=year)
-        return _publish(turn, year, reason)
-
-
-def _publish(turn: Turn, year: int, reason: str = "") -> PublishedCalendar:
-    calendar, every_day = turn.reference.calendar, list(days(date(year, 1, 1), date(year, 12, 31)))
-    counts = {market: sum(bool(calendar.session(market, day)) for day in every_day) for market in STANDING_HOURS}
-    turn.record("calendar.published", year=year, sessions=counts, reason=reason)
-    text = Phrase(
-        "Trading days in the year: %(counts)s. Any later change will be announced.",
-        counts=", ".join(f"{market} {count}" for market, count in counts.items()),
-    )
-    make_known(
-        turn, None, "calendar_published", Phrase("Trading calendar for %(year)s", year=year), text, link="/calendar"
-    )
-    return PublishedCalendar.objects.create(year=year, at=turn.now)
-
-
-def _december_midnights(_reference: Reference, day: date) -> Iterator[Slot]:
-    # Every night, for an exchange that is founded during the month.
-    if day.month == _PUBLICATION_MONTH:
-        yield Slot(moment(day))
-
-
-def _publish_next_year(turn: Turn, _subject: str) -> None:
-    if not PublishedCalendar.objects.filter(year=turn.today.year + 1).exists():
-        _publish(turn, turn.today.year + 1)
-
-
-PUBLISH_CALENDAR = Step(
-    "publish_calendar", _("Publication of next year's calendar"), _publish_next_year, _december_midnights
-)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from exchange.control import queries
 from exchange.control.models import RemovalRequest, Request
-from exchange.control.operations.requests import decide
+from exchange.control.operations.answers import decide
 from exchange.control.operations.telling import with_reason
 from exchange.markets import notices
 from exchange.markets.reference import Reference

@@ -5,6 +5,7 @@ from datetime import datetime
 from exchange.control import queries
 from exchange.control.models import Request, Requester, SuspensionRequest
 from exchange.control.operations import suspensions
+from exchange.control.operations.answers import decide
 from exchange.control.operations.telling import with_reason
 from exchange.markets import notices
 from exchange.markets.sequencer import sequenced
@@ -12,7 +13,7 @@ from exchange.markets.turn import Turn
 from exchange.members import roles
 from exchange.members.models import User
 from exchange.rules.markets import RIF
-from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.refusal import Phrase
 
 _LIST = "/suspension-requests"
 
@@ -76,11 +77,3 @@ def _grant(turn: Turn, by: User, request: SuspensionRequest, until: datetime, an
         requested_by=Requester.CLEARING.value,
     )
     request.save()
-
-
-def decide(turn: Turn, request: Request, kind: str, status: Request.Status, answer: str, *, member: str = "") -> None:
-    """Answer a waiting request of either kind. The caller saves it."""
-    if request.decided_at:
-        raise Refusal("wrong_state", "This request was decided at %(at)s.", at=request.decided_at)
-    request.status, request.decided_at, request.answer = status, turn.now, answer
-    turn.record(kind, member=member, instrument=request.instrument_id or "", id=request.pk, reason=answer)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from exchange.control import queries
 from exchange.control.models import PublishedCalendar
-from exchange.control.operations import calendar
+from exchange.control.operations import calendar, yearly_calendar
 from exchange.control.views import common
 from exchange.control.views.common import permitted
 from exchange.markets import clock
@@ -270,5 +270,5 @@ class PublishYear(CommandPage):
         )
 
     def perform(self, data: dict[str, Any]) -> Done:
-        calendar.publish_calendar(by=self.user, year=self.kwargs["year"])
+        yearly_calendar.publish_calendar(by=self.user, year=self.kwargs["year"])
         return Done(_("The calendar is published."))

@@ -1,5 +1,5 @@
 """Membership's calls."""
 
-from exchange.membership.api import accounts, admissions, applications, firms, people
+from exchange.membership.api import accounts, admissions, api_keys, applications, firms, people
 
-__all__ = ["accounts", "admissions", "applications", "firms", "people"]
+__all__ = ["accounts", "admissions", "api_keys", "applications", "firms", "people"]

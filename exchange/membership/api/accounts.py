@@ -36,19 +36,19 @@ def list_member_accounts(call: Call) -> QuerySet[Account]:
     return queries.accounts(call.user).filter(**call.data)
 
 
-@endpoint("POST", "accounts", roles=access.USER_MANAGERS, takes=NewClientAccount, reply=MemberAccount, status=201)
+@endpoint("POST", "accounts", roles=access.ACCOUNT_KEEPERS, takes=NewClientAccount, reply=MemberAccount, status=201)
 def open_client_account(call: Call) -> Account:
     """Open an account for a brokerage house's client."""
     return accounts.open_client_account(by=call.user, **call.data)
 
 
-@endpoint("POST", "accounts/<code:code>/close", roles=access.USER_MANAGERS, takes=StaffReason, reply=MemberAccount)
+@endpoint("POST", "accounts/<code:code>/close", roles=access.ACCOUNT_KEEPERS, takes=StaffReason, reply=MemberAccount)
 def close_client_account(call: Call, code: str) -> Account:
-    """Close a client's account that has no free holdings, orders or unsettled trades."""
+    """Close a client's account that has no holdings, orders, open deals or unsettled trades."""
     return accounts.close_account(by=call.user, code=code, **call.data)
 
 
-@endpoint("POST", "accounts/<code:code>/reopen", roles=access.USER_MANAGERS, takes=StaffReason, reply=MemberAccount)
+@endpoint("POST", "accounts/<code:code>/reopen", roles=access.ACCOUNT_KEEPERS, takes=StaffReason, reply=MemberAccount)
 def reopen_client_account(call: Call, code: str) -> Account:
     """Reopen a client's account."""
     return accounts.reopen_account(by=call.user, code=code, **call.data)

@@ -7,6 +7,7 @@ from rest_framework import serializers
 from exchange.members import roles
 from exchange.membership import access, queries
 from exchange.membership.api.shapes import FirmDetails, MembershipReason, StaffReason
+from exchange.membership.identifiers import EMAIL_LENGTH
 from exchange.membership.operations import admissions, firms
 from exchange.web.api import Call, Rows, endpoint, fields, listing
 
@@ -17,7 +18,7 @@ class MemberRecord(FirmDetails):
     code = serializers.CharField()
     markets = serializers.ListField(child=serializers.CharField(), help_text="Where it is admitted.")
     address = fields.TextField(max_length=300, allow_null=True, allow_blank=True)
-    contact_email = fields.TextField(max_length=254, allow_null=True, allow_blank=True)
+    contact_email = fields.TextField(max_length=EMAIL_LENGTH, allow_null=True, allow_blank=True)
     otc_code = serializers.CharField(allow_null=True, help_text="For the firm's own brokers only.")
     self_trade_protection = serializers.BooleanField()
     access_suspended = serializers.BooleanField()

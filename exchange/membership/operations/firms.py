@@ -63,13 +63,13 @@ def checked(details: dict[str, Any]) -> dict[str, Any]:
 def _require_unique(details: dict[str, Any], code: str) -> None:
     for name in ("nip", "lei"):
         if details.get(name) and (other := Member.objects.filter(**{name: details[name]}).exclude(code=code).first()):
-            raise Refusal(
-                "duplicate",
-                "%(number)s already belongs to the member %(member)s.",
-                field=name,
-                number=details[name],
-                member=other.code,
-            )
+            raise number_taken(name, details[name], other.code)
+
+
+def number_taken(field: str, number: str, owner: str) -> Refusal:
+    return Refusal(
+        "duplicate", "%(number)s already belongs to the member %(member)s.", field=field, number=number, member=owner
+    )
 
 
 def _require_still_qualified(member: Member, changes: dict[str, Any]) -> None:

@@ -7,7 +7,7 @@ from exchange.markets.sequencer import sequenced
 from exchange.members.models import Account, Member, User
 from exchange.members.roles import Role
 from exchange.membership import access, identifiers
-from exchange.membership.operations.firms import checked
+from exchange.membership.operations.firms import checked, number_taken
 from exchange.rules.refusal import Refusal
 
 # A `code`, and any of `firms.DETAILS`.
@@ -33,11 +33,7 @@ def clashes(firms: Sequence[Firm]) -> Iterator[tuple[int, Refusal]]:
         codes.add(code.upper())
         for name, owner_of in owners.items():
             if (number := firm.get(name)) and (owner := owner_of.setdefault(number, code)) != code:
-                refusal = Refusal(
-                    "duplicate", "%(number)s already belongs to the member %(member)s.", number=number, member=owner
-                )
-                refusal.field = name
-                yield place, refusal
+                yield place, number_taken(name, number, owner)
 
 
 def add_members(*, by: User, firms: Sequence[Firm], reason: str = "") -> None:

@@ -18,7 +18,7 @@ from exchange.web import columns
 from exchange.web.commands import CommandPage, Done
 from exchange.web.forms import TextField
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact
+from exchange.web.pages import Action, Fact, url
 
 _STATES = {True: pgettext_lazy("account", "Open"), False: pgettext_lazy("account", "Closed")}
 
@@ -52,24 +52,24 @@ class Accounts(Searchable):
         return []
 
     def row_actions(self, row: Account) -> Sequence[Action]:
-        if row.kind != Account.Kind.CLIENT or self.user.role not in access.USER_MANAGERS:
+        if row.kind != Account.Kind.CLIENT or self.user.role not in access.ACCOUNT_KEEPERS:
             return []
         page, name = (CloseAccount, "account-close") if row.active else (ReopenAccount, "account-reopen")
         return [Action(page.submit, reverse(name, args=[row.code]))]
 
 
 class OpenAccount(OfMember, CommandPage):
-    roles = access.USER_MANAGERS
+    roles = access.ACCOUNT_KEEPERS
     title = submit = _("Open a client's account")
     form_class = forms.ClientAccountForm
 
     def perform(self, data: dict[str, Any]) -> Done:
         accounts.open_client_account(by=self.user, member=self.firm.code, **data)
-        return Done(_("The account is open."), f"{reverse('member-accounts')}?member={self.firm.code}")
+        return Done(_("The account is open."), url("member-accounts", member=self.firm.code))
 
 
 class AccountDecision(Decision):
-    roles = access.USER_MANAGERS
+    roles = access.ACCOUNT_KEEPERS
 
     @cached_property
     def account(self) -> Account:

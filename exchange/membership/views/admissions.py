@@ -24,7 +24,7 @@ from exchange.web import columns
 from exchange.web.commands import Done
 from exchange.web.forms import Form
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact
+from exchange.web.pages import Action, Fact, url
 from exchange.web.tables import DetailPage, Table
 
 STATES = {
@@ -111,9 +111,8 @@ class ChecklistPage(OfMarket, DetailPage):
         if item.requirement == Requirement.LEI:
             return [Action(_("Change the details"), reverse("member-change", args=[self.firm.code]))]
         if item.requirement == Requirement.SUPERVISING_BROKER:
-            url = f"{reverse('member-invite', args=[self.firm.code])}?role={Role.SUPERVISING_BROKER}"
-            return [Action(_("Invite a user"), url)]
-        return [Action(_("Users"), f"{reverse('users')}?member={self.firm.code}")]
+            return [Action(_("Invite a user"), url("member-invite", self.firm.code, role=Role.SUPERVISING_BROKER))]
+        return [Action(_("Users"), url("users", member=self.firm.code))]
 
     def tables(self) -> Sequence[Table]:
         shown = [

@@ -23,7 +23,7 @@ from exchange.rules.markets import MARKETS
 from exchange.web import columns
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact
+from exchange.web.pages import Action, Fact, url
 from exchange.web.tables import DetailPage, Table
 
 _STANDINGS = {
@@ -119,10 +119,10 @@ class MemberPage(OfMember, DetailPage):
             switch = "member-unprotect" if firm.self_trade_protection else "member-protect"
             label = AllowSelfTrades.submit if firm.self_trade_protection else BarSelfTrades.submit
             more += [Action(label, self._url(switch)), Action(RenewOtcCode.submit, self._url("member-otc-code"))]
-        if firm.brokerage_house and by.role in access.USER_MANAGERS:
+        if firm.brokerage_house and by.role in access.ACCOUNT_KEEPERS:
             more.append(Action(_("Open a client's account"), self._url("member-open-account")))
         if by.role in access.ACCOUNT_READERS and not by.member_id:
-            more.append(Action(_("Accounts"), f"{reverse('member-accounts')}?member={firm.code}"))
+            more.append(Action(_("Accounts"), url("member-accounts", member=firm.code)))
         return {"more": more}
 
     def tables(self) -> Sequence[Table]:

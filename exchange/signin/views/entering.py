@@ -1,7 +1,6 @@
 """Signing in and out, and the page that a role opens on."""
 
 from typing import Any
-from urllib.parse import urlencode
 
 from django.contrib import auth, messages
 from django.http import Http404, HttpRequest, HttpResponseBase
@@ -15,6 +14,7 @@ from exchange.members.models import User
 from exchange.members.roles import ANYONE, SIGNED_IN
 from exchange.rules.refusal import Phrase
 from exchange.signin import factors, forms, lockout, operations, queries, sessions
+from exchange.web import pages
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import entries_for
 from exchange.web.pages import Page, go_to
@@ -37,7 +37,7 @@ class Doorway(CommandPage):
         return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else reverse("home")
 
     def step_url(self, name: str) -> str:
-        return f"{reverse(name)}?{urlencode({'next': self.wanted()})}"
+        return pages.url(name, next=self.wanted())
 
     def go(self, url: str) -> Done:
         return Done("", response=go_to(self.request, url))

@@ -1,0 +1,13 @@
+"""What the answers to both kinds of request share."""
+
+from exchange.control.models import Request
+from exchange.markets.turn import Turn
+from exchange.rules.refusal import Refusal
+
+
+def decide(turn: Turn, request: Request, kind: str, status: Request.Status, answer: str, *, member: str = "") -> None:
+    """Answer a waiting request. The caller saves it."""
+    if request.decided_at:
+        raise Refusal("wrong_state", "This request was decided at %(at)s.", at=request.decided_at)
+    request.status, request.decided_at, request.answer = status, turn.now, answer
+    turn.record(kind, member=member, instrument=request.instrument_id or "", id=request.pk, reason=answer)

@@ -1,0 +1,59 @@
+"""Publishing a year's calendar."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from exchange.control.models import PublishedCalendar
+from exchange.control.operations.telling import make_known
+from exchange.markets.reference import Reference
+from exchange.markets.sequencer import sequenced
+from exchange.markets.timetable import Slot, Step
+from exchange.markets.turn import Turn
+from exchange.members.models import User
+from exchange.rules.calendar import days, moment
+from exchange.rules.markets import STANDING_HOURS
+from exchange.rules.refusal import Phrase, Refusal
+
+_PUBLICATION_MONTH = 12
+
+
+def publish_calendar(*, by: User, year: int, reason: str = "") -> PublishedCalendar:
+    """Publish this year's or next year's calendar without waiting for December."""
+    with sequenced(by) as turn:
+        if year not in (turn.today.year, turn.today.year + 1):
+            raise Refusal("invalid", "Only this year's and next year's calendar can be published.", field="year")
+        if PublishedCalendar.objects.filter(year=year).exists():
+            raise Refusal("duplicate", "The calendar for %(year)s is already published.", field="year", year=year)
+        return _publish(turn, year, reason)
+
+
+def _publish(turn: Turn, year: int, reason: str = "") -> PublishedCalendar:
+    calendar, every_day = turn.reference.calendar, list(days(date(year, 1, 1), date(year, 12, 31)))
+    counts = {market: sum(bool(calendar.session(market, day)) for day in every_day) for market in STANDING_HOURS}
+    turn.record("calendar.published", year=year, sessions=counts, reason=reason)
+    text = Phrase(
+        "Trading days in the year: %(counts)s. Any later change will be announced.",
+        counts=", ".join(f"{market} {count}" for market, count in counts.items()),
+    )
+    make_known(
+        turn, None, "calendar_published", Phrase("Trading calendar for %(year)s", year=year), text, link="/calendar"
+    )
+    return PublishedCalendar.objects.create(year=year, at=turn.now)
+
+
+def _december_midnights(_reference: Reference, day: date) -> Iterator[Slot]:
+    # Every night, for an exchange that is founded during the month.
+    if day.month == _PUBLICATION_MONTH:
+        yield Slot(moment(day))
+
+
+def _publish_next_year(turn: Turn, _subject: str) -> None:
+    if not PublishedCalendar.objects.filter(year=turn.today.year + 1).exists():
+        _publish(turn, turn.today.year + 1)
+
+
+PUBLISH_CALENDAR = Step(
+    "publish_calendar", _("Publication of next year's calendar"), _publish_next_year, _december_midnights
+)
