@@ -95,12 +95,7 @@ def forge(history, monkeypatch):
     """Runs SQL with every trigger off. The audit joins that transaction, which is then rolled back."""
     monkeypatch.setattr(audits, "_snapshot", transaction.atomic)
     with transaction.atomic(), connection.cursor() as cursor:
-        cursor.execute("SELECT rolsuper FROM pg_roles WHERE rolname = current_user")
-        if cursor.fetchone()[0]:
-            cursor.execute("SET LOCAL session_replication_role = replica")
-        else:
-            for table in connection.introspection.table_names():
-                cursor.execute(f"ALTER TABLE {table} DISABLE TRIGGER USER")
+        cursor.execute("SET LOCAL session_replication_role = replica")
 
         def run(sql):
             cursor.execute(sql)

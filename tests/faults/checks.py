@@ -72,4 +72,3 @@ def require_each_step_once(database, opened_at, now):
     for (_, earlier), (seq, later) in pairwise(database.execute("SELECT seq, at FROM markets_entry ORDER BY seq")):
         if later < earlier:
             raise Fault(f"journal entry {seq} was due before a command that came ahead of it")
-    return len(ran)

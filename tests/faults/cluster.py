@@ -12,7 +12,7 @@ import psutil
 from exchange.site.runtime import processes
 from exchange.site.runtime.broker import Broker
 from exchange.site.runtime.postgres import Postgres
-from tests.support.processes import KURS, environment, is_alive, wait_until
+from tests.support.processes import KURS, environment, wait_until
 
 ROOT = Path(__file__).parents[2]
 PATIENCE_SECONDS = 120
@@ -87,7 +87,7 @@ def kill(child):
         with suppress(psutil.NoSuchProcess):
             process.send_signal(signal.SIGKILL)
     assert child.process.wait() == -signal.SIGKILL
-    wait_until(lambda: not any(map(is_alive, family)))
+    wait_until(lambda: not any(map(processes.is_alive, family)))
 
 
 @contextmanager

@@ -15,13 +15,7 @@ from tests.faults.callers import MEMBERS, Crowd, endow
 from tests.faults.cluster import Cluster, kill
 from tests.fixtures.database import data_folder
 from tests.support.exchange import TUE, Exchange
-from tests.support.processes import run_kurs, wait_until
-
-
-def ask(server, sql):
-    with psycopg.connect(server.folder.database_url, autocommit=True) as database:
-        done = database.execute(sql)
-        return done.fetchall() if done.description else None
+from tests.support.processes import ask, run_kurs, wait_until
 
 
 def start(server):
@@ -37,8 +31,9 @@ def follow(primary, standby):
     for path in (data, *data.rglob("*")):
         os.chown(path, owner.st_uid, owner.st_gid)
     start(standby)
-    ask(primary, "ALTER SYSTEM SET synchronous_standby_names = '*'"), ask(primary, "SELECT pg_reload_conf()")
-    wait_until(lambda: ask(primary, "SELECT sync_state FROM pg_stat_replication") == [("sync",)])
+    url = primary.folder.database_url
+    ask(url, "ALTER SYSTEM SET synchronous_standby_names = '*'"), ask(url, "SELECT pg_reload_conf()")
+    wait_until(lambda: ask(url, "SELECT sync_state FROM pg_stat_replication") == [("sync",)])
 
 
 def test_a_failover_to_a_synchronous_standby_loses_no_acknowledged_command(database, database_url, folder, tmp_path):
@@ -65,10 +60,10 @@ def test_a_failover_to_a_synchronous_standby_loses_no_acknowledged_command(datab
                 processes.stop([standby])
                 crowd.allow(300)
                 waiting = "SELECT true FROM pg_stat_activity WHERE wait_event = 'SyncRep'"
-                cluster.wait_for("a commit that waits for the standby", lambda: ask(primary, waiting))
+                cluster.wait_for("a commit that waits for the standby", lambda: ask(folder.database_url, waiting))
                 kill(primary)
                 start(standby)
-                assert ask(standby, "SELECT pg_promote()") == [(True,)]
+                assert ask(elsewhere.database_url, "SELECT pg_promote()") == [(True,)]
 
                 crowd.allow(200)
                 cluster.wait_for("answers", crowd.is_idle)

@@ -9,14 +9,9 @@ from exchange.site import backups, config
 from exchange.site.runtime.errors import CannotRun
 from tests.fixtures.database import scratch_database
 from tests.support.exchange import TUE
-from tests.support.processes import run_kurs
+from tests.support.processes import ask, run_kurs
 
 KEY = "the key of the exchange that was backed up, fifty characters or more"
-
-
-def ask(url, sql):
-    with psycopg.connect(url) as database:
-        return database.execute(sql).fetchall()
 
 
 @pytest.fixture
@@ -81,12 +76,11 @@ def test_nothing_is_overwritten_unasked(source, target, backup):
     with pytest.raises(CannotRun, match="another secret key"):
         restore(target, backup)
 
-    with psycopg.connect(target.database_url) as database:
-        database.execute("CREATE TABLE markets_venue AS SELECT false AS sandbox")
+    ask(target.database_url, "CREATE TABLE markets_venue AS SELECT false AS sandbox")
     with pytest.raises(CannotRun, match="never replaces a real exchange"):
         restore(target, backup, overwrite=True)
 
-    ask(target.database_url, "UPDATE markets_venue SET sandbox = true RETURNING 1")
+    ask(target.database_url, "UPDATE markets_venue SET sandbox = true")
     with pytest.raises(CannotRun, match="not empty"):
         restore(target, backup)
     with psycopg.connect(target.database_url, application_name="kurs"), pytest.raises(CannotRun, match="is running"):
@@ -106,8 +100,7 @@ def test_a_damaged_backup_or_a_failing_restore_changes_nothing(target, backup, t
         with pytest.raises(CannotRun, match="damaged"):
             restore(target, tmp_path / "damaged")
 
-    with psycopg.connect(target.database_url) as database:
-        database.execute("CREATE VIEW members_user AS SELECT 1 AS in_the_way")
+    ask(target.database_url, "CREATE VIEW members_user AS SELECT 1 AS in_the_way")
     with pytest.raises(CannotRun, match=r"nothing was restored.*members_user"):
         restore(target, backup)
     assert ask(target.database_url, "SELECT tablename FROM pg_tables WHERE schemaname = 'public'") == []

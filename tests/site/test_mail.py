@@ -14,6 +14,7 @@ from exchange.members import mail
 from exchange.members.models import Notice, User
 from exchange.site import config
 from tests.support.membership import APPLICATION, page_of, send
+from tests.support.processes import free_port
 
 
 class Mailbox:
@@ -35,8 +36,7 @@ class Mailbox:
 @pytest.fixture
 def port(ex, settings, monkeypatch):
     """Where EMAIL_URL points. Nothing listens there yet."""
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        number = free.getsockname()[1]
+    number = free_port()
     monkeypatch.setenv("EMAIL_URL", f"smtp://127.0.0.1:{number}")
     for name, value in config.read().mail_settings().items():
         setattr(settings, name, value)

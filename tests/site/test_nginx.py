@@ -11,14 +11,9 @@ import pytest
 import requests
 
 from exchange.markets.sequencer import sequenced
-from tests.support.processes import running_kurs, wait_until
+from tests.support.processes import free_port, running_kurs, wait_until
 
 pytestmark = pytest.mark.nginx
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        return free.getsockname()[1]
 
 
 def listens(port):

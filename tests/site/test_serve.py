@@ -4,13 +4,13 @@ import socket
 import stat
 
 import psutil
-import psycopg
 import pytest
 
 from exchange.site.runtime.errors import CannotRun
 from exchange.site.runtime.folder import DataFolder
 from exchange.site.runtime.postgres import Postgres
-from tests.support.processes import is_alive, run_kurs, running_kurs, wait_until
+from exchange.site.runtime.processes import is_alive
+from tests.support.processes import ask, run_kurs, running_kurs, wait_until
 
 
 def part(folder, name):
@@ -23,22 +23,14 @@ def one_line(done):
     return line
 
 
-def ask(folder, sql):
-    with psycopg.connect(folder.database_url) as database:
-        return database.execute(sql).fetchone()
-
-
 def test_an_exchange_starts_mends_itself_survives_a_kill_and_stops_whole(folder):
     serve = ("serve", "--port", 0, "--data-dir", folder.path)
     with running_kurs(*serve) as kurs:
         assert kurs.url.startswith("http://127.0.0.1:")
         assert f"kurs create-board-user --data-dir {folder.path}" in kurs.output
         wait_until(lambda: kurs.status("/readyz") == 200)
-        assert ask(folder, "SELECT current_setting('fsync'), sandbox, upper('ż') FROM markets_venue") == (
-            "on",
-            False,
-            "Ż",
-        )
+        facts = "SELECT current_setting('fsync'), sandbox, upper('ż') FROM markets_venue"
+        assert ask(folder.database_url, facts) == [("on", False, "Ż")]
         for private in (folder.path / "secret-key", folder.postgres, folder.database_sockets, folder.broker_socket):
             assert not private.stat().st_mode & (stat.S_IRWXG | stat.S_IRWXO), private
         assert not folder.path.stat().st_mode & stat.S_IROTH
@@ -47,8 +39,8 @@ def test_an_exchange_starts_mends_itself_survives_a_kill_and_stops_whole(folder)
         for victim in [part(folder, name) for name in ("postgres", "broker", "web", "beat")]:
             victim.kill()
         wait_until(lambda: kurs.output.count("has died") >= 4 and kurs.status("/healthz") == 200)
-        [mended_at] = ask(folder, "SELECT now()")
-        wait_until(lambda: ask(folder, "SELECT at FROM markets_heartbeat")[0] > mended_at)
+        [(mended_at,)] = ask(folder.database_url, "SELECT now()")
+        wait_until(lambda: ask(folder.database_url, "SELECT at FROM markets_heartbeat")[0][0] > mended_at)
 
         key, first = folder.secret_key(), kurs.descendants()
         kurs.process.kill()
@@ -60,7 +52,7 @@ def test_an_exchange_starts_mends_itself_survives_a_kill_and_stops_whole(folder)
     with running_kurs(*serve) as kurs:
         assert kurs.status("/healthz") == 200
         assert "create-board-user" not in kurs.output
-        assert ask(folder, "SELECT email, role FROM members_user") == ("board@exchange.example", "board")
+        assert ask(folder.database_url, "SELECT email, role FROM members_user") == [("board@exchange.example", "board")]
         assert folder.secret_key() == key
         second = kurs.descendants()
         assert kurs.stop() == 0

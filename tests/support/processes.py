@@ -2,6 +2,7 @@
 
 import os
 import re
+import socket
 import subprocess
 import sys
 import tempfile
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
+import psycopg
 import requests
 
 KURS = Path(sys.executable).with_name("kurs")
@@ -24,11 +26,16 @@ def wait_until(condition, seconds=60):
     return found
 
 
-def is_alive(process):
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
+def ask(database_url, sql):
+    """The rows of one statement, on a connection of its own."""
+    with psycopg.connect(database_url, autocommit=True) as database:
+        done = database.execute(sql)
+        return done.fetchall() if done.description else None
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
 
 
 def environment(**variables):

@@ -39,7 +39,7 @@ def _dying_with_parent(stop_signal: int) -> Callable[[], object] | None:
     return lambda: prctl(_PR_SET_PDEATHSIG, int(stop_signal))
 
 
-def _is_alive(process: psutil.Process) -> bool:
+def is_alive(process: psutil.Process) -> bool:
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
@@ -75,7 +75,7 @@ class Child:
             for ending in (self.stop_signal, signal.SIGKILL):
                 orphan.send_signal(ending)
                 deadline = time.monotonic() + STOP_SECONDS
-                while _is_alive(orphan) and time.monotonic() < deadline:
+                while is_alive(orphan) and time.monotonic() < deadline:
                     time.sleep(0.05)
 
     def prepare(self) -> None:
