@@ -3,7 +3,6 @@ from datetime import date
 import pytest
 from django.db.models import Count, Sum
 
-from clearing import recount
 from clearing.futures.models import MarginCall
 from clearing.models import Charge, Shortfall
 from exchange.markets import clock
@@ -15,6 +14,7 @@ from exchange.rules.orders import Validity
 from exchange.rules.refusal import Refusal
 from exchange.signin.queries import demo_users
 from exchange.site import demo
+from exchange.site.audit import audit
 from exchange.site.sandbox import operations as sandbox
 from exchange.supervision.models import Flag
 from exchange.trading import queries
@@ -61,7 +61,7 @@ def test_a_demo_from_its_interrupted_first_start_to_a_later_one(ex, settings, ca
     assert (Venue.objects.get().epoch, visitors_orders.count()) == (epoch, placed)
     assert queries.indicative(GREEN)
     assert not Notice.objects.exclude(mail_due_at=None).exists()
-    assert not list(recount.differences())
+    assert all(audit().checked.values())
 
 
 def has_one_of_everything():
