@@ -6,9 +6,9 @@ from functools import cached_property
 from random import Random
 
 from exchange.markets.reference import Reference
-from exchange.rules.calendar import Phase, day_of
+from exchange.rules.calendar import day_of
 from exchange.rules.markets import RPM
-from exchange.rules.orders import BUY, SELL, Side, Status, Validity
+from exchange.rules.orders import BUY, SELL, TAKES_ORDERS, Side, Status, Validity
 from exchange.rules.refusal import Refusal
 from exchange.rules.units import MILLI
 from exchange.site.demo import cast, prices
@@ -23,15 +23,14 @@ REASONABLE_BP = 150
 _MAKERS_HALF_SPREAD_BP = 35
 _CALMING = timedelta(seconds=45)
 _SIGN = {BUY: 1, SELL: -1}
-OPPOSITE = {BUY: SELL, SELL: BUY}
+_OPPOSITE = {BUY: SELL, SELL: BUY}
 
 
 def open_pits(stage: Stage, market: str | None = None) -> list["Pit"]:
     """The instruments that take orders now."""
     reference = Reference()
     quotes = queries.quotes(day_of(stage.now), market)
-    taking = (Phase.PRE_AUCTION, Phase.CONTINUOUS, Phase.BALANCING)
-    return [Pit(stage, quote, reference) for quote in quotes if quote.phase in taking and not quote.suspended]
+    return [Pit(stage, quote, reference) for quote in quotes if quote.phase in TAKES_ORDERS and not quote.suspended]
 
 
 def pit_of(stage: Stage, code: str) -> "Pit":
@@ -134,7 +133,7 @@ class Pit:
         worst = shifted(self.fair, -_SIGN[side] * REASONABLE_BP)
         if _SIGN[side] * (price - worst) >= 0 and self.in_bands(price) == price:
             part = min(order.quantity - order.filled, self.size())
-            self.send(OPPOSITE[side], part + self.make_way(side, price, cast.MAKER.code), price, Validity.FAK)
+            self.send(_OPPOSITE[side], part + self.make_way(side, price, cast.MAKER.code), price, Validity.FAK)
 
     def make_market(self) -> None:
         """Renew the market maker's quotes once they are used up or the price has moved."""

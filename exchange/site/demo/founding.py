@@ -18,6 +18,7 @@ from exchange.rules.instruments import EUA
 from exchange.rules.units import Unit
 from exchange.site.demo import cast
 from exchange.site.demo.stage import Stage
+from exchange.site.sandbox.operations import STAFF_ROLES
 from exchange.supervision.operations import makers
 from exchange.supervision.parameters import CANCELLATION_FEE
 
@@ -31,7 +32,6 @@ _TITLES = {
     Role.CLEARING: "Izba / Clearing",
     Role.SUPERVISOR: "Nadzór / Supervisor",
 }
-_STAFF = (Role.BOARD, Role.OPERATOR, Role.REGISTRAR, Role.CLEARING, Role.SUPERVISOR)
 _TARIFF = {
     tariff.FEE_BY_VOLUME[Unit.KWH]: 8,
     tariff.FEE_BY_VOLUME[Unit.MILLI_TOE]: 150,
@@ -52,7 +52,7 @@ def lei(number: int) -> str:
 def enrol() -> None:
     """The sign-in page offers the first user of each role, so the firms' order matters."""
     with sequenced(None) as turn:
-        for role in _STAFF:
+        for role in STAFF_ROLES:
             _add_user(turn, role, None)
         for number, firm in enumerate(cast.FIRMS, 1):
             enrolment.add_member(

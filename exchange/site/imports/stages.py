@@ -158,14 +158,14 @@ def commit(one: Import, by: User, found: Examined) -> None:
             reason=one.reason,
         )
         if len(found.rows) > _FEW_ROWS:
-            _insist_on_indexes()
+            _discard_plans()
         found.kind.save(by, found.rows, one.reason or one.name)
 
 
-def _insist_on_indexes() -> None:
-    """PostgreSQL checks each row's foreign keys with a plan that it made while the table was small.
+def _discard_plans() -> None:
+    """PostgreSQL may check each row's foreign keys with a plan that it made outside a turn, for a small table.
 
     That plan scans the table, which this transaction makes large, and the time would grow with the square of the rows.
     """
     with connection.cursor() as cursor:
-        cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL jit = off; DISCARD PLANS")
+        cursor.execute("DISCARD PLANS")

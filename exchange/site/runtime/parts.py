@@ -128,10 +128,9 @@ def beat() -> None:
 
 def simulation() -> None:
     load_django()
-    from django.core.management import call_command, get_commands
+    from django.core.management import call_command
 
-    if "simulate_members" in get_commands():
-        call_command("simulate_members")
+    call_command("simulate_members")
 
 
 if __name__ == "__main__":

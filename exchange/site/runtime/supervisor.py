@@ -1,7 +1,6 @@
 """Runs all the parts of an exchange, starts again those that die, and stops them in order."""
 
 import logging
-import os
 import signal
 import socket
 import sys
@@ -118,8 +117,6 @@ def _watch(children: Sequence[Child]) -> NoReturn:
             if not child.has_died() or age < pause[child]:
                 continue
             status = child.process and child.process.returncode
-            if child.name == "simulation" and status == os.EX_OK:
-                continue
             logger.warning("a part has died and is started again", extra={"part": child.name, "status": status})
             # One that keeps dying is tried ever less often.
             pause[child] = 0 if age > _STEADY_SECONDS + pause[child] else min(pause[child] + 1, _LONGEST_PAUSE_SECONDS)
