@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import dataclass
+from ipaddress import ip_network
 from pathlib import Path
 from urllib.parse import SplitResult, unquote, urlsplit
 
@@ -68,8 +69,8 @@ def read() -> Config:
         email=_url("EMAIL_URL", tuple(_SMTP_PORTS), needs_host=True),
         email_from=_sender(public),
         public_url=f"{public.scheme}://{public.netloc}",
-        allowed_hosts=[re.sub(r":\d+$", "", public.netloc), *_list("KURS_ALLOWED_HOSTS")],
-        trusted_proxies=_list("KURS_TRUSTED_PROXIES") or ["127.0.0.1", "::1"],
+        allowed_hosts=[re.sub(r":\d+$", "", public.netloc), *_allowed_hosts()],
+        trusted_proxies=_trusted_proxies(),
         secret_key=_secret_key(),
         sandbox_key=_text("KURS_SANDBOX_KEY"),
         metrics_token=_text("KURS_METRICS_TOKEN"),
@@ -129,6 +130,24 @@ def _public_url() -> SplitResult:
     if url.path.strip("/") or url.query or url.fragment or url.username:
         raise CannotRun("KURS_PUBLIC_URL takes only a scheme, a host and a port, like https://exchange.example")
     return url
+
+
+def _allowed_hosts() -> list[str]:
+    hosts = _list("KURS_ALLOWED_HOSTS")
+    for host in hosts:
+        if not re.fullmatch(r"\*|[\w.-]+|\[[0-9a-fA-F:.]+\]", host):
+            raise CannotRun("KURS_ALLOWED_HOSTS takes host names without a scheme or a port, like www.exchange.example")
+    return hosts
+
+
+def _trusted_proxies() -> list[str]:
+    """The web server would pass over a bad one in silence, and take every visitor for the proxy."""
+    proxies = _list("KURS_TRUSTED_PROXIES") or ["127.0.0.1", "::1"]
+    try:
+        _networks = proxies == ["*"] or [ip_network(proxy) for proxy in proxies]
+    except ValueError:
+        raise CannotRun("KURS_TRUSTED_PROXIES takes addresses and networks, like 10.0.0.5 or 10.0.0.0/24") from None
+    return proxies
 
 
 def _sender(public: SplitResult) -> str:

@@ -21,6 +21,10 @@ from exchange.site.runtime.errors import CannotRun
         ("EMAIL_URL", "smtp://kurs:hunter2@"),
         ("KURS_EMAIL_FROM", "nobody"),
         ("KURS_PUBLIC_URL", "https://exchange.example/kurs"),
+        ("KURS_ALLOWED_HOSTS", "one.example, https://two.example"),
+        ("KURS_ALLOWED_HOSTS", "one.example:8000"),
+        ("KURS_TRUSTED_PROXIES", "proxy.example"),
+        ("KURS_TRUSTED_PROXIES", "10.0.0.5/24"),
         ("KURS_LOCK_TIMEOUT", "0"),
         ("KURS_VENUE_CODE", "Kurs!"),
         ("KURS_LOG_LEVEL", "loud"),
@@ -32,6 +36,14 @@ def test_a_bad_setting_is_named_and_its_password_is_not(monkeypatch, name, value
     with pytest.raises(CannotRun, match=name) as caught:
         config.read()
     assert "hunter2" not in str(caught.value)
+
+
+def test_hosts_and_proxies_are_lists(monkeypatch):
+    monkeypatch.setenv("KURS_ALLOWED_HOSTS", ".exchange.example, 10.0.0.7,[fd00::7]")
+    monkeypatch.setenv("KURS_TRUSTED_PROXIES", "10.0.0.0/24, fd00::1")
+    found = config.read()
+    assert found.allowed_hosts[1:] == [".exchange.example", "10.0.0.7", "[fd00::7]"]
+    assert found.trusted_proxies == ["10.0.0.0/24", "fd00::1"]
 
 
 def test_a_mail_address_gives_its_port_encryption_and_password(monkeypatch):
