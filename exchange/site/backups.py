@@ -22,6 +22,7 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from exchange.site.config import Config
 from exchange.site.runtime import postgres
 from exchange.site.runtime.errors import CannotRun, first_line
+from exchange.site.runtime.folder import flush_names
 
 _MANIFEST, _DUMP, _KEY = "manifest.json", "database.dump", "secret-key"
 _AS_THE_RESTORING_USER = ("--no-owner", "--no-privileges", "--no-comments", "--no-tablespaces")
@@ -57,6 +58,9 @@ def back_up(config: Config, target: Path) -> Manifest:
             file.flush()
             os.fsync(file.fileno())
         draft.rename(target)
+        # Some network file systems cannot, and the backup is whole all the same.
+        with suppress(OSError):
+            flush_names(target.parent)
     return manifest
 
 

@@ -26,6 +26,15 @@ def new_secret() -> str:
     return secrets.token_urlsafe(48)
 
 
+def flush_names(folder: Path) -> None:
+    """A new file survives a power cut only once its folder is flushed too."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
 @dataclass(frozen=True)
 class DataFolder:
     path: Path
@@ -101,3 +110,4 @@ class DataFolder:
             except FileExistsError:
                 if not self.secret_key():
                     raise CannotRun(f"{self.path / 'secret-key'} is empty or cannot be read") from None
+        flush_names(self.path)

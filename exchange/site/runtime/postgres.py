@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from exchange.site.runtime.errors import CannotRun, first_line
-from exchange.site.runtime.folder import DataFolder
+from exchange.site.runtime.folder import DataFolder, flush_names
 from exchange.site.runtime.processes import Child
 
 NEW_DATA_VERSION = 16
@@ -158,6 +158,7 @@ class Postgres(Child):
         if made.returncode:
             raise CannotRun(f"cannot create the database: {first_line(made.stderr)}")
         draft.rename(self.folder.postgres)
+        flush_names(self.folder.path)
 
     def is_ready(self) -> bool:
         # The server's own word, which is what `pg_ctl --wait` reads too.
