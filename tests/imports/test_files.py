@@ -159,6 +159,13 @@ def test_a_workbooks_numbers_are_exact_and_never_ambiguous():
     assert str(rows[1][0].phrase) == "Use at most 2 decimal places."
 
 
+def test_a_long_number_that_a_spreadsheet_has_rounded_is_not_taken_for_text():
+    rows = read(workbook([["Member", "Amount", "Note"], ["A", 1, 10**15 - 1], ["A", 1, 10**15], ["A", 1, "1" * 20]]))
+    assert (rows[0].values["note"], rows[2].values["note"]) == ("9" * 15, "1" * 20)
+    for [problem] in (rows[1], *read("member;amount;note\nA;1;1,23457E+17\n")):
+        assert "may have cut" in str(problem.phrase)
+
+
 def quantity(cell, unit, header="", beside=None):
     return quantities.read(cell, Style(unit=header)).of(unit, quantities.MEASURES.get(beside))
 

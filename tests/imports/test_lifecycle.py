@@ -10,6 +10,7 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from exchange.markets.models import Entry
+from exchange.markets.turn import VenueBusy
 from exchange.site.imports import operations, worker
 from exchange.site.imports.files.cells import Style
 from exchange.site.imports.files.tables import find_table
@@ -39,12 +40,35 @@ def test_the_same_rows_are_noticed_in_any_spelling_and_saved_again_only_on_purpo
     assert not Upload.objects.exists()
 
 
-def test_of_two_previews_of_one_file_only_the_first_is_saved_unasked(ex):
+@pytest.mark.parametrize("headers", [{}, {"Idempotency-Key": "unasked"}])
+def test_of_two_previews_of_one_file_only_the_first_is_saved_unasked(ex, headers):
     first, second = (send(ex, "collateral", "member,amount\nA,5\n") for _twice in range(2))
     confirm(ex, first)
     with refusal("duplicate"):
-        confirm(ex, second)
+        ex.call("clearing", "POST", f"/imports/{second['id']}/confirm", **headers)
     assert (cash(ex), state(ex, second)["status"], state(ex, second)["repeats"]) == ("5.00", "ready", first["id"])
+    confirm(ex, second, again=True)
+    assert cash(ex) == "10.00"
+
+
+def test_of_two_long_copies_that_are_confirmed_together_the_second_asks_again(ex, folder, monkeypatch):
+    monkeypatch.setenv("BROKER_URL", folder.broker_url)
+    monkeypatch.setattr(operations, "SHORT_ROWS", 0)
+    first, second = (send(ex, "collateral", "member,amount\nA,5\n") for _twice in range(2))
+    worker.run_waiting()
+    assert [confirm(ex, sent)["status"] for sent in (first, second)] == ["saving"] * 2
+    worker.run_waiting()
+    assert (cash(ex), state(ex, second)["status"], state(ex, second)["repeats"]) == ("5.00", "ready", first["id"])
+
+
+def test_a_short_check_that_breaks_off_leaves_no_open_import(ex, monkeypatch):
+    def busy(_by, _rows):
+        raise VenueBusy("the venue's lock was not free")
+
+    monkeypatch.setattr(KINDS["collateral"], "problems", busy)
+    with refusal("unavailable"):
+        send(ex, "collateral")
+    assert not Import.objects.exists()
 
 
 def test_what_changed_since_the_preview_refuses_the_whole_file(ex):

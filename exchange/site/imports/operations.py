@@ -28,12 +28,14 @@ def send_file(*, by: User, kind: str, name: str, content: bytes, style: Style, r
     table = open_table(chosen, content, style)
     one = stages.new_import(chosen, by, name, table, style, reason)
     one.short = chosen.at_once or (table.count <= SHORT_ROWS and sheets.unpacked_size(content) <= SHORT_BYTES)
-    with transaction.atomic():
-        one.save()
-        Upload.objects.create(of=one, content=content)
+    # Before it is stored: no worker would finish a short one's check that broke off.
     if one.short:
         stages.check(one, table)
-    else:
+    with transaction.atomic():
+        one.save()
+        if one.state in Import.OPEN:
+            Upload.objects.create(of=one, content=content)
+    if not one.short:
         transaction.on_commit(worker.call)
     return one
 

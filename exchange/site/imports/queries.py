@@ -32,7 +32,12 @@ def awaiting(user: User) -> int:
     return with_status(Import.objects.filter(by=user), Import.State.READY).count()
 
 
+def twins(kind: str, member: str | None, digest: str) -> QuerySet[Import]:
+    """The imports of the same rows."""
+    return Import.objects.filter(kind=kind, member=member, digest=digest).exclude(digest="")
+
+
 def saved_twin(kind: str, member: str | None, digest: str) -> Import | None:
     """The latest saved import of the same rows."""
-    twins = Import.objects.filter(kind=kind, member=member, digest=digest, state=Import.State.SAVED)
-    return twins.defer("reports").order_by("saved_at", "id").last() if digest else None
+    saved = twins(kind, member, digest).filter(state=Import.State.SAVED)
+    return saved.defer("reports").order_by("saved_at", "id").last()

@@ -65,13 +65,14 @@ def unchanged(one: Import) -> QuerySet[Import]:
 
 
 def move(one: Import, state: str, **changes: Any) -> bool:
-    """False if somebody else has moved it first."""
+    """False if somebody else has moved it first. One that is not stored yet moves in memory alone."""
     changes |= {"state": state, "attempts": 0, "stirred_at": timezone.now()}
-    with transaction.atomic():
-        if not unchanged(one).update(**changes):
-            return False
-        if state not in Import.OPEN:
-            Upload.objects.filter(of=one).delete()
+    if one.pk:
+        with transaction.atomic():
+            if not unchanged(one).update(**changes):
+                return False
+            if state not in Import.OPEN:
+                Upload.objects.filter(of=one).delete()
     for name, value in changes.items():
         setattr(one, name, value)
     return True
@@ -86,7 +87,7 @@ def _examine(one: Import, table: Table | None) -> Examined | None:
     assert one.by is not None
 
     def progress(rows: int) -> None:
-        if not unchanged(one).update(rows_read=rows, stirred_at=timezone.now()):
+        if one.pk and not unchanged(one).update(rows_read=rows, stirred_at=timezone.now()):
             raise Refusal("wrong_state", "This import has already ended.")
 
     try:
@@ -147,6 +148,8 @@ def commit(one: Import, by: User, found: Examined) -> None:
             return
         if twin and twin.id != one.repeats_id:
             raise Repeated(twin)
+        # They learn it here, as what a refused confirmation notes is rolled back under an idempotency key.
+        queries.twins(one.kind, one.member_id, digest).filter(state=State.READY).update(repeats=one)
         turn.record(
             "file.imported",
             member=one.member_id or "",

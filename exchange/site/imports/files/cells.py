@@ -20,6 +20,9 @@ CURRENCY = ("pln", "zl")
 _LONGEST_FIGURE = 60
 _INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200D, 0x200E, 0x200F, 0x2060, 0xFEFF])
 _SHEET_ERROR = re.compile(r"#(N/A|N/D!?|NAME\?|NAZWA\?|(REF|ADR|VALUE|ARG|NUM|LICZBA|NULL|ZERO|DIV/0|DZIEL/0)!|#+)")
+# A spreadsheet keeps fifteen digits of what it takes for a number.
+_MOST_DIGITS = 15
+_ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
 _WORD_AFTER = re.compile(r"(.*[\d)-]) ?([^\W\d_][^\d]*)")
 _CURRENCY_BEFORE = re.compile(r"^([-(]?)(?:PLN|zł) ?", re.IGNORECASE)
 _EXPONENT = re.compile(r"[-+]?[\d.,]+E[-+]?\d+", re.IGNORECASE)
@@ -80,6 +83,10 @@ def text(longest: int) -> Reader:
             raise Refusal("invalid", "The spreadsheet has turned this into a date. Format the column as text.")
         if _SHEET_ERROR.fullmatch(words):
             raise Refusal("invalid", "The cell holds a spreadsheet's error, not a value.")
+        if (isinstance(cell, Decimal) and cell.adjusted() >= _MOST_DIGITS) or (
+            "+" in words and _ROUNDED.fullmatch(words)
+        ):
+            raise Refusal("invalid", "The spreadsheet may have cut this number's digits. Format the column as text.")
         if len(words) > longest:
             raise Refusal("invalid", "Use at most %(most)s characters.", most=longest)
         if not words.isprintable() or "\N{REPLACEMENT CHARACTER}" in words:

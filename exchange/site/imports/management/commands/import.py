@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.utils import translation
 
+from exchange.markets.models import Venue
 from exchange.members.language import say
 from exchange.members.models import User
 from exchange.members.roles import BOARD, STAFF
@@ -15,6 +16,7 @@ from exchange.site.imports.files.cells import DATE_ORDERS, DECIMAL_MARKS, Style
 from exchange.site.imports.files.decoding import LEGACY_ENCODINGS
 from exchange.site.imports.kinds import KINDS, kind_for
 from exchange.site.imports.kinds.base import Kind
+from exchange.site.imports.models import Import
 from exchange.web.api.fields import MAX_REASON_LENGTH
 
 _SHOWN_ROWS = 20
@@ -40,6 +42,8 @@ class Command(BaseCommand):
     def handle(self, *, kind: str, file: Path, email: str | None, reason: str, **options: Any) -> None:
         if len(reason) > MAX_REASON_LENGTH or not reason.isprintable():
             raise CommandError(f"a reason is one line of at most {MAX_REASON_LENGTH} characters")
+        if not Venue.objects.exists():
+            raise CommandError("the database holds no exchange yet; start one with `kurs serve`")
         style = Style(options["decimal_mark"], options["date_order"], options["encoding"])
         with translation.override(options["language"]):
             try:
@@ -56,8 +60,7 @@ class Command(BaseCommand):
                 if options["dry_run"]:
                     self.stdout.write(f"Rows that can be saved: {len(found.rows)}. Nothing was saved.")
                     return
-                for name, value in (stages.findings(one, found) | {"repeats": one.repeats}).items():
-                    setattr(one, name, value)
+                stages.move(one, Import.State.READY, **stages.findings(one, found) | {"repeats": one.repeats})
                 stages.commit(one, by, found)
             except Refusal as refusal:
                 raise CommandError(say(refusal.phrase)) from None
