@@ -27,6 +27,8 @@ more commands, each with its own --help:
   create-board-user   create a user who can then appoint all the others
   backup FILE         copy the exchange into one file, while trading goes on
   restore FILE        bring a backup back, or move it to another database
+  audit               check the journal, and the tables against it
+  import KIND FILE    import a CSV or XLSX file, whole or not at all
   help                list every other command; all of them take --data-dir
 """
 
