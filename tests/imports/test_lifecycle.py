@@ -7,6 +7,7 @@ from datetime import timedelta
 import psycopg
 import pytest
 from django.core.management import CommandError, call_command
+from django.db import connection, transaction
 from django.utils import timezone
 
 from exchange.markets.models import Entry
@@ -192,3 +193,9 @@ def test_the_command_names_what_is_wrong(ex, tmp_path):
     with pytest.raises(CommandError, match="nothing was saved"):
         call_command("import", "orders", str(file), "--as", ex.user("A").email, stderr=errors)
     assert "Row 2, column price: 1,234 is ambiguous" in errors.getvalue()
+
+
+def test_the_command_says_so_when_the_database_is_only_migrated(ex, tmp_path):
+    with pytest.raises(CommandError, match="no exchange yet"), transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SET LOCAL session_replication_role = replica; DELETE FROM markets_venue")
+        kurs_import("members", tmp_path / "members.csv")

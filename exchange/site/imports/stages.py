@@ -148,8 +148,9 @@ def commit(one: Import, by: User, found: Examined) -> None:
             return
         if twin and twin.id != one.repeats_id:
             raise Repeated(twin)
-        # They learn it here, as what a refused confirmation notes is rolled back under an idempotency key.
-        queries.twins(one.kind, one.member_id, digest).filter(state=State.READY).update(repeats=one)
+        if found.kind.repeatable:
+            # Other previews of these rows learn it here: under an idempotency key, their refusal could store nothing.
+            queries.twins(one.kind, one.member_id, digest).filter(state=State.READY).update(repeats=one)
         turn.record(
             "file.imported",
             member=one.member_id or "",

@@ -81,11 +81,10 @@ def text(longest: int) -> Reader:
         words = plain(cell)
         if isinstance(cell, date):
             raise Refusal("invalid", "The spreadsheet has turned this into a date. Format the column as text.")
-        if _SHEET_ERROR.fullmatch(words):
+        if "#" in words and _SHEET_ERROR.fullmatch(words):
             raise Refusal("invalid", "The cell holds a spreadsheet's error, not a value.")
-        if (isinstance(cell, Decimal) and cell.adjusted() >= _MOST_DIGITS) or (
-            "+" in words and _ROUNDED.fullmatch(words)
-        ):
+        too_long = isinstance(cell, Decimal) and cell.adjusted() >= _MOST_DIGITS
+        if too_long or ("+" in words and _ROUNDED.fullmatch(words)):
             raise Refusal("invalid", "The spreadsheet may have cut this number's digits. Format the column as text.")
         if len(words) > longest:
             raise Refusal("invalid", "Use at most %(most)s characters.", most=longest)
