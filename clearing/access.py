@@ -6,3 +6,5 @@ from exchange.members import roles
 OVERSEERS = roles.CLEARING | roles.OVERSIGHT
 # A member's users see its own.
 READERS = OVERSEERS | roles.MEMBERS
+# A holder has these pages in no menu, and comes to them from a notice.
+IN_MENU = OVERSEERS | roles.BROKERS

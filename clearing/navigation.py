@@ -1,12 +1,10 @@
 from django.utils.translation import gettext_lazy as _
 
-from clearing.access import OVERSEERS
+from clearing.access import IN_MENU, OVERSEERS
 from clearing.queries import balances, shortfalls
 from exchange.members.models import User
 from exchange.members.roles import BROKERS, CLEARING, OVERSIGHT
 from exchange.web.navigation import Attention, Entry, Group
-
-_ALL = OVERSEERS | BROKERS
 
 
 def _open_shortfalls(user: User) -> int:
@@ -28,10 +26,10 @@ def _uncovered(_user: User) -> int:
 ENTRIES = [
     Entry(_("Clearing house"), "clearing", CLEARING, Group.MAIN, order=1),
     Entry(_("Clearing house"), "clearing", OVERSIGHT, Group.CLEARING, order=1),
-    Entry(_("Cash ledger"), "cash-ledger", _ALL, Group.CLEARING, order=10),
-    Entry(_("Emission allowances"), "allowances", _ALL, Group.CLEARING, order=15),
-    Entry(_("Clearing statements"), "daily-statements", _ALL, Group.CLEARING, order=20),
-    Entry(_("Fees and VAT"), "fees", _ALL, Group.CLEARING, order=25),
+    Entry(_("Cash ledger"), "cash-ledger", IN_MENU, Group.CLEARING, order=10),
+    Entry(_("Emission allowances"), "allowances", IN_MENU, Group.CLEARING, order=15),
+    Entry(_("Clearing statements"), "daily-statements", IN_MENU, Group.CLEARING, order=20),
+    Entry(_("Fees and VAT"), "fees", IN_MENU, Group.CLEARING, order=25),
     Entry(_("Shortfalls"), "shortfalls", BROKERS | CLEARING, Group.CLEARING, order=30, count=_open_shortfalls),
     Entry(_("Shortfalls"), "shortfalls", OVERSIGHT, Group.CLEARING, order=30),
     Entry(_("Clearing runs"), "clearing-runs", OVERSEERS, Group.CLEARING, order=35),

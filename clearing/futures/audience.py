@@ -1,7 +1,5 @@
-"""Who sees positions and margins: a member its own, and these staff everybody's."""
+"""Who sees positions and margins: those who read the rest of the clearing house's books."""
 
-from exchange.members import roles
+from clearing import access
 
-STAFF = roles.CLEARING | roles.OVERSIGHT
-PAGES = roles.BROKERS | STAFF
-API = roles.MEMBERS | STAFF
+STAFF, PAGES = access.OVERSEERS, access.READERS

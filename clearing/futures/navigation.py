@@ -3,7 +3,7 @@ from collections.abc import Callable
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from clearing.futures import audience
+from clearing.access import IN_MENU
 from clearing.futures.models import MarginCall
 from clearing.futures.queries import calls, positions
 from exchange.markets import clock
@@ -30,8 +30,8 @@ def _unmet_call(request: HttpRequest) -> Banner | None:
 
 
 ENTRIES = [
-    Entry(_("Futures positions"), "futures-positions", audience.PAGES, Group.CLEARING, order=60),
-    Entry(_("Margin calls"), "margin-calls", audience.PAGES, Group.CLEARING, order=61),
+    Entry(_("Futures positions"), "futures-positions", IN_MENU, Group.CLEARING, order=60),
+    Entry(_("Margin calls"), "margin-calls", IN_MENU, Group.CLEARING, order=61),
     Entry(_("Futures series"), "futures-series", roles.ANYONE, Group.PUBLIC, order=45),
 ]
 ATTENTION = [

@@ -3,7 +3,8 @@
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from clearing.futures import audience, models
+from clearing.access import READERS
+from clearing.futures import models
 from clearing.futures.operations import close_outs
 from clearing.futures.queries import calls
 from exchange.members.roles import CONTROL
@@ -28,13 +29,13 @@ class MarginCallFilter(fields.Shape):
     status = fields.ChoiceField(models.MarginCall.Status.values, required=False)
 
 
-@listing("margin-calls", roles=audience.API, takes=MarginCallFilter, reply=MarginCall, tag="futures")
+@listing("margin-calls", roles=READERS, takes=MarginCallFilter, reply=MarginCall, tag="futures")
 def list_margin_calls(call: Call) -> QuerySet[models.MarginCall]:
     """A member's margin calls, or all of them for the staff."""
     return calls.seen_by(call.user).filter(**call.data)
 
 
-@endpoint("GET", "margin-calls/<int:id>", roles=audience.API, reply=MarginCall, tag="futures")
+@endpoint("GET", "margin-calls/<int:id>", roles=READERS, reply=MarginCall, tag="futures")
 def get_margin_call(call: Call, id: int) -> models.MarginCall:
     """One margin call."""
     return calls.call_of(call.user, id)
@@ -56,7 +57,7 @@ class CloseOut(fields.Shape):
     order = Order()
 
 
-@listing("margin-calls/<int:id>/close-outs", roles=audience.API, reply=CloseOut, tag="futures")
+@listing("margin-calls/<int:id>/close-outs", roles=READERS, reply=CloseOut, tag="futures")
 def list_close_outs(call: Call, id: int) -> QuerySet[models.CloseOut]:
     """The orders placed in the member's name under a margin call."""
     return calls.close_outs(calls.call_of(call.user, id))

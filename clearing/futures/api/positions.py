@@ -5,7 +5,8 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from clearing.futures import audience, models
+from clearing.access import READERS
+from clearing.futures import models
 from clearing.futures.queries import positions
 from exchange.markets import clock
 from exchange.markets.reference import Reference
@@ -37,7 +38,7 @@ def _matches(position: margin.Position, wanted: dict[str, Any]) -> bool:
     return all(getattr(position, name) == value for name, value in wanted.items())
 
 
-@listing("positions", roles=audience.API, takes=HeldPositionFilter, reply=FuturesPosition, tag="futures")
+@listing("positions", roles=READERS, takes=HeldPositionFilter, reply=FuturesPosition, tag="futures")
 def list_positions(call: Call) -> list[margin.Position]:
     """Open futures positions, with their gain or loss."""
     flat = call.data.pop("flat", False)
@@ -56,7 +57,7 @@ class MarginStanding(fields.Shape):
     needed = fields.MoneyField(source="needed.total_grosze", help_text="What a clearing run would set now.")
 
 
-@listing("margins", roles=audience.API, reply=MarginStanding, tag="futures")
+@listing("margins", roles=READERS, reply=MarginStanding, tag="futures")
 def list_margins(call: Call) -> list[positions.MarginStanding]:
     """The margin that is set, and what the present positions need."""
     return positions.margin_standings(Reference(), clock.today(), call.user.member_id)
@@ -72,7 +73,7 @@ class DeliveryObligation(fields.Shape):
     missing = serializers.IntegerField()
 
 
-@listing("delivery-obligations", roles=audience.API, takes=PositionFilter, reply=DeliveryObligation, tag="futures")
+@listing("delivery-obligations", roles=READERS, takes=PositionFilter, reply=DeliveryObligation, tag="futures")
 def list_delivery_obligations(call: Call) -> list[positions.Obligation]:
     """Shorts in a series that is close to expiry, with the rights that they lack."""
     owed = positions.obligations(Reference(), clock.today(), call.user.member_id)
@@ -90,7 +91,7 @@ class DeliveredPosition(fields.Shape):
     gain = fields.MoneyField(source="gain_grosze", help_text="Posted to cash. Negative for a loss.")
 
 
-@listing("delivered-positions", roles=audience.API, takes=PositionFilter, reply=DeliveredPosition, tag="futures")
+@listing("delivered-positions", roles=READERS, takes=PositionFilter, reply=DeliveredPosition, tag="futures")
 def list_delivered_positions(call: Call) -> QuerySet[models.DeliveredPosition]:
     """What each account's position came to when its series was delivered."""
     return positions.delivered(call.user.member_id).filter(**call.data)

@@ -3,13 +3,14 @@
 from django.db.models import QuerySet
 
 from clearing.futures.models import CloseOut, MarginCall
+from clearing.queries import balances
 from exchange.members.models import User
 from exchange.rules.refusal import Refusal
 
 
 def seen_by(user: User) -> QuerySet[MarginCall]:
     """A member's own calls, or all of them for the staff."""
-    return MarginCall.objects.filter(member=user.member_id) if user.member_id else MarginCall.objects.all()
+    return balances.seen_by(user, MarginCall.objects.all())
 
 
 def call_of(user: User, call_id: int) -> MarginCall:

@@ -6,10 +6,9 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.forms import ChoiceField
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from clearing.futures import audience
+from clearing.access import READERS
 from clearing.futures.models import CloseOut, MarginCall
 from clearing.futures.operations import close_outs
 from clearing.futures.queries import calls, positions
@@ -27,7 +26,7 @@ from exchange.trading.queries import listing_order
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage, Table
 
 Status = MarginCall.Status
@@ -44,7 +43,7 @@ class MarginCalls(FuturesList):
     empty = _("There have been no margin calls.")
     columns = [
         MEMBER_OF_ROW,
-        columns.instant(_("Called at"), "called_at", link=lambda call: reverse("margin-call", args=[call.id])),
+        columns.instant(_("Called at"), "called_at", link=lambda call: url("margin-call", call.id)),
         columns.badge(_("Status"), "status", labels=dict(Status.choices), tones=_TONES),
         columns.money(_("Amount called"), "called_grosze", wide=True),
         columns.money(_("Still to pay"), "missing_grosze"),
@@ -69,26 +68,25 @@ class OneCall(Page):
 
     @property
     def url(self) -> str:
-        return reverse("margin-call", args=[self.call.id])
+        return url("margin-call", self.call.id)
 
 
 class MarginCallPage(OneCall, DetailPage):
-    roles, live, template_name = audience.PAGES, "member staff", "futures/margin_call.html"
+    roles, live, template_name = READERS, "member staff", "futures/margin_call.html"
 
     def get_title(self) -> str:
         return self.name
 
     def back(self) -> Link:
-        return Link(_("Margin calls"), reverse("margin-calls"))
+        return Link(_("Margin calls"), url("margin-calls"))
 
     @property
     def may_close_out(self) -> bool:
         return self.user.role in CONTROL and self.call.status == Status.OVERDUE
 
     def actions(self) -> Sequence[Action]:
-        return (
-            [Action(_("Place a close-out order"), f"{self.url}/close-out", tone="danger")] if self.may_close_out else []
-        )
+        place = Action(_("Place a close-out order"), url("close-out", self.call.id), tone="danger")
+        return [place] if self.may_close_out else []
 
     def context(self) -> dict[str, Any]:
         standing = positions.margin_standings(Reference(), clock.today(), self.call.member_id)[0]
@@ -106,13 +104,13 @@ class MarginCallPage(OneCall, DetailPage):
         if not (self.may_close_out and position.net):
             return []
         side = Side.SELL if position.net > 0 else Side.BUY
-        asked = f"account={position.account}&instrument={position.instrument}&side={side}&quantity={abs(position.net)}"
-        return [Action(_("Close out"), f"{self.url}/close-out?{asked}")]
+        where = {"account": position.account, "instrument": position.instrument}
+        return [Action(_("Close out"), url("close-out", self.call.id, **where, side=side, quantity=abs(position.net)))]
 
     def _withdraw(self, one: CloseOut) -> list[Action]:
         if not (self.may_close_out and one.order.is_live):
             return []
-        return [Action(_("Withdraw the order"), reverse("close-out-withdraw", args=[one.pk]))]
+        return [Action(_("Withdraw the order"), url("close-out-withdraw", one.pk))]
 
     def tables(self) -> Sequence[Table]:
         of_orders = [
@@ -208,12 +206,9 @@ class PlaceCloseOut(OneCall, CommandPage):
         )
 
 
-class WithdrawalForm(forms.Form):
-    reason = forms.ReasonField()
-
-
 class WithdrawCloseOut(CommandPage):
-    roles, title, form_class, submit = CONTROL, _("Withdraw a close-out order"), WithdrawalForm, _("Withdraw the order")
+    roles, title, submit = CONTROL, _("Withdraw a close-out order"), _("Withdraw the order")
+    form_class = forms.ReasonForm
 
     def facts(self) -> Sequence[Fact]:
         order = calls.close_out(self.kwargs["id"]).order
@@ -221,4 +216,4 @@ class WithdrawCloseOut(CommandPage):
 
     def perform(self, data: dict[str, Any]) -> Done:
         withdrawn = close_outs.withdraw_close_out(by=self.user, order_id=self.kwargs["id"], **data)
-        return Done(_("The close-out order is off the market."), reverse("margin-call", args=[withdrawn.call_id]))
+        return Done(_("The close-out order is off the market."), url("margin-call", withdrawn.call_id))
