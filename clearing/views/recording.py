@@ -71,7 +71,13 @@ class RecordCollateral(_Recording):
         if amount_grosze < 0:
             collateral.require_withdrawable(by=self.user, member=standing.member, amount_grosze=-amount_grosze)
         warning = _("An entry cannot be deleted, only reversed by another.")
-        if amount_grosze < 0 and standing.limit_grosze + amount_grosze < standing.required_grosze:
+        limit_after_grosze = standing.limit_grosze + amount_grosze
+        if amount_grosze < 0 and limit_after_grosze < 0:
+            warning = _(
+                "The member's positions allow this, but the margin set by the last clearing run still stands. "
+                "Until the next run the member will be under a margin call, and may lose its buy orders."
+            )
+        elif amount_grosze < 0 and limit_after_grosze < standing.required_grosze:
             warning = _("This leaves the member's buy orders without cover. The newest will be removed.")
         amounts = [
             (layout.CAUSES[data["direction"]], data["amount_grosze"]),

@@ -3,6 +3,7 @@
 from exchange.rules.margin import Position, requirement
 from tests.support.exchange import EUA, FRI, GREEN, MAY, NOV, THU, TUE, WED, pick, refusal
 from tests.support.futures import add_client, overdue_call
+from tests.support.register import send
 from tests.support.supervision import journalled, set_parameter, told
 
 
@@ -56,6 +57,19 @@ def test_a_withdrawal_counts_a_position_opened_since_the_last_price(rtpm):
     with refusal("insufficient_collateral"):
         rtpm.deposit("A", "-28000.01")
     assert rtpm.deposit("A", "-28000.00")["cash"] == "22000.00"
+
+
+def test_margin_that_is_no_longer_needed_can_be_withdrawn_and_is_called_until_the_next_run(rtpm):
+    rtpm.deposit("A", "10000.00")
+    rtpm.trade("A", "B", 1, "100.00", MAY)
+    rtpm.at(THU, "09:00")
+    rtpm.trade("B", "A", 1, "100.00", MAY)
+    entry = {"member": "A", "direction": "withdrawal", "amount_grosze": "10000"}
+    assert "will be under a margin call" in send(rtpm, "clearing", "/clearing/cash/record", **entry, _step="")
+    rtpm.deposit("A", "-10000.00")
+    assert calls(rtpm) == [("open", "10000.00")]
+    rtpm.at(THU, "15:00")
+    assert calls(rtpm) == [("met", "0.00")]
 
 
 def test_margin_removes_the_buy_orders_that_it_leaves_uncovered(rtpm):
