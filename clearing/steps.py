@@ -5,7 +5,7 @@ from datetime import date, time
 
 from django.utils.translation import gettext_lazy as _
 
-from clearing import parameters
+from clearing.futures.queries.series import clearing_run_on
 from clearing.operations.settlement import run_clearing
 from clearing.operations.statements import issue_evening_statements
 from exchange.markets.reference import CLEARING, Reference
@@ -19,7 +19,7 @@ EVENING = time(18)
 
 def _clearing_time(reference: Reference, day: date) -> Iterator[Slot]:
     if is_business_day(day):
-        yield Slot(moment(day, time(*divmod(reference.value(parameters.CLEARING_TIME, day), 60))), scope=CLEARING)
+        yield Slot(clearing_run_on(reference, day), scope=CLEARING)
 
 
 def _eve_of_trading(reference: Reference, day: date) -> Iterator[Slot]:

@@ -5,6 +5,7 @@ from django.urls import reverse
 from clearing import ledgers, queries
 from clearing.futures import run as futures
 from clearing.ledgers import Book
+from clearing.operations import limits
 from exchange.markets import notices
 from exchange.markets.sequencer import sequenced
 from exchange.markets.turn import Turn
@@ -22,15 +23,20 @@ def record_collateral(*, by: User, member: str, amount_grosze: int, note: str = 
         turn.reference.member(member)
         if amount_grosze < 0:
             require_withdrawable(by=by, member=member, amount_grosze=-amount_grosze)
-        cause = "deposit" if amount_grosze > 0 else "withdrawal"
-        seq = turn.record(f"cash.{cause}", member=member, amount_grosze=amount_grosze, note=note)
-        source, target = (member, Book.BANK), (member, Book.CASH)
-        ledgers.move_cash(turn, seq, cause=cause, amount_grosze=amount_grosze, source=source, target=target, note=note)
-        cover.tell(turn, limits_grosze=ledgers.limits_of([member]))
-        futures.call_margins(turn, [member])
+        cause = post_transfer(turn, member, amount_grosze, note)
+        limits.follow_cash(turn, [member])
         standing = queries.standing(member)
         _tell_of_transfer(turn, member, cause, Money(abs(amount_grosze)), Money(standing.cash_grosze), "cash-ledger")
         return standing
+
+
+def post_transfer(turn: Turn, member: str, amount_grosze: int, note: str) -> str:
+    """Journal and post cash that has come from the bank, or gone to it. Returns the cause."""
+    cause = "deposit" if amount_grosze > 0 else "withdrawal"
+    seq = turn.record(f"cash.{cause}", member=member, amount_grosze=amount_grosze, note=note)
+    source, target = (member, Book.BANK), (member, Book.CASH)
+    ledgers.move_cash(turn, seq, cause=cause, amount_grosze=amount_grosze, source=source, target=target, note=note)
+    return cause
 
 
 def _tell_of_transfer(turn: Turn, member: str, cause: str, moved: object, balance: object, page: str) -> None:

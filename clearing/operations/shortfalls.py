@@ -8,9 +8,9 @@ from django.db.models import Min
 from django.urls import reverse
 
 from clearing import ledgers
-from clearing.futures import run as futures
 from clearing.ledgers import Book
 from clearing.models import BuyIn, Shortfall, SuspendedTrade
+from clearing.operations import limits
 from clearing.queries import shortfalls as queries
 from exchange.markets import notices
 from exchange.markets.sequencer import sequenced
@@ -25,7 +25,7 @@ from exchange.rules.markets import OTC, RPM
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Money, Quantity, Unit
 from exchange.trading.desk import on_floor
-from exchange.trading.operations import cover, trades
+from exchange.trading.operations import trades
 from exchange.trading.operations.trades import Status
 
 _SUSPENDED = Table(SuspendedTrade)
@@ -174,7 +174,7 @@ def compensate(*, by: User, trade_id: int, amount_grosze: int, reason: str) -> S
         suspended = queries.suspended_trade(by, trade_id)
         require_compensable(suspended, turn.today)
         trade = suspended.trade.terms()
-        parties = [trade.seller, trade.buyer]
+        parties = sorted({trade.seller, trade.buyer})
         seq = trades.mark(turn, [trade], Status.SETTLED, compensation_grosze=amount_grosze, reason=reason)[trade_id]
         SuspendedTrade.objects.filter(trade=trade_id).update(compensation_grosze=amount_grosze)
         ledgers.move_cash(
@@ -186,8 +186,7 @@ def compensate(*, by: User, trade_id: int, amount_grosze: int, reason: str) -> S
             target=(trade.buyer, Book.CASH),
             reference=trade_id,
         )
-        cover.tell(turn, limits_grosze=ledgers.limits_of(parties), closed=[trade])
-        futures.call_margins(turn, sorted(set(parties)))
+        limits.follow_cash(turn, parties, closed=[trade])
         notices.notify(
             turn,
             notices.members(*parties),

@@ -7,15 +7,13 @@ from dataclasses import dataclass
 from django.urls import reverse
 
 from clearing import ledgers
-from clearing.futures import run as futures
-from clearing.ledgers import Book
-from clearing.operations.collateral import require_withdrawable
+from clearing.operations import limits
+from clearing.operations.collateral import post_transfer, require_withdrawable
 from exchange.markets import notices
 from exchange.markets.sequencer import sequenced
 from exchange.members.models import User
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import MAX_AMOUNT_GROSZE, Money
-from exchange.trading.operations import cover
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,14 +67,9 @@ def record_transfers(*, by: User, transfers: Sequence[Transfer]) -> None:
         if refused := refusals(by=by, transfers=transfers):
             raise refused[min(refused)]
         for transfer in transfers:
-            member, amount_grosze, note = transfer.member, transfer.amount_grosze, transfer.note
-            cause = "deposit" if amount_grosze > 0 else "withdrawal"
-            seq = turn.record(f"cash.{cause}", member=member, amount_grosze=amount_grosze, note=note)
-            bank, cash = (member, Book.BANK), (member, Book.CASH)
-            ledgers.move_cash(turn, seq, cause=cause, amount_grosze=amount_grosze, source=bank, target=cash, note=note)
+            post_transfer(turn, transfer.member, transfer.amount_grosze, transfer.note)
         members = sorted(counts)
-        cover.tell(turn, limits_grosze=ledgers.limits_of(members))
-        futures.call_margins(turn, members)
+        limits.follow_cash(turn, members)
         for member, cash_grosze in ledgers.cash_of(members).items():
             subject = Phrase("Deposits and withdrawals recorded: %(count)s", count=counts[member])
             body = Phrase("The balance at the clearing house is now %(balance)s.", balance=Money(cash_grosze))
