@@ -11,6 +11,7 @@ from exchange.markets.sequencer import sequenced
 from exchange.markets.turn import Turn
 from exchange.members.models import User
 from exchange.rules import instruments
+from exchange.rules.calendar import FIRST_DAY, LAST_DAY
 from exchange.rules.instruments import Specification
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Quantity, Unit
@@ -36,7 +37,11 @@ class Issued:
     article: int | None = None
 
     def instrument(self) -> Specification:
-        """Refuses details that do not fit the kind."""
+        """Refuses details that do not fit the kind, and a date of issue outside the calendar."""
+        # A year of issue may name an instrument for good, and its index by only two digits.
+        if not FIRST_DAY <= self.issued_on <= LAST_DAY:
+            known = {"first": FIRST_DAY, "last": LAST_DAY}
+            raise Refusal("invalid", "Enter a date from %(first)s to %(last)s.", field="issued_on", **known)
         renewable = self.kind == Certificate.Kind.RENEWABLE
         for name in ("source", "production_start", "production_end", "article"):
             wanted = renewable != (name == "article")

@@ -49,6 +49,7 @@ def test_the_registrar_sees_the_instrument_before_recording(ex):
     path = "/register/certificates/new-efficiency"
     preview = send(ex, "registrar", path, **form, _step="")
     assert "PMEF-2026" in preview and "12.500\xa0toe" in preview and holdings(ex, "A") == {}
+    assert "Enter a date from 2000-01-01" in send(ex, "registrar", path, **form | {"issued_on": "1926-03-01"})
     send(ex, "registrar", path, **form)
     assert holdings(ex, "A") == {"EF/1": (12_500, 0)}
     assert "Certificate EF/1 is already recorded." in send(ex, "registrar", path, **form, _step="")
