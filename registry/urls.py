@@ -1,6 +1,6 @@
 from django.urls import path
 
-from registry.views import blocks, certificates, holdings, seizures
+from registry.views import blocks, certificates, holdings, seizures, verification
 
 urlpatterns = [
     path("register", certificates.RegisterDesk.as_view(), name="register-desk"),
@@ -23,6 +23,6 @@ urlpatterns = [
     path("register/blocks/<int:id>/release", blocks.ReleaseBlock.as_view(), name="block-release"),
     path("register/seizures", seizures.Seizures.as_view(), name="seizures"),
     path("register/seizures/<int:id>/release", seizures.ReleaseSeizure.as_view(), name="seizure-release"),
-    path("verify", blocks.Verification.as_view(), name="verify"),
-    path("verify/<str:code>", blocks.Verification.as_view(), name="verification"),
+    path("verify", verification.Verification.as_view(), name="verify"),
+    path("verify/<str:code>", verification.Verification.as_view(), name="verification"),
 ]

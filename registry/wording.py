@@ -89,3 +89,8 @@ def block_state(block: Block) -> Phrase:
         redeemed=block.redeemed_amount,
         quantity=block.amount,
     )
+
+
+def block_alert(block: Block) -> dict[str, object]:
+    """The `state` and `tone` that a block's pages open with."""
+    return {"state": block_state(block), "tone": BLOCK_TONES.get(block.status, "warn")}

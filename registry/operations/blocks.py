@@ -100,7 +100,7 @@ def redeem_block(*, by: User, block_id: int, quantity: int, decision: str) -> Bl
 def release_block(*, by: User, block_id: int, reason: str = "") -> Block:
     with sequenced(by) as turn:
         block = queries.block_seen_by(by, block_id)
-        require_open(block)
+        _require_open(block)
         block.status, block.release_reason, block.closed_at = Block.Status.RELEASED, reason, turn.now
         block.save()
         seq = holds.record(turn, "block.released", block, reason=reason)
@@ -111,13 +111,13 @@ def release_block(*, by: User, block_id: int, reason: str = "") -> Block:
         return block
 
 
-def require_open(block: Block) -> None:
+def _require_open(block: Block) -> None:
     if block.status != Block.Status.BLOCKED:
         raise Refusal("wrong_state", "Block %(id)s has already been redeemed or released.", id=block.id)
 
 
 def require_redeemable(block: Block, quantity: int) -> None:
-    require_open(block)
+    _require_open(block)
     if quantity > block.quantity:
         raise Refusal(
             "invalid",

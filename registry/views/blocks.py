@@ -1,4 +1,4 @@
-"""Blocking, the registrar's decision, and the public check of a confirming document."""
+"""Blocking rights for redemption, and the registrar's decision."""
 
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members import language, roles
-from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.refusal import Phrase
 from exchange.rules.units import Quantity, Unit
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
@@ -19,10 +19,11 @@ from exchange.web.pages import Action, Fact, Page
 from exchange.web.tables import DetailPage, ListPage
 from registry import documents, queries, wording
 from registry.access import READERS
-from registry.models import Block, Holding
+from registry.models import Block
 from registry.models.holds import DECISION_LENGTH
-from registry.operations import blocks, holds
+from registry.operations import blocks
 from registry.views.filters import LOOKUPS, RightsFilter
+from registry.views.holds import OnHolding, ReleaseForm, RightsForm
 
 
 def block_url(block: Block) -> str:
@@ -86,10 +87,6 @@ class OfBlock(Page):
         return queries.block_seen_by(self.user, self.kwargs["id"])
 
 
-def _state(block: Block) -> dict[str, Any]:
-    return {"state": wording.block_state(block), "tone": wording.BLOCK_TONES.get(block.status, "warn")}
-
-
 class BlockPage(OfBlock, DetailPage):
     template_name, live = "registry/block.html", "member staff"
 
@@ -115,52 +112,12 @@ class BlockPage(OfBlock, DetailPage):
 
     def context(self) -> dict[str, Any]:
         # Django's templates keep the name `block` for themselves.
-        return _state(self.block) | {"hold": self.block}
+        return wording.block_alert(self.block) | {"hold": self.block}
 
 
 class BlockDocument(OfBlock):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         return documents.block_confirmation(self.block)
-
-
-class RightsForm(forms.Form):
-    """A quantity in the unit of the page's certificate."""
-
-    quantity = forms.QuantityField(label=_("Quantity"))
-
-    def prepare(self) -> None:
-        field = self.fields["quantity"]
-        assert isinstance(field, forms.QuantityField)
-        field.unit = self.page.unit
-
-
-class OnHolding(CommandPage):
-    @cached_property
-    def holding(self) -> Holding:
-        return queries.holding_of(self.user.member_id, self.kwargs["id"])
-
-    @property
-    def unit(self) -> Unit:
-        return Unit(self.holding.certificate.instrument.unit)
-
-    def back(self) -> Link:
-        return Link(_("Holdings"), reverse("holdings"))
-
-    def facts(self) -> list[Fact]:
-        return [
-            (_("Certificate"), self.holding.certificate.number),
-            (_("Instrument"), self.holding.certificate.instrument_id),
-            (_("Account"), self.holding.account_id),
-            (wording.FREE, Quantity(self.holding.free, self.unit)),
-        ]
-
-    def warn(self, warning: Phrase, quantity: int) -> Confirmation:
-        holds.require_free(self.holding.account_id, self.holding.certificate, quantity)
-        amount = [(_("Quantity"), Quantity(quantity, self.unit)), (_("Number of rights"), language.number(quantity))]
-        return Confirmation(warning, [*amount, *self.facts()])
-
-    def place(self) -> dict[str, Any]:
-        return {"by": self.user, "account": self.holding.account_id, "certificate": self.holding.certificate.number}
 
 
 class NewBlock(OnHolding):
@@ -170,8 +127,7 @@ class NewBlock(OnHolding):
 
     @cached_property
     def blockable(self) -> int:
-        stock = queries.stock_of(self.holding.account_id, self.holding.certificate.instrument_id)
-        return max(0, min(self.holding.free, stock.unpromised))
+        return max(0, min(self.holding.free, self.stock.unpromised))
 
     def facts(self) -> list[Fact]:
         bound = Quantity(self.blockable, self.unit) if self.blockable < self.holding.free else None
@@ -233,10 +189,6 @@ class Redeem(Deciding):
         return Done(Phrase("Block %(id)s: the rights are redeemed", id=self.block.id))
 
 
-class ReleaseForm(forms.Form):
-    reason = forms.ReasonField(help_text=_("The holder will see it."))
-
-
 class ReleaseBlock(Deciding):
     title, submit = _("Release a block"), _("Release")
     lead = _("The rights can be sold again, and the document stops confirming them.")
@@ -245,30 +197,3 @@ class ReleaseBlock(Deciding):
     def perform(self, data: dict[str, Any]) -> Done:
         blocks.release_block(by=self.user, block_id=self.block.id, **data)
         return Done(Phrase("Block %(id)s is released", id=self.block.id))
-
-
-class VerificationForm(forms.Form):
-    code = forms.TextField(label=_("Verification code"), max_length=64)
-
-    def prepare(self) -> None:
-        hints = {"autocapitalize": "characters", "autocomplete": "off", "placeholder": "XXXX-XXXX-XXXX-XXXX-XXXX"}
-        self.fields["code"].widget.attrs |= hints
-
-
-class Verification(Page):
-    roles, title = roles.ANYONE, _("Verify a document")
-    lead = _("Check a confirmation of rights blocked for redemption by the code that is printed on it.")
-    template_name = "registry/verification.html"
-
-    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        code = kwargs.get("code") or request.GET.get("code")
-        form, found = VerificationForm({"code": code} if code else None), {}
-        if form.is_valid():
-            try:
-                block = queries.block_with_code(form.cleaned_data["code"])
-                found = _state(block) | {"facts": [(_("Block"), block.id), *wording.block_facts(block)]}
-            except Refusal as refusal:
-                form.add_error("code", language.say(refusal.phrase))
-        response = self.render(form=form, **found)
-        response["Cache-Control"], response["X-Robots-Tag"] = "no-store", "noindex"
-        return response

@@ -21,8 +21,8 @@ from registry import queries, wording
 from registry.access import READERS
 from registry.models import Seizure
 from registry.operations import seizures
-from registry.views.blocks import OnHolding, ReleaseForm, RightsForm
 from registry.views.filters import LOOKUPS, RightsFilter
+from registry.views.holds import OnHolding, ReleaseForm, RightsForm
 
 
 class SeizureFilter(RightsFilter):
@@ -67,9 +67,8 @@ class NewSeizure(OnHolding):
     form_class = SeizureForm
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
-        stock = queries.stock_of(self.holding.account_id, self.holding.certificate.instrument_id)
         warning = Phrase("These rights will not trade until you release them.")
-        if (promised := data["quantity"] - max(0, stock.available)) > 0:
+        if (promised := data["quantity"] - max(0, self.stock.available)) > 0:
             warning = Phrase(
                 "Already promised to others: %(promised)s. Sell orders that lose their cover will be removed, "
                 "and unsettled sales may be suspended.",
