@@ -31,7 +31,7 @@ class Market(RuleBasedStateMachine):
     @initialize(day=st.sampled_from([TUE, MON, WED]))
     def open(self, day):
         self.ex, self.paid_in, self.recorded = Exchange(day, "12:00", members=MEMBERS), 0, Counter()
-        self.certificates, self.blocks = [], []
+        self.blocks = []
         self.ex.patch("board", f"/instruments/{EUA}", reference_price="30.00")
         set_parameter(parameters.FEE_BY_VOLUME[Unit.KWH], 50), set_parameter(parameters.VAT, 2300)
         for member in MEMBERS:
@@ -51,7 +51,7 @@ class Market(RuleBasedStateMachine):
             self.paid_in += grosze
 
     def certify(self, account, quantity):
-        self.certificates.append(self.ex.certify(account, quantity)["number"])
+        self.ex.certify(account, quantity)
         self.recorded[GREEN] += quantity
 
     def move_allowances(self, account, quantity):

@@ -1,7 +1,5 @@
 """The clearing house's pages, as its officer and a member use them."""
 
-from itertools import count
-
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -11,10 +9,10 @@ from exchange.rules.units import Unit
 from tests.support.books import cash, fall_short, set_parameter
 from tests.support.browser import PHONE, assert_accessible, client_for
 from tests.support.exchange import EUA, THU, TUE, WED
+from tests.support.register import send
 
 LISTS = ["cash", "allowances", "allowances/movements", "fees", "statements", "statements/limits", "shortfalls"]
 LISTS += ["shortfalls/trades"]
-_tokens = count(10**8)
 
 
 @pytest.fixture
@@ -24,10 +22,6 @@ def short(ex):
     fall_short(ex)
     ex.at(THU, "12:00")
     return ex
-
-
-def send(client, path, **fields):
-    return client.post(path, {"_token": next(_tokens), **fields}, follow=True).content.decode()
 
 
 def test_every_list_shows_exports_and_keeps_its_number_of_queries(short):
@@ -84,18 +78,20 @@ def test_a_member_opens_only_its_own_statements_and_shortfalls(short):
 
 
 def test_the_officer_sees_what_an_entry_will_do_before_recording_it(short):
-    officer = client_for(short.user("clearing"))
+    def preview(path, **fields):
+        return send(short, "clearing", path, **fields, _step="")
+
     short.buy("C", 1000, "30.00")
     entry = {"member": "C", "direction": "withdrawal"}
-    assert "cannot be withdrawn" in send(officer, "/clearing/cash/record", **entry, amount_grosze="1 000 000,01")
-    assert "will be removed" in send(officer, "/clearing/cash/record", **entry, amount_grosze="999 999,50")
+    assert "cannot be withdrawn" in preview("/clearing/cash/record", **entry, amount_grosze="1 000 000,01")
+    assert "will be removed" in preview("/clearing/cash/record", **entry, amount_grosze="999 999,50")
     assert cash(short, "C") == ["1000000.00"]
     entry = {"account": "A", "instrument": EUA, "direction": "withdrawal", "quantity": "4"}
-    assert "6\xa0EUA" in send(officer, "/clearing/allowances/record", **entry)
-    send(officer, "/clearing/allowances/record", **entry, _step="confirmed")
+    assert "6\xa0EUA" in preview("/clearing/allowances/record", **entry)
+    send(short, "clearing", "/clearing/allowances/record", **entry)
     assert short.all("A", "/allowances")[0]["held"] == 6
-    assert "is more than" in send(officer, "/clearing/fees/record", member="A", amount_grosze="1,01")
-    send(officer, "/clearing/fees/record", member="A", amount_grosze="1", _step="confirmed")
+    assert "is more than" in preview("/clearing/fees/record", member="A", amount_grosze="1,01")
+    send(short, "clearing", "/clearing/fees/record", member="A", amount_grosze="1")
     assert short.get("A", "/cover")["dues"] == "0.00"
 
 

@@ -2,19 +2,15 @@
 
 import pytest
 
-from exchange.members.models import Notice
 from tests.support.books import cash, differences, fall_short
 from tests.support.exchange import FRI, GREEN, THU, TUE, WED, Exchange, pick, refusal
+from tests.support.supervision import told
 
 
 @pytest.fixture
 def short(ex):
     fall_short(ex)
     return ex
-
-
-def told(ex, who, kind):
-    return [notice.bodies["en"] for notice in Notice.objects.filter(user=ex.user(who), kind=kind)]
 
 
 def compensate(ex, trade=1, amount="5.00"):
@@ -27,9 +23,9 @@ def test_a_suspended_trade_counts_in_cover_and_both_parties_are_told_once(short)
     (case,) = short.all("A", "/shortfalls")
     assert pick(case, "account", "instrument", "missing", "buy_by") == ("A", GREEN, 400, WED)
     assert [short.get(member, "/cover")["required"] for member in "AB"] == ["-30.00", "30.00"]
-    assert [len(told(short, who, "shortfall")) for who in ("A", "clearing", "B")] == [1, 1, 0]
-    assert "0.400" in told(short, "A", "shortfall")[0]
-    assert len(told(short, "B", "trade_suspended")) == 1
+    assert [len(told(who, "shortfall")) for who in ("A", "clearing", "B")] == [1, 1, 0]
+    assert "0.400" in told("A", "shortfall")[0]
+    assert len(told("B", "trade_suspended")) == 1
 
 
 def test_the_buyer_does_not_learn_who_failed_to_deliver(short):
@@ -49,7 +45,7 @@ def test_new_holdings_count_at_once_and_the_next_run_delivers(short):
     short.at(WED, "15:00")
     assert pick(short.get("A", "/shortfalls/1"), "status", "closed_at") == ("closed", f"{WED}T15:00:00+01:00")
     assert cash(short, "A") == ["30.00"]
-    assert len(told(short, "A", "shortfall_closed")) == 1
+    assert len(told("A", "shortfall_closed")) == 1
 
 
 def test_buying_in_with_an_order_that_is_named_to_the_exchange(short):
@@ -60,7 +56,7 @@ def test_buying_in_with_an_order_that_is_named_to_the_exchange(short):
             short.post("A", "/shortfalls/1/buy-in", **body)
     (named,) = short.post("A", "/shortfalls/1/buy-in", order=order["id"])["buy_ins"]
     assert pick(named, "order", "deal", "quantity", "price") == (order["id"], None, 400, "35.00")
-    assert [len(told(short, who, "buy_in_named")) for who in ("operator", "clearing", "B")] == [1, 1, 0]
+    assert [len(told(who, "buy_in_named")) for who in ("operator", "clearing", "B")] == [1, 1, 0]
     with refusal("duplicate"):
         short.post("A", "/shortfalls/1/buy-in", order=order["id"])
     short.sell("C", 400, "35.00")
@@ -96,7 +92,7 @@ def test_compensation_comes_only_after_the_buy_in_day_and_only_once(short):
     assert pick(short.get("B", "/cover"), "cash", "required") == ("1000005.00", "0.00")
     assert short.fresh(resale)["status"] == "removed"
     assert short.get("A", "/shortfalls/1")["closed_at"] is not None
-    assert [len(told(short, who, "trade_compensated")) for who in "AB"] == [1, 1]
+    assert [len(told(who, "trade_compensated")) for who in "AB"] == [1, 1]
     with refusal("wrong_state"):
         compensate(short)
     short.at(FRI)

@@ -7,7 +7,6 @@ from decimal import Decimal
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from pypdf import PdfReader
 
 from clearing import documents, ledgers, parameters
 from exchange.markets import timetable
@@ -18,6 +17,7 @@ from exchange.members.models import Notice
 from exchange.rules.units import Unit
 from tests.support.books import fall_short, set_parameter
 from tests.support.exchange import FRI, GREEN, MON, THU, TUE, WED, Exchange, pick, refusal
+from tests.support.register import text_of
 
 
 @pytest.fixture
@@ -33,10 +33,6 @@ def traded(ex):
 
 def download(ex, who, path):
     return b"".join(ex.request(who, "GET", path).streaming_content)
-
-
-def pdf_text(content):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages).split())
 
 
 def mailed(ex, who, kind):
@@ -94,10 +90,10 @@ def test_the_files_carry_the_same_figures(traded, monkeypatch):
     moved = sum(Decimal(row["Amount"]) for row in movements)
     assert summary["Opening cash"] + moved == summary["Closing cash"] == Decimal("708.69")
     assert movements[0]["Note"] == "'=SUM(A1) <b>"
-    text = pdf_text(download(traded, "clearing", f"/statements/{TUE}/file?member=B"))
+    text = text_of(traded.request("clearing", "GET", f"/statements/{TUE}/file?member=B"))
     assert all(figure in text for figure in ("708.69", "300.53", "10.33", "8.667", "=SUM(A1) <b>"))
     monkeypatch.setattr(documents, "MAX_PDF_LINES", 1)
-    text = pdf_text(download(traded, "B", f"/statements/{TUE}/file"))
+    text = text_of(traded.request("B", "GET", f"/statements/{TUE}/file"))
     assert "These are the first 1 lines" in text and "708.69" in text and "10.33" not in text
 
 
@@ -130,7 +126,7 @@ def test_the_evening_statement_holds_what_stood_then(traded):
     statement = traded.get("A", f"/limits/{THU}")
     assert pick(statement, "limit", "required") == ("290.20", "0.00")
     assert statement["holdings"] == [{"account": "A", "instrument": GREEN, "held": 8332, "available": 8300}]
-    assert "8.300" in pdf_text(download(traded, "A", f"/limits/{THU}/file"))
+    assert "8.300" in text_of(traded.request("A", "GET", f"/limits/{THU}/file"))
     assert b"8.300" in download(traded, "A", f"/limits/{THU}/file?format=csv")
 
 

@@ -112,11 +112,9 @@ def test_a_long_that_cannot_pay_gets_the_rights_and_a_margin_call(week):
 
 
 def test_a_close_out_may_buy_in_the_rights_that_a_short_lacks(week):
-    (
-        week.trade("B", "A", 1, "100.00", MAY),
-        week.trade("A", "B", 1, "104.00", MAY),
-        week.trade("B", "A", 1, "102.00", MAY),
-    )
+    week.trade("B", "A", 1, "100.00", MAY)
+    week.trade("A", "B", 1, "104.00", MAY)
+    week.trade("B", "A", 1, "102.00", MAY)
     week.certify("C", 2 * MILLION)
     week.at("2027-05-25", "12:00")
     week.sell("C", 2 * MILLION, "101.00")
