@@ -24,6 +24,11 @@ def hours_of(calendar: Calendar, deal: Deal) -> Session | None:
     return extra_hours(calendar, deal.day) if deal.extra_id else calendar.session(OTC, deal.day)
 
 
+def deadline_of(calendar: Calendar, deal: Deal) -> datetime | None:
+    hours = hours_of(calendar, deal)
+    return hours.closes if hours else None
+
+
 def require_entry_open(reference: Reference, deal: Deal, now: datetime) -> None:
     reference.require_running(RPM)
     hours = hours_of(reference.calendar, deal)

@@ -21,9 +21,7 @@ def _closes(reference: Reference, day: date) -> Iterator[Slot]:
     # The board may just have ended or called off the day: deals that this leaves without a close are taken at once.
     deals = list(queries.open_deals().filter(day=day))
     if deals and not (session and clock.now() < session.closes):
-        closes = {
-            hours.closes if (hours := rules.hours_of(reference.calendar, deal)) else moment(day) for deal in deals
-        }
+        closes = {rules.deadline_of(reference.calendar, deal) or moment(day) for deal in deals}
         yield from (Slot(max(at, clock.now()), f"up to {deals[-1].priority}", RPM) for at in sorted(closes))
 
 

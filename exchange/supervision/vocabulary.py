@@ -176,7 +176,6 @@ WORDS = (
     pgettext_lazy("journal", "open"),
     pgettext_lazy("journal", "opened"),
     pgettext_lazy("journal", "opens"),
-    pgettext_lazy("journal", "order id"),
     pgettext_lazy("journal", "order"),
     pgettext_lazy("journal", "orders per second"),
     pgettext_lazy("journal", "orders"),

@@ -16,6 +16,7 @@ from exchange.rules.markets import OTC
 from exchange.rules.orders import Side
 from exchange.web.api import Call, Download, Rows, endpoint, fields, listing
 from otc import documents, queries, rules
+from otc.access import DEAL_READERS
 from otc.models import NAMED_AS_LENGTH, Deal
 from otc.operations import deals
 
@@ -57,7 +58,6 @@ class OtcDeal(OtcTerms):
 def as_seen(call: Call, deal: Deal, reference: Reference | None = None) -> dict[str, Any]:
     member = call.user.member_id
     hidden = deal.counterparty if deal.hides_counterparty_from(member) else None
-    hours = rules.hours_of((reference or Reference()).calendar, deal) if deal.is_open else None
     return vars(deal) | {
         "instrument": deal.instrument_id,
         "counterparty": deal.named_as if member else deal.counterparty,
@@ -66,7 +66,7 @@ def as_seen(call: Call, deal: Deal, reference: Reference | None = None) -> dict[
         "proposer": deal.proposer,
         "buyer": None if deal.buyer_id == hidden else deal.buyer_id,
         "seller": None if deal.seller_id == hidden else deal.seller_id,
-        "deadline": hours and hours.closes,
+        "deadline": rules.deadline_of((reference or Reference()).calendar, deal) if deal.is_open else None,
     }
 
 
@@ -92,7 +92,7 @@ def propose_otc_deal(call: Call) -> dict[str, Any]:
     return as_seen(call, deals.propose_deal(by=call.user, **call.data))
 
 
-@listing("otc-deals", roles=roles.BROKERS | roles.OVERSIGHT, takes=OtcDealFilter, reply=OtcDeal)
+@listing("otc-deals", roles=DEAL_READERS, takes=OtcDealFilter, reply=OtcDeal)
 def list_otc_deals(call: Call) -> Rows:
     """The deals that a member is party to, or all of them for the staff."""
     return Rows(

@@ -19,10 +19,10 @@ def take_deals(turn: Turn) -> None:
     session = calendar.session(OTC, turn.today)
     has_results = session is not None and session.closes <= turn.now
     for deal in queries.open_deals():
-        hours = rules.hours_of(calendar, deal)
-        if hours and turn.now < hours.closes:
+        deadline = rules.deadline_of(calendar, deal)
+        if deadline and turn.now < deadline:
             continue
-        if reason := _obstacle(turn, deal) if hours else "market_closed":
+        if reason := _obstacle(turn, deal) if deadline else "market_closed":
             _drop(turn, deal, reason)
         else:
             _accept(turn, deal)

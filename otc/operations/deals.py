@@ -68,14 +68,9 @@ def _ask_to_confirm(turn: Turn, deal: Deal, event: Event, subject: Phrase) -> No
         "%(kind)s. %(rule)s Confirm or reject it before %(deadline)s.",
         kind=wording.kind(deal),
         rule=wording.withdrawal_rule(deal),
-        deadline=_deadline(turn, deal),
+        deadline=rules.deadline_of(turn.reference.calendar, deal),
     )
     records.tell(turn, deal, deal.counterparty, event, subject, sequel)
-
-
-def _deadline(turn: Turn, deal: Deal) -> object:
-    hours = rules.hours_of(turn.reference.calendar, deal)
-    return hours and hours.closes
 
 
 @contextmanager
@@ -91,11 +86,11 @@ def _require_party(by: User, member: str) -> None:
 
 
 def _require_in_time(turn: Turn, deal: Deal) -> None:
-    hours = rules.hours_of(turn.reference.calendar, deal)
+    deadline = rules.deadline_of(turn.reference.calendar, deal)
     if not deal.is_open:
         raise Refusal("wrong_state", "Deal %(id)s has already ended.", id=deal.id)
     # A deal outlives its hours only while the step that takes it waits for a repair.
-    if hours is None or turn.now >= hours.closes:
+    if deadline is None or turn.now >= deadline:
         raise Refusal("market_closed", "The deadline of deal %(id)s has passed.", id=deal.id)
 
 
@@ -141,7 +136,8 @@ def confirm_deal(*, by: User, deal_id: int, version: int, account: str | None = 
         deal.status, deal.confirmed_at = Status.CONFIRMED, turn.now
         records.save(turn, deal, Event.CONFIRMED)
         sequel = Phrase(
-            "It becomes a trade on %(deadline)s, if both sides are covered.", deadline=_deadline(turn, deal)
+            "It becomes a trade on %(deadline)s, if both sides are covered.",
+            deadline=rules.deadline_of(turn.reference.calendar, deal),
         )
         subject = Phrase("OTC deal %(id)s is confirmed", id=deal.id)
         records.tell(turn, deal, deal.proposer, Event.CONFIRMED, subject, sequel)
@@ -182,6 +178,8 @@ def _ask_to_withdraw(turn: Turn, deal: Deal, member: str) -> Deal:
         deal.withdrawal_asked_by_id = member
         records.save(turn, deal, Event.WITHDRAWAL_ASKED)
         subject = Phrase("OTC deal %(id)s: the other party asks to withdraw", id=deal.id)
-        sequel = Phrase("It stands unless you agree before %(deadline)s.", deadline=_deadline(turn, deal))
+        sequel = Phrase(
+            "It stands unless you agree before %(deadline)s.", deadline=rules.deadline_of(turn.reference.calendar, deal)
+        )
         records.tell(turn, deal, deal.other_than(member), Event.WITHDRAWAL_ASKED, subject, sequel)
     return deal

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Q
 
+from exchange.control.operations.telling import with_reason
 from exchange.markets import notices, timetable
 from exchange.markets.sequencer import sequenced
 from exchange.markets.timetable import Slot
@@ -198,6 +199,6 @@ def _tell(turn: Turn, extra: ExtraDeal, to: Q, subject: Phrase, reason: str = ""
         price=wording.price(extra.price_grosze, extra.unit),
         day=extra.day,
     )
-    if reason:
-        body = Phrase("%(terms)s Reason: %(reason)s", terms=body, reason=reason)
-    notices.notify(turn, to, f"otc_extra_{extra.status}", subject, body, link=f"/otc/extra-deals/{extra.id}")
+    notices.notify(
+        turn, to, f"otc_extra_{extra.status}", subject, with_reason(body, reason), link=f"/otc/extra-deals/{extra.id}"
+    )

@@ -1,5 +1,7 @@
 """Writing down what has happened to a deal, and telling its parties."""
 
+from typing import Any
+
 from exchange.markets import notices
 from exchange.markets.turn import Turn
 from exchange.rules.refusal import Phrase
@@ -13,7 +15,7 @@ def save(turn: Turn, deal: Deal, event: DealEvent.Kind, *, new_time: bool = Fals
     if new_time:
         deal.priority = turn.seq + 1
     deal.save()
-    terms = {"version": deal.version, "quantity": deal.quantity, "price_grosze": deal.price_grosze}
+    terms: dict[str, Any] = {"version": deal.version, "quantity": deal.quantity, "price_grosze": deal.price_grosze}
     turn.record(
         f"otc.{event}",
         member=turn.by.member_code if turn.by else deal.proposer,
@@ -27,9 +29,7 @@ def save(turn: Turn, deal: Deal, event: DealEvent.Kind, *, new_time: bool = Fals
         confirmed=deal.confirmed_at is not None,
         reason=deal.reason,
         trade=deal.trade_id,
-        version=deal.version,
-        quantity=deal.quantity,
-        price_grosze=deal.price_grosze,
+        **terms,
     )
     DealEvent.objects.create(deal=deal, at=turn.now, kind=event, by=turn.by, **terms)
     turn.concerns(deal.buyer_id, deal.seller_id)

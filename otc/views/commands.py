@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.forms import ChoiceField, HiddenInput, IntegerField, RadioSelect, TypedChoiceField
+from django.forms import ChoiceField, HiddenInput, IntegerField, RadioSelect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -10,10 +10,11 @@ from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import roles
 from exchange.members.models import CODE_LENGTH
-from exchange.publication.models import Result, Segment
 from exchange.rules.markets import OTC
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Phrase
+from exchange.supervision.queries.flags import latest_index
+from exchange.supervision.views.common import either
 from exchange.trading.labels import SIDES
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
@@ -55,15 +56,11 @@ class ProposalForm(AccountForm):
     account = ChoiceField(label=_("Account"))
     quantity = forms.QuantityField(label=_("Quantity"), follows="instrument", units=parts.quoted_units)
     price_grosze = forms.PriceField(label=_("Price"), help_text=_("Per MWh, or per toe in efficiency rights."))
-    cleared = TypedChoiceField(
-        label=_("Kind of deal"),
-        widget=RadioSelect,
+    cleared = either(
+        _("Kind of deal"),
+        _("Cleared (TPR): the cash goes through the clearing house"),
+        _("Uncleared (TPNR): only the rights move"),
         initial="yes",
-        coerce=lambda value: value == "yes",
-        choices=[
-            ("yes", _("Cleared (TPR): the cash goes through the clearing house")),
-            ("no", _("Uncleared (TPNR): only the rights move")),
-        ],
     )
     counterparty = code_field(
         _("Counterparty"), _("Its OTC code for a cleared deal, its member code for an uncleared one.")
@@ -91,12 +88,11 @@ class Propose(CommandPage):
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
         instrument = rules.dealt_instrument(Reference(), data["instrument"], clock.today())
         deal = Deal(instrument=instrument, **{name: data[name] for name in ("quantity", "price_grosze", "cleared")})
-        indices = Result.objects.filter(instrument=instrument, segment=Segment.SESSION, superseded_at=None)
-        index = indices.exclude(index_grosze=None).order_by("day").values_list("index_grosze", flat=True).last()
+        latest = latest_index(instrument.code)
         facts: list[Fact] = [
             (_("Side"), columns.side_word(data["side"])),
             *parts.term_facts(deal),
-            (_("Latest session index"), index and wording.price(index, deal.unit)),
+            (_("Latest session index"), latest and wording.price(latest.grosze, deal.unit)),
             (_("Kind of deal"), wording.kind(deal)),
             (_("Counterparty"), data["counterparty"]),
             (_("Account"), data.get("account")),

@@ -13,7 +13,7 @@ from exchange.markets.reference import Reference
 from exchange.members import roles
 from exchange.members.language import say
 from exchange.publication.models import Result
-from exchange.rules.calendar import WARSAW, day_of
+from exchange.rules.calendar import WARSAW
 from exchange.rules.markets import OTC
 from exchange.rules.refusal import Phrase
 from exchange.web import columns, forms
@@ -54,7 +54,7 @@ class Desk(Tabbed, DetailPage):
 
     def tables(self) -> list[Table]:
         member = self.user.member_code
-        todays = queries.deals_of(member).filter(day=day_of(clock.now()))
+        todays = queries.deals_of(member).filter(day=clock.today())
         return [
             Table(parts.deal_columns(member), todays, title=_("Today's deals"), empty=_("You have no deals today."))
         ]
@@ -66,7 +66,7 @@ class DayFilter(forms.FilterForm):
     until = forms.DayField(label=_("To"))
 
     def prepare(self) -> None:
-        self.offer("instrument", ((one.code, one.code) for one in parts.rights()))
+        self.offer("instrument", forms.code_choices(one.code for one in parts.rights()))
 
 
 class DealFilter(DayFilter):
@@ -157,8 +157,7 @@ class DealPage(OfDeal, DetailPage):
         ]
 
     def _state(self, reference: Reference) -> Phrase:
-        deal, hours = self.deal, rules.hours_of(reference.calendar, self.deal)
-        deadline = hours and hours.closes
+        deal, deadline = self.deal, rules.deadline_of(reference.calendar, self.deal)
         match deal.status:
             case Deal.Status.PROPOSED:
                 return Phrase("It is dropped unless the counterparty confirms before %(deadline)s.", deadline=deadline)

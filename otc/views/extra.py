@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
-from django.forms import ChoiceField, RadioSelect, TypedChoiceField
+from django.forms import ChoiceField
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -16,6 +16,7 @@ from exchange.rules.calendar import DAY, day_of, is_business_day
 from exchange.rules.markets import OTC
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Quantity
+from exchange.supervision.views.common import either
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
@@ -175,12 +176,7 @@ class OnRequest(OfRequest, CommandPage):
 
 
 class ConsentForm(forms.Form):
-    consent = TypedChoiceField(
-        label=_("Your answer"),
-        widget=RadioSelect,
-        coerce=lambda value: value == "yes",
-        choices=[("yes", _("Agree to the deal")), ("no", _("Do not agree to the deal"))],
-    )
+    consent = either(_("Your answer"), _("Agree to the deal"), _("Do not agree to the deal"))
     reason = forms.ReasonField(help_text=_("The member will see it."))
 
 

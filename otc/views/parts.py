@@ -133,5 +133,4 @@ class Offer:
 
     @property
     def deadline(self) -> datetime | None:
-        hours = rules.hours_of(self.reference.calendar, self.deal)
-        return hours.closes if hours else None
+        return rules.deadline_of(self.reference.calendar, self.deal)

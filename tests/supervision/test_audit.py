@@ -7,6 +7,7 @@ from django.utils import translation
 from exchange.markets.sequencer import sequenced
 from exchange.supervision import wording
 from tests.support.exchange import EUA, GREEN, MON, TUE, WED, pick, refusal, warsaw
+from tests.support.otc import agree, propose
 from tests.support.supervision import set_parameter
 
 
@@ -111,10 +112,7 @@ def test_a_members_self_trades_make_one_flag_that_the_staff_closes(rif_open):
 
 def test_far_otc_prices_and_dropped_confirmed_deals_are_flagged(ex):
     def deal(quantity, price, *, confirmed=True):
-        terms = {"instrument": GREEN, "side": "sell", "quantity": quantity, "price": price}
-        made = ex.post("A", "/otc-deals", **terms, cleared=False, counterparty="B")
-        if confirmed:
-            ex.post("B", f"/otc-deals/{made['id']}/confirm", version=made["version"])
+        (agree if confirmed else propose)(ex, "A", "sell", quantity, price, "B", cleared=False)
 
     ex.endow("AB")
     set_parameter("supervision.otc_deviation", 1000)

@@ -1,5 +1,5 @@
 """The calls of supervision."""
 
-from exchange.supervision.api import annulments, audit, cancellations, makers, positions
+from exchange.supervision.api import annulments, audit, cancellations, defaults, flags, makers, positions
 
-__all__ = ["annulments", "audit", "cancellations", "makers", "positions"]
+__all__ = ["annulments", "audit", "cancellations", "defaults", "flags", "makers", "positions"]

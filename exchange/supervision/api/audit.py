@@ -1,4 +1,4 @@
-"""The journal, all members' orders, the supervisor's export, and flags."""
+"""The journal, all members' orders, and the supervisor's export."""
 
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
@@ -6,10 +6,8 @@ from rest_framework import serializers
 
 from exchange.markets.models import Entry
 from exchange.members import roles
-from exchange.members.language import say
-from exchange.supervision import models, wording
-from exchange.supervision.operations import flags as operations
-from exchange.supervision.queries import flags, journal, records
+from exchange.supervision import order_records, wording
+from exchange.supervision.queries import journal
 from exchange.trading.api.orders import OrderFilter
 from exchange.trading.api.shapes import Order
 from exchange.trading.models import Order as StoredOrder
@@ -61,7 +59,7 @@ def search_journal(call: Call) -> QuerySet[Entry]:
 @endpoint("GET", "order-records", roles=roles.OVERSIGHT, takes=OrderRecordQuery, reply=Download, tag=_TAG)
 def export_order_records(call: Call) -> HttpResponseBase:
     """Every order event as a file, with refused orders, the regulatory fields, and UTC times to the microsecond."""
-    return records.export_order_records(**call.data)
+    return order_records.export(**call.data)
 
 
 class AllOrdersFilter(OrderFilter):
@@ -72,44 +70,3 @@ class AllOrdersFilter(OrderFilter):
 def list_all_orders(call: Call) -> QuerySet[StoredOrder]:
     """Every member's orders."""
     return StoredOrder.objects.filter(**call.data)
-
-
-class Flag(fields.Shape):
-    id = serializers.IntegerField()
-    kind = fields.ChoiceField(models.Flag.Kind.values)
-    day = fields.DayField()
-    instrument = serializers.CharField(source="instrument_id")
-    subject = serializers.CharField(help_text="By kind: the member, the trade, the deal or the position's holder.")
-    member = serializers.CharField(source="member_id", help_text="The buyer, where there are two parties.")
-    counterparty = serializers.CharField(source="counterparty_id", allow_null=True)
-    summary = serializers.SerializerMethodField()
-    status = fields.ChoiceField(models.Flag.Status.values)
-    finding = fields.OptionalTextField()
-    raised_at = fields.MomentField()
-    closed_at = fields.MomentField(allow_null=True)
-
-    def get_summary(self, flag: models.Flag) -> str:
-        return say(flags.summary(flag))
-
-
-class FlagFilter(fields.Shape):
-    kind = fields.ChoiceField(models.Flag.Kind.values, required=False)
-    status = fields.ChoiceField(models.Flag.Status.values, required=False)
-    instrument = fields.CodeField(required=False)
-    day = fields.DayField(required=False)
-
-
-class FlagFinding(fields.Shape):
-    finding = fields.ReasonField()
-
-
-@listing("flags", roles=roles.OVERSIGHT, takes=FlagFilter, reply=Flag, tag=_TAG)
-def list_flags(call: Call) -> QuerySet[models.Flag]:
-    """What surveillance has flagged."""
-    return flags.flags().filter(**call.data)
-
-
-@endpoint("POST", "flags/<int:id>/close", roles=roles.CONTROL, takes=FlagFinding, reply=Flag, tag=_TAG)
-def close_flag(call: Call, id: int) -> models.Flag:
-    """Close a flag with the finding of its review."""
-    return operations.close_flag(by=call.user, flag_id=id, **call.data)

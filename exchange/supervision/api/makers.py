@@ -9,6 +9,7 @@ from rest_framework import serializers
 from exchange.members import roles
 from exchange.rules.markets import MARKETS
 from exchange.supervision import models
+from exchange.supervision.operations import circumstances
 from exchange.supervision.operations import makers as operations
 from exchange.supervision.queries import makers as queries
 from exchange.web.api import Call, endpoint, fields, listing
@@ -170,7 +171,7 @@ def list_circumstances(call: Call) -> QuerySet[models.Exemption]:
 @endpoint("POST", _CIRCUMSTANCES, roles=_DECLARERS, takes=NewCircumstances, reply=Circumstances, status=201, tag=_TAG)
 def declare_circumstances(call: Call) -> models.Exemption:
     """Announce exceptional circumstances as the exchange, or give notice of your own as a market maker."""
-    return operations.declare_circumstances(by=call.user, **call.data)
+    return circumstances.declare_circumstances(by=call.user, **call.data)
 
 
 @endpoint(
@@ -178,4 +179,4 @@ def declare_circumstances(call: Call) -> models.Exemption:
 )
 def end_circumstances(call: Call, id: int) -> models.Exemption:
     """End exceptional circumstances now."""
-    return operations.end_circumstances(by=call.user, exemption_id=id, **call.data)
+    return circumstances.end_circumstances(by=call.user, exemption_id=id, **call.data)

@@ -202,8 +202,7 @@ def _move(turn: Turn, request: CancellationRequest, which: Q, status: Status) ->
     before, request.status = request.status, queries.status_of(items.values_list("status", flat=True))
     request.ended_at = None if request.status in UNDECIDED else turn.now
     request.save()
-    # Banners follow only what concerns everyone.
-    turn.concerns_everyone()
+    turn.concerns(request.requester_id, *others)
     if before == Status.ASKED and request.status == Status.CONSENTED:
         _tell(turn, request, audiences.CONTROL, Phrase("There is consent. The board must decide before clearing."))
     return others

@@ -9,7 +9,6 @@ from exchange.markets.models import Entry
 from exchange.markets.sequencer import sequenced
 from exchange.markets.turn import Turn
 from exchange.members.models import User
-from exchange.publication.models import Result, Segment
 from exchange.rules.calendar import moment
 from exchange.rules.events import OTC_KINDS, SESSION_KINDS
 from exchange.rules.markets import OTC, RIF
@@ -61,16 +60,12 @@ def _self_trades(turn: Turn, market: str) -> Iterator[Flag]:
 def _far_prices(turn: Turn) -> Iterator[Flag]:
     widest_bp = turn.reference.value(parameters.OTC_DEVIATION, turn.today)
     trades = list(Trade.objects.filter(day=turn.today, kind__in=OTC_KINDS).order_by("id"))
-    indices = Result.objects.filter(segment=Segment.SESSION, superseded_at=None).exclude(index_grosze=None)
-    latest = {
-        code: indices.filter(instrument=code).order_by("day").last() for code in {one.instrument_id for one in trades}
-    }
+    latest = {code: queries.latest_index(code) for code in {one.instrument_id for one in trades}}
     for trade in trades:
-        result = latest[trade.instrument_id]
-        if result is None or result.index_grosze is None:
+        if (index := latest[trade.instrument_id]) is None:
             continue
-        gap = abs(trade.price_grosze - result.index_grosze) * WHOLE_BP
-        if gap > widest_bp * result.index_grosze:
+        gap = abs(trade.price_grosze - index.grosze) * WHOLE_BP
+        if gap > widest_bp * index.grosze:
             yield Flag(
                 kind=Flag.Kind.OTC_PRICE,
                 instrument_id=trade.instrument_id,
@@ -79,9 +74,9 @@ def _far_prices(turn: Turn) -> Iterator[Flag]:
                 counterparty_id=trade.seller_id,
                 figures={
                     "price_grosze": trade.price_grosze,
-                    "index_grosze": result.index_grosze,
-                    "index_day": result.day.isoformat(),
-                    "gap_bp": divide_half_up(gap, result.index_grosze),
+                    "index_grosze": index.grosze,
+                    "index_day": index.day.isoformat(),
+                    "gap_bp": divide_half_up(gap, index.grosze),
                 },
             )
 

@@ -1,12 +1,13 @@
-"""Market makers: an agreement's life, exceptional circumstances, and the report after each session."""
+"""Market makers' agreements: their life, and the report after each session."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date
+from typing import Any
 
 from django.db.models import Q
 from django.utils.translation import gettext_lazy
 
-from exchange.control.operations.telling import make_known, with_reason
+from exchange.control.operations.telling import make_known
 from exchange.markets import enrolment, notices, timetable
 from exchange.markets.models import Instrument, MarketMaker
 from exchange.markets.sequencer import sequenced
@@ -18,7 +19,7 @@ from exchange.rules.markets import MARKETS
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import scaled
 from exchange.supervision import audiences
-from exchange.supervision.models import Agreement, ComplianceReport, Exemption
+from exchange.supervision.models import Agreement, ComplianceReport
 from exchange.supervision.queries import makers as queries
 
 MAX_INSTRUMENTS = 20
@@ -68,7 +69,7 @@ def _coverable(turn: Turn, member: str, codes: Sequence[str]) -> list[Instrument
     covered = [turn.reference.instrument(code, field="instruments") for code in sorted(set(codes))]
     if len({one.market for one in covered}) != 1:
         raise Refusal("invalid", "An agreement covers instruments of one market.", field="instruments")
-    _require_regulated(covered[0].market, field="instruments")
+    require_regulated(covered[0].market, field="instruments")
     for one in covered:
         if not one.is_quoted(turn.today):
             raise Refusal("not_quoted", "%(instrument)s is not quoted.", field="instruments", instrument=one.code)
@@ -78,7 +79,7 @@ def _coverable(turn: Turn, member: str, codes: Sequence[str]) -> list[Instrument
     return covered
 
 
-def _require_regulated(market: str, *, field: str) -> None:
+def require_regulated(market: str, *, field: str) -> None:
     if not MARKETS[market].regulated:
         raise Refusal("not_allowed", "Only RIF and RTPM have market makers.", field=field)
 
@@ -181,79 +182,15 @@ FOLLOW_AGREEMENT = Step(
 )
 
 
-def declare_circumstances(
-    *, by: User, market: str, reason: str, instrument: str | None = None, until: datetime | None = None
-) -> Exemption:
-    """From now on: for all market makers when the exchange announces them, or for the one that gives notice."""
-    with sequenced(by) as turn:
-        _require_regulated(market, field="market")
-        if instrument and turn.reference.instrument(instrument).market != market:
-            raise Refusal("invalid", "The instrument belongs to another market.", field="instrument")
-        if until and until <= turn.now:
-            raise Refusal("invalid", "The end must be after %(now)s.", field="until", now=turn.now)
-        active = Agreement.objects.filter(market=market, status=Status.ACTIVE)
-        if by.member_id and not active.filter(member=by.member_id).exists():
-            raise Refusal("not_allowed", "You are not a market maker on %(market)s.", field="market", market=market)
-        exemption = Exemption.objects.create(
-            member_id=by.member_id,
-            market=market,
-            instrument_id=instrument or None,
-            reason=reason,
-            since=turn.now,
-            until=until,
-        )
-        text = (
-            Phrase("The duty to quote is suspended until %(until)s.", until=until)
-            if until
-            else Phrase("The duty to quote is suspended until further notice.")
-        )
-        _tell_of_exemption(turn, exemption, "maker.exempted", with_reason(text, reason), reason)
-        return exemption
-
-
-def end_circumstances(*, by: User, exemption_id: int, reason: str = "") -> Exemption:
-    """The exchange ends any exemption, and a market maker its own."""
-    with sequenced(by) as turn:
-        exemption = queries.exemptions_seen_by(by).filter(id=exemption_id).first()
-        if exemption is None:
-            raise Refusal(
-                "not_found", "There are no exceptional circumstances with the number %(id)s.", id=exemption_id
-            )
-        if by.member_id not in (None, exemption.member_id):
-            raise Refusal("forbidden", "Only the exchange ends what it has announced.")
-        if exemption.until and exemption.until <= turn.now:
-            raise Refusal("wrong_state", "These circumstances have already ended.")
-        exemption.until = turn.now
-        exemption.save()
-        text = with_reason(Phrase("They have ended, and the duty to quote holds again."), reason)
-        _tell_of_exemption(turn, exemption, "maker.exemption_ended", text, reason)
-        return exemption
-
-
-def _tell_of_exemption(turn: Turn, exemption: Exemption, kind: str, text: Phrase, reason: str) -> None:
-    member, instrument = exemption.member_id or "", exemption.instrument_id or ""
-    market, until = exemption.market, exemption.until
-    turn.record(kind, member=member, instrument=instrument, id=exemption.id, market=market, until=until, reason=reason)
-    scope, link = instrument or market, "/exceptional-circumstances"
-    if member:
-        title = Phrase("Exceptional circumstances at %(member)s: %(scope)s", member=member, scope=scope)
-        notices.notify(turn, audiences.CONTROL | audiences.brokers_of(member), "maker_exempt", title, text, link=link)
-    else:
-        title = Phrase("Exceptional circumstances for market makers: %(scope)s", scope=scope)
-        make_known(turn, market, "maker_exempt", title, text)
-
-
 def report_compliance(turn: Turn, market: str, session: Session) -> None:
     """Measure the session that has just closed, for each agreement that was in force during it."""
     agreements = Agreement.objects.filter(
         Q(ended_at=None) | Q(ended_at__gt=session.opens), market=market, started_at__lt=session.closes
     )
     for agreement in agreements.order_by("id"):
-        # A session that the board has reopened closes twice.
-        agreement.reports.filter(day=turn.today).delete()
         for report in queries.measured(agreement, turn.today, until=turn.now):
             report.save()
-            figures = {"day": report.day, "presence_bp": report.presence_bp, "verdict": report.verdict}
+            figures: dict[str, Any] = {"day": report.day, "presence_bp": report.presence_bp, "verdict": report.verdict}
             _record(turn, "maker.measured", agreement, instrument=report.instrument_id, **figures)
             if report.verdict == ComplianceReport.Verdict.MISSED:
                 news = Phrase(
@@ -266,8 +203,7 @@ def report_compliance(turn: Turn, market: str, session: Session) -> None:
                 _tell(turn, agreement, audiences.brokers_of(agreement.member_id) | audiences.BOARD, news)
 
 
-def _record(turn: Turn, kind: str, agreement: Agreement, /, **data: object) -> None:
-    instrument = str(data.pop("instrument", ""))
+def _record(turn: Turn, kind: str, agreement: Agreement, /, *, instrument: str = "", **data: object) -> None:
     turn.record(kind, member=agreement.member_id, instrument=instrument, order=None, agreement=agreement.id, **data)
 
 

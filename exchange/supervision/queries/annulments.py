@@ -50,14 +50,11 @@ def trades_to_annul(
 
 
 def _of_session(reference: Reference, now: datetime) -> list[Trade]:
-    # A session that the board has moved to the evening can still be annulled after midnight.
-    days = {day_of(now - TIME_TO_ANNUL), day_of(now)}
-    begun = [one for day in sorted(days) if (one := reference.calendar.session(RTPM, day)) and one.opens <= now]
-    if not begun:
+    session = reference.calendar.session(RTPM, day_of(now))
+    if session is None or now < session.opens:
         raise Refusal("too_late", "RTPM has had no session today, and an earlier one can no longer be annulled.")
-    if now >= (deadline := begun[-1].closes + TIME_TO_ANNUL):
-        raise Refusal("too_late", "The 30 minutes for this annulment ended at %(deadline)s.", deadline=deadline)
-    return list(_standing(day_of(begun[-1].opens)))
+    _require_in_time(now, after=session.closes)
+    return list(_standing(day_of(now)))
 
 
 def _of_series(
@@ -73,6 +70,10 @@ def _of_series(
     trades = [trade for trade in of_day if since <= trade.at and (until is None or trade.at < until)]
     if not trades:
         raise Refusal("invalid", "%(instrument)s has no trades in this period.", field="since", instrument=code)
-    if now >= (deadline := of_day[-1].at + TIME_TO_ANNUL):
-        raise Refusal("too_late", "The 30 minutes for this annulment ended at %(deadline)s.", deadline=deadline)
+    _require_in_time(now, after=of_day[-1].at)
     return trades
+
+
+def _require_in_time(now: datetime, *, after: datetime) -> None:
+    if now >= (deadline := after + TIME_TO_ANNUL):
+        raise Refusal("too_late", "The 30 minutes for this annulment ended at %(deadline)s.", deadline=deadline)

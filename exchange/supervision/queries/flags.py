@@ -1,13 +1,28 @@
 """Flags, and what each one says."""
 
 from datetime import date
+from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
+from exchange.publication.models import Segment
+from exchange.publication.queries import public_results
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Money, Quantity, Unit, scaled
 from exchange.supervision.models import Flag
 from exchange.trading.models import Trade
+
+
+class Index(NamedTuple):
+    day: date
+    grosze: int
+
+
+def latest_index(instrument: str) -> Index | None:
+    """The session index against which an OTC price is judged."""
+    results = public_results().filter(instrument=instrument, segment=Segment.SESSION).exclude(index_grosze=None)
+    latest = results.order_by("day").values_list("day", "index_grosze").last()
+    return Index(*latest) if latest else None
 
 
 def flags() -> QuerySet[Flag]:

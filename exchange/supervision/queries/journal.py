@@ -3,12 +3,11 @@
 from datetime import datetime
 
 from django.db import connection
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from exchange.markets.models import Entry
 from exchange.markets.turn import TIMETABLE
 from exchange.rules.refusal import Refusal
-from exchange.trading.models import Order
 
 # Hops through the index from one kind to the next, where DISTINCT would read every row.
 _KINDS = """
@@ -39,15 +38,16 @@ def search(
     until: datetime | None = None,
 ) -> QuerySet[Entry]:
     """`kind` is a whole one, such as `order.placed`, or a family, such as `order`. `until` is excluded."""
-    exact = {"member": member, "instrument": instrument, "author": author.lower(), "at__gte": since, "at__lt": until}
-    entries = Entry.objects.filter(**{name: value for name, value in exact.items() if value})
+    asked: dict[str, object] = {"member": member, "order": order, "instrument": instrument, "author": author.lower()}
+    asked |= {"at__gte": since, "at__lt": until}
+    entries = Entry.objects.filter(**{name: value for name, value in asked.items() if value})
     if instrument and (span := _span_of(instrument)):
         since, entries = max(span[0], since or span[0]), entries.filter(at__lte=span[1])
     if since:
         entries = entries.filter(seq__gt=_last_command_before(since))
     if kind:
         entries = entries.filter(kind__in=[one for one in kinds() if kind in (one, one.partition(".")[0])])
-    return entries.filter(_about_order(order)) if order else entries
+    return entries
 
 
 def _span_of(instrument: str) -> tuple[datetime, datetime] | None:
@@ -66,15 +66,6 @@ def _last_command_before(at: datetime) -> int:
     """
     commands = Entry.objects.filter(at__lt=at).exclude(author=TIMETABLE)
     return commands.order_by("-at").values_list("seq", flat=True).first() or 0
-
-
-def _about_order(order_id: int) -> Q:
-    about = Q(order=order_id)
-    for member, placed_at in Order.objects.filter(id=order_id).values_list("member", "placed_at"):
-        # A refused change names its order among the data.
-        refused = Entry.objects.filter(kind="order.refused", member=member, at__gte=placed_at, data__order_id=order_id)
-        about |= Q(seq__in=list(refused.values_list("seq", flat=True)))
-    return about
 
 
 def entry(seq: int) -> Entry:

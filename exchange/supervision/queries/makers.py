@@ -43,6 +43,12 @@ def exemptions_seen_by(user: User) -> QuerySet[Exemption]:
     return exemptions.filter(Q(member=None) | Q(member=user.member_id)) if user.member_id else exemptions
 
 
+def exemption_of(user: User, exemption_id: int) -> Exemption:
+    for exemption in exemptions_seen_by(user).filter(id=exemption_id):
+        return exemption
+    raise Refusal("not_found", "There are no exceptional circumstances with the number %(id)s.", id=exemption_id)
+
+
 def reports_seen_by(user: User) -> QuerySet[ComplianceReport]:
     reports = ComplianceReport.objects.select_related("agreement")
     return reports.filter(agreement__member=user.member_id) if user.member_id else reports

@@ -7,7 +7,6 @@ from typing import Any
 
 from django import forms as django_forms
 from django.db.models import QuerySet
-from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -17,7 +16,7 @@ from exchange.markets import clock
 from exchange.members import roles
 from exchange.rules.markets import REGULATED
 from exchange.supervision.models import Exemption
-from exchange.supervision.operations import makers as operations
+from exchange.supervision.operations import circumstances as operations
 from exchange.supervision.queries import makers as queries
 from exchange.supervision.views import makers
 from exchange.supervision.views.common import quoted
@@ -99,7 +98,7 @@ class End(CircumstancesCommand):
     title, submit, form_class = _("End exceptional circumstances"), _("End now"), forms.ReasonForm
 
     def facts(self) -> Sequence[Fact]:
-        exemption = get_object_or_404(queries.exemptions_seen_by(self.user), id=self.kwargs["id"])
+        exemption = queries.exemption_of(self.user, self.kwargs["id"])
         return [(_("Market"), exemption.market), (_("Reason"), exemption.reason)]
 
     def perform(self, data: dict[str, Any]) -> Done:

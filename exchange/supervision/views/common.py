@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from exchange.markets import clock
 from exchange.markets.models import Instrument
 from exchange.members.models import Member
-from exchange.trading.queries import listing_order
+from exchange.trading.queries import listing_order, quotes
 from exchange.web import columns, forms
 from exchange.web.api.fields import MAX_ID
 
@@ -26,13 +26,20 @@ def link_to(url_name: str, attribute: str = "pk") -> Callable[[Any], str | None]
 
 
 def quoted(*markets: str) -> Choices:
-    found = Instrument.objects.quoted_on(clock.today()).filter(market__in=markets)
-    return forms.code_choices(one.code for one in sorted(found, key=listing_order))
+    return forms.code_choices(one.instrument.code for one in quotes(clock.today()) if one.instrument.market in markets)
 
 
 def member_choices(**wanted: object) -> Choices:
     members = Member.objects.filter(**wanted).order_by("code")
     return [(one.code, one.code if one.name == one.code else f"{one.code} · {one.name}") for one in members]
+
+
+def either(label: Any, yes: Any, no: Any, **options: Any) -> django_forms.TypedChoiceField:
+    """Two radio buttons that clean to a bool."""
+    choices = [("yes", yes), ("no", no)]
+    return django_forms.TypedChoiceField(
+        label=label, choices=choices, coerce="yes".__eq__, widget=django_forms.RadioSelect, **options
+    )
 
 
 class NumberField(django_forms.IntegerField):

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
-from urllib.parse import urlencode
 
 from django import forms as django_forms
 from django.db.models import Q, QuerySet
@@ -21,7 +20,7 @@ from exchange.supervision.views.records import AllTrades
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage, ListPage, Table
 
 TITLE = _("Surveillance flags")
@@ -91,8 +90,7 @@ class FlagPage(AboutFlag, DetailPage):
 
     def actions(self) -> Sequence[Action]:
         flag = self.flag
-        entries = urlencode({"instrument": flag.instrument_id, "until": f"{flag.day + DAY}T00:00"})
-        actions = [Action(_("Journal"), f"{reverse('journal')}?{entries}")]
+        actions = [Action(_("Journal"), url("journal", instrument=flag.instrument_id, until=f"{flag.day + DAY}T00:00"))]
         if flag.status == Flag.Status.OPEN and self.user.role in roles.CONTROL:
             actions.append(Action(Close.title, reverse("flag-close", args=[flag.id]), tone="primary"))
         return actions
@@ -111,4 +109,4 @@ class Close(AboutFlag, CommandPage):
 
     def perform(self, data: dict[str, Any]) -> Done:
         close_flag(by=self.user, flag_id=self.kwargs["id"], **data)
-        return Done(_("The flag is closed."), reverse("flags") + "?status=open")
+        return Done(_("The flag is closed."), url("flags", status="open"))

@@ -18,8 +18,8 @@ from exchange.markets.models import Entry
 from exchange.markets.turn import TIMETABLE
 from exchange.members import language, roles
 from exchange.members.models import User
-from exchange.supervision import wording
-from exchange.supervision.queries import journal, records
+from exchange.supervision import order_records, wording
+from exchange.supervision.queries import journal
 from exchange.supervision.views.common import MemberFilter, NumberField, link_to
 from exchange.web import columns, exports, forms
 from exchange.web.navigation import Link
@@ -134,5 +134,5 @@ class OrderRecords(Page):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         form = RecordFilter(request.GET, page=self)
         if form.is_valid() and (kind := request.GET.get("export")):
-            return records.export_order_records(format=kind, **form.cleaned_data)
+            return order_records.export(format=kind, **form.cleaned_data)
         return self.render(form=form, formats=exports.FORMATS)

@@ -22,7 +22,7 @@ from exchange.supervision.views.common import MemberFilter, link_to, member_choi
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage, ListPage, Table
 
 READERS = roles.BROKERS | roles.OVERSIGHT
@@ -181,8 +181,8 @@ class AgreementPage(AboutAgreement, DetailPage):
         if status != Agreement.Status.ENDED and role in roles.BOARD:
             return [Action(End.title, self.url("maker-agreement-end"))]
         if status == Agreement.Status.ACTIVE and role in roles.BROKERS:
-            url = f"{reverse('circumstances-new')}?market={self.agreement.market}"
-            return [Action(_("Give notice of exceptional circumstances"), url)]
+            notice = url("circumstances-new", market=self.agreement.market)
+            return [Action(_("Give notice of exceptional circumstances"), notice)]
         return []
 
     def tables(self) -> Sequence[Table]:
