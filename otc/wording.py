@@ -6,21 +6,6 @@ from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, scaled
 from otc.models import Deal
 
-# A party is told the kind of cause, never the other's figures.
-_DROPPED = {
-    "unconfirmed": Phrase("It was not confirmed in time."),
-    "suspended": Phrase("Trading in the instrument was suspended."),
-    "insufficient_rights": Phrase("The seller lacked the rights."),
-    "insufficient_collateral": Phrase("The buyer lacked the cover."),
-    "not_admitted": Phrase("One of the parties could no longer trade on RPM."),
-    "not_allowed": Phrase("The account of one of the parties was closed."),
-    "market_closed": Phrase("The OTC day was called off."),
-}
-
-
-def why_dropped(deal: Deal) -> Phrase | None:
-    return _DROPPED.get(deal.reason)
-
 
 def party(deal: Deal, member: str, *, seen_by: str | None) -> str:
     if member == deal.counterparty and deal.hides_counterparty_from(seen_by):

@@ -25,8 +25,5 @@ def _review(turn: Turn, market: str) -> None:
         makers.report_compliance(turn, market, session)
 
 
-STEPS = [
-    cancellations.END_OVERDUE,
-    makers.FOLLOW_AGREEMENT,
-    Step("review_session", _("Surveillance after the close"), _review, _closes),
-]
+REVIEW = Step("review_session", _("Surveillance after the close"), _review, _closes)
+STEPS = [cancellations.END_OVERDUE, makers.FOLLOW_AGREEMENT, REVIEW]

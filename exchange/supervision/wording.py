@@ -15,6 +15,7 @@ from exchange.trading import labels
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}\+00:00")
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _ACRONYM = re.compile(r"\b(otc|vat|lei|nip)\b")
+_CODE = re.compile(r"[a-z_]+")
 _CODED = frozenset(
     {
         "side",
@@ -29,6 +30,8 @@ _CODED = frozenset(
         "flag",
         "scope",
         "account_kind",
+        "on",
+        "when",
     }
 )
 # A reason is a code or somebody's own words, which stay as they are.
@@ -37,6 +40,7 @@ _LABELS: dict[str, labels.Labels] = {
     "reason": labels.REASONS,
     "role": dict(Role.choices),
 }
+_OTHER_REASONS = frozenset({"annulled", "removed_by_decision", "unconfirmed"})
 _COUNTED = frozenset({"quantity", "filled", "volume", "missing", "limit", "counted"})
 # What a reader looks for first; the rest follows by name.
 _LEADING = ("side", "quantity", "price_grosze", "filled", "status", "buyer", "seller", "id")
@@ -101,6 +105,9 @@ def _text(name: str, value: str) -> str:
         return value
     if name == "step" and value in steps():
         return str(steps()[value].label)
+    if name == "reason" and value in _OTHER_REASONS:
+        return word(value)
     if name in _LABELS:
         return str(_LABELS[name].get(value, value))
-    return word(value) if name in _CODED and value else value
+    # A failed step's `error` is the program's own message.
+    return word(value) if name in _CODED and _CODE.fullmatch(value) else value

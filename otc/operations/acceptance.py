@@ -1,14 +1,18 @@
 """The end of entry: each deal becomes a trade or is dropped."""
 
+from exchange.markets import timetable
+from exchange.markets.timetable import Slot
 from exchange.markets.turn import Turn
 from exchange.publication import results
 from exchange.rules.events import Trade, TradeKind
 from exchange.rules.markets import OTC
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.supervision.labels import DROP_REASONS
+from exchange.supervision.steps import REVIEW
 from exchange.trading.operations import cover, trades
-from otc import queries, rules, wording
-from otc.models import Deal, DealEvent, ExtraDeal
-from otc.operations import records
+from otc import queries, rules
+from otc.models import Deal, DealEvent
+from otc.operations import extra, records
 
 Event = DealEvent.Kind
 
@@ -18,10 +22,12 @@ def take_deals(turn: Turn) -> None:
     calendar = turn.reference.calendar
     session = calendar.session(OTC, turn.today)
     has_results = session is not None and session.closes <= turn.now
+    taken = False
     for deal in queries.open_deals():
         deadline = rules.deadline_of(calendar, deal)
         if deadline and turn.now < deadline:
             continue
+        taken = True
         if reason := _obstacle(turn, deal) if deadline else "market_closed":
             _drop(turn, deal, reason)
         else:
@@ -29,6 +35,9 @@ def take_deals(turn: Turn) -> None:
             has_results = True
     if has_results:
         results.set_otc_results(turn, turn.today)
+    if taken:
+        # No review is planned on an extra deal's day, and a planned one does not wait for a halted market.
+        timetable.schedule(turn, REVIEW, Slot(turn.now, OTC))
 
 
 def _obstacle(turn: Turn, deal: Deal) -> str:
@@ -60,8 +69,8 @@ def _accept(turn: Turn, deal: Deal) -> None:
     )
     deal.status, deal.trade_id = Deal.Status.ACCEPTED, trades.conclude(turn, trade)
     records.save(turn, deal, Event.ACCEPTED)
-    if deal.extra_id:
-        ExtraDeal.objects.filter(id=deal.extra_id).update(status=ExtraDeal.Status.USED)
+    if deal.extra:
+        extra.mark_used(turn, deal.extra, deal)
     subject = Phrase("OTC deal %(id)s is accepted", id=deal.id)
     sequel = Phrase("It is now trade %(trade)s. Your confirmation is on the deal's page.", trade=deal.trade_id)
     for member in (deal.buyer_id, deal.seller_id):
@@ -72,6 +81,6 @@ def _drop(turn: Turn, deal: Deal, reason: str) -> None:
     deal.status, deal.reason = Deal.Status.DROPPED, reason
     records.save(turn, deal, Event.DROPPED)
     subject = Phrase("OTC deal %(id)s is dropped", id=deal.id)
-    sequel = Phrase("This deal was not made. %(reason)s", reason=wording.why_dropped(deal) or reason)
+    sequel = Phrase("This deal was not made. %(reason)s", reason=DROP_REASONS.get(reason, reason))
     for member in (deal.buyer_id, deal.seller_id):
         records.tell(turn, deal, member, Event.DROPPED, subject, sequel)

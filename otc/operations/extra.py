@@ -7,16 +7,16 @@ from django.db.models import Q
 
 from exchange.control.operations.telling import with_reason
 from exchange.markets import notices, timetable
-from exchange.markets.sequencer import sequenced
+from exchange.markets.sequencer import Attempt, sequenced
 from exchange.markets.timetable import Slot
 from exchange.markets.turn import Turn
-from exchange.members import roles
 from exchange.members.models import User
 from exchange.rules.calendar import DAY, is_business_day
 from exchange.rules.markets import OTC, RPM
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Quantity
+from exchange.supervision import audiences
 from otc import queries, rules, wording
 from otc.models import Deal, ExtraDeal
 from otc.operations import counterparties, deals
@@ -53,7 +53,7 @@ def request_extra_deal(
         closes = rules.extra_hours(turn.reference.calendar, day).closes
         timetable.schedule(turn, timetable.steps()[CLOSE_ENTRY], Slot(closes, f"request {extra.id}", RPM))
         subject = Phrase("Request %(id)s for an extra OTC deal waits for your answer", id=extra.id)
-        _tell(turn, extra, notices.staff(roles.CLEARING), subject)
+        _tell(turn, extra, audiences.CLEARING, subject)
         return extra
 
 
@@ -101,7 +101,7 @@ def answer_extra_deal(*, by: User, extra_id: int, agree: bool, reason: str = "")
         _save(turn, extra, reason=reason)
         if agree:
             subject = Phrase("Request %(id)s for an extra OTC deal waits for your answer", id=extra.id)
-            _tell(turn, extra, notices.staff(roles.BOARD), subject)
+            _tell(turn, extra, audiences.BOARD, subject)
         else:
             _tell_declined(turn, extra, reason)
         return extra
@@ -117,7 +117,7 @@ def decide_extra_deal(*, by: User, extra_id: int, allow: bool, reason: str = "")
         _save(turn, extra, reason=reason)
         if allow:
             subject = Phrase("Request %(id)s is allowed: propose the deal on %(day)s", id=extra.id, day=extra.day)
-            _tell(turn, extra, notices.members(extra.buyer_id), subject)
+            _tell(turn, extra, audiences.brokers_of(extra.buyer_id), subject)
         else:
             _tell_declined(turn, extra, reason)
         return extra
@@ -134,7 +134,7 @@ def withdraw_extra_deal(*, by: User, extra_id: int) -> ExtraDeal:
 
 def propose_extra_deal(*, by: User, extra_id: int) -> Deal:
     """Propose the allowed deal on its day. From then on it is confirmed and accepted like any other."""
-    with sequenced(by) as turn:
+    with sequenced(by, Attempt("otc.refused", member=by.member_code, action="propose", request=extra_id)) as turn:
         extra = _request_in(by, extra_id, Status.ALLOWED)
         _require_no_deal(extra)
         terms = ("day", "instrument", "quantity", "price_grosze", "buyer", "seller", "named_as")
@@ -149,13 +149,18 @@ def propose_extra_deal(*, by: User, extra_id: int) -> Deal:
         return deals.record_proposal(turn, deal)
 
 
+def mark_used(turn: Turn, extra: ExtraDeal, deal: Deal) -> None:
+    extra.status = Status.USED
+    _save(turn, extra, deal=deal.id)
+
+
 def lapse_requests(turn: Turn) -> None:
     for extra in ExtraDeal.objects.filter(status__in=ExtraDeal.OPEN, day__lte=turn.today).order_by("id"):
         if rules.extra_hours(turn.reference.calendar, extra.day).closes <= turn.now:
             extra.status = Status.LAPSED
             _save(turn, extra)
             subject = Phrase("Request %(id)s for an extra OTC deal has lapsed", id=extra.id)
-            _tell(turn, extra, notices.members(extra.buyer_id), subject)
+            _tell(turn, extra, audiences.brokers_of(extra.buyer_id), subject)
 
 
 def _request_in(by: User, extra_id: int, *statuses: str) -> ExtraDeal:
@@ -187,7 +192,7 @@ def _save(turn: Turn, extra: ExtraDeal, **details: Any) -> None:
 
 def _tell_declined(turn: Turn, extra: ExtraDeal, reason: str) -> None:
     subject = Phrase("Request %(id)s for an extra OTC deal is declined", id=extra.id)
-    _tell(turn, extra, notices.members(extra.buyer_id), subject, reason)
+    _tell(turn, extra, audiences.brokers_of(extra.buyer_id), subject, reason)
 
 
 def _tell(turn: Turn, extra: ExtraDeal, to: Q, subject: Phrase, reason: str = "") -> None:

@@ -5,6 +5,7 @@ from typing import Any
 from exchange.markets import notices
 from exchange.markets.turn import Turn
 from exchange.rules.refusal import Phrase
+from exchange.supervision import audiences
 from otc import wording
 from otc.models import Deal, DealEvent
 
@@ -37,4 +38,4 @@ def save(turn: Turn, deal: Deal, event: DealEvent.Kind, *, new_time: bool = Fals
 
 def tell(turn: Turn, deal: Deal, member: str, event: DealEvent.Kind, subject: Phrase, sequel: Phrase) -> None:
     body = Phrase("%(terms)s %(sequel)s", terms=wording.terms(deal, member), sequel=sequel)
-    notices.notify(turn, notices.members(member), f"otc_{event}", subject, body, link=f"/otc/deals/{deal.id}")
+    notices.notify(turn, audiences.brokers_of(member), f"otc_{event}", subject, body, link=f"/otc/deals/{deal.id}")

@@ -16,6 +16,7 @@ from exchange.publication.models import Result
 from exchange.rules.calendar import WARSAW
 from exchange.rules.markets import OTC
 from exchange.rules.refusal import Phrase
+from exchange.supervision.labels import DROP_REASONS
 from exchange.web import columns, forms
 from exchange.web.columns import Column
 from exchange.web.navigation import Link
@@ -49,6 +50,7 @@ class Desk(Tabbed, DetailPage):
         return _answering(self.request, member, queries.awaiting(member), reference) | {
             "hours": hours,
             "is_open": now in hours,
+            "refresh_at": hours.closes if now in hours else hours.opens,
             "uncovered": [(deal_id, refusal.phrase) for deal_id, refusal in queries.uncovered(member).items()],
         }
 
@@ -170,7 +172,7 @@ class DealPage(OfDeal, DetailPage):
                 return Phrase("It becomes a trade on %(deadline)s, if both sides are covered.", deadline=deadline)
             case Deal.Status.ACCEPTED:
                 return Phrase("It is now trade %(trade)s. The rights move in clearing.", trade=deal.trade_id)
-        return wording.why_dropped(deal) or Phrase("This deal will not be made.")
+        return DROP_REASONS.get(deal.reason) or Phrase("This deal will not be made.")
 
     def _events(self) -> list[dict[str, Any]]:
         member, events = self.user.member_id, []

@@ -65,7 +65,7 @@ def quoted_units() -> dict[str, str]:
 
 def accounts(member: str) -> list[tuple[str, str]]:
     """The accounts that a member may deal on, its own first."""
-    usable = Account.objects.filter(member=member, active=True).exclude(kind=Account.Kind.MARKET_MAKER)
+    usable = Account.objects.filter(member=member, active=True)
     ordered = sorted(usable, key=lambda account: (account.code != member, account.code))
     return [(one.code, f"{one.code} · {one.name or one.get_kind_display()}") for one in ordered]
 

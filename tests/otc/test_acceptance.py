@@ -1,9 +1,11 @@
 import pytest
 
-from exchange.markets.models import Entry, SessionChange
+from exchange.markets import timetable
+from exchange.markets.models import Appointment, Entry, SessionChange
 from exchange.markets.sequencer import sequenced
 from exchange.markets.steps import follow_calendar
 from exchange.members.models import Admission, Notice
+from tests.support.control import broken
 from tests.support.exchange import GREEN, MON, TUE, WHITE, pick, refusal, warsaw
 from tests.support.otc import agree, confirm, outcome, propose
 from tests.support.register import holdings, text_of
@@ -75,6 +77,17 @@ def test_reasons_come_in_their_order(ex):
     assert [pick(one.data, "confirmed", "reason") for one in entries] == [(r != "unconfirmed", r) for r in reasons]
     assert (entries[1].instrument, *pick(entries[1].data, "deal", "buyer", "seller")) == (WHITE, 2, "B", "A")
     assert Notice.objects.filter(kind="otc_dropped").count() == 10
+    assert ex.all("board", "/flags")[-1]["summary"].endswith("One of the parties could no longer trade on RPM.")
+
+
+def test_deals_taken_late_after_a_halt_are_still_reviewed(ex):
+    agree(ex, "A", "sell", 1000, "10.00", "B"), agree(ex, "A", "sell", 1000, "10.00", "B")
+    with broken("close_otc_entry"):
+        ex.at(MON, "13:40")
+    with sequenced(None) as turn:
+        timetable.retry(turn, Appointment.objects.get(state="failed"))
+    ex.at(MON, "13:41")
+    assert [pick(flag, "kind", "subject") for flag in ex.all("board", "/flags")] == [("dropped_deal", "2")]
 
 
 def test_a_suspension_that_ends_at_the_deadline_drops_nothing(ex):

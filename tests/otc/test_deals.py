@@ -1,5 +1,6 @@
 import pytest
 
+from exchange.markets import enrolment
 from exchange.markets.models import Appointment, Instrument
 from exchange.markets.sequencer import sequenced
 from exchange.members.models import Admission, Notice
@@ -143,7 +144,9 @@ def test_a_brokerage_house_confirms_for_a_client(ex):
     assert (holdings(ex, "B"), ex.get("C", "/cover")["cash"]) == ({"KEPT": (50, 0)}, "1.00")
 
 
-def test_the_counterparty_is_told_the_terms_and_the_deadline(ex):
+def test_only_the_counterpartys_brokers_are_told_the_terms_and_the_deadline(ex):
+    with sequenced(None) as turn:
+        enrolment.add_user(turn, email="clerk@member.example", name="Clerk", role="holder", member="B")
     deal = propose(ex, "A", "sell", 600, "50.00", "B")
     notice = Notice.objects.get(kind="otc_proposed")
     assert (notice.user, notice.link) == (ex.user("B"), f"/otc/deals/{deal['id']}")

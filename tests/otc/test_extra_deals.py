@@ -3,6 +3,7 @@ import pytest
 from exchange.members.models import Notice
 from tests.support.exchange import FRI, GREEN, THU, WED, pick, refusal
 from tests.support.otc import act, confirm, outcome, propose
+from tests.support.supervision import journalled
 
 
 @pytest.fixture(autouse=True)
@@ -45,6 +46,11 @@ def test_an_allowed_deal_makes_up_the_shortfall_and_counts_in_a_result(ex):
     confirm(ex, "C", deal)
     ex.at(FRI, "15:00")
     assert (outcome(ex, deal), ex.get("A", path)["status"]) == ("accepted", "used")
+    assert [pick(one.data, "request", "deal") for one in journalled("otc.extra_used")] == [(1, deal["id"])]
+    assert [pick(one.data, "action", "code") for one in journalled("otc.refused")[:2]] == [
+        ("propose", "wrong_state"),
+        ("propose", "market_closed"),
+    ]
     assert ex.trades("kind", "status") == [("continuous", "settled"), ("otc_cleared", "settled")]
     ex.at("2027-02-09", "13:30")
     assert pick(ex.result(FRI, segment="otc"), "index", "cleared_trades") == ("35.00", 1)
@@ -84,3 +90,13 @@ def test_leave_that_is_not_used_lapses_at_the_close(ex):
     ex.at(THU, "13:30")
     assert (outcome(ex, deal), ex.get("A", path)["status"]) == ("unconfirmed", "lapsed")
     assert ex.result(THU, segment="otc") is None
+
+
+def test_surveillance_looks_at_an_extra_deal(ex):
+    path = ask(ex, day=THU, price="60.00")
+    allow(ex, path)
+    confirm(ex, "C", ex.post("A", path + "/propose"))
+    ex.at(THU, "13:30")
+    assert [pick(flag, "kind", "member", "counterparty") for flag in ex.all("board", "/flags")] == [
+        ("otc_price", "A", "C")
+    ]

@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from exchange.markets import enrolment
 from exchange.markets.sequencer import sequenced
 from exchange.members.models import Member, Notice
 from tests.support.browser import PHONE, assert_accessible, client_for, wait_live
@@ -50,6 +51,13 @@ def test_every_page_warns_of_a_confirmed_deal_that_has_lost_its_cover(otc_day):
     assert "lacks cover" in read(ex, "A", "/register/holdings")
     assert "has 0.999\xa0MWh available" in read(ex, "A", "/otc")
     assert "would be dropped" not in read(ex, "B", "/otc/deals/1")
+
+
+def test_the_desk_refreshes_when_entry_opens_and_offers_every_open_account(ex):
+    with sequenced(None) as turn:
+        enrolment.add_account(turn, "A", "A-MM", kind="market_maker")
+    assert f'data-refresh-at datetime="{MON}T08:30:00+00:00"' in read(ex, "A", "/otc")
+    assert 'value="A-MM"' in read(ex, "A", "/otc/deals/new")
 
 
 def test_no_page_or_export_gives_the_name_behind_an_otc_code(otc_day):

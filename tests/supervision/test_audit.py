@@ -58,12 +58,16 @@ def test_any_entry_can_be_put_in_words():
         "until": "2027-02-01T10:00:00.000000+00:00",
         "on": [1, 2],
         "no": None,
+        "error": "KeyError: 'price_grosze'",
+        "reason": "removed_by_decision",
     }
     assert dict(wording.facts(data)) == {
         "width": "15.50%",
         "note": "2027-13-45",
         "until": "2027-02-01 11:00:00",
         "on": "1, 2",
+        "error": "KeyError: 'price_grosze'",
+        "reason": "removed by decision",
     }
 
 
@@ -130,4 +134,4 @@ def test_far_otc_prices_and_dropped_confirmed_deals_are_flagged(ex):
         ("dropped_deal", "6", "B", "A"),
     ]
     assert "10.01%" in flags[0]["summary"]
-    assert "the seller lacked the rights" in flags[1]["summary"]
+    assert "The seller lacked the rights." in flags[1]["summary"]

@@ -65,6 +65,14 @@ def test_the_other_ends_of_a_request_and_why_one_cannot_be_made(rif_open):
     assert "There is no trade 1." in read(ex, "C", "/cancellation-requests/new?trade=1")
 
 
+def test_a_busy_member_can_ask_about_a_trade_behind_its_newest(rif_open, monkeypatch):
+    ex = rif_open
+    monkeypatch.setattr("exchange.supervision.queries.cancellations.MAX_TRADES", 1)
+    ex.trade("B", "A", 1, "330.00", EUA), ex.trade("B", "A", 1, "300.00", EUA)
+    assert "Trade 1:" not in read(ex, "B", "/cancellation-requests/new")
+    assert "330.00" in submit(ex, "B", "/cancellation-requests/new?trade=1", trades=[1], error="price")
+
+
 def test_annulments_show_what_they_will_cancel(rtpm_open):
     ex = rtpm_open
     ex.trade("B", "A", 1, "100.00", MAY), ex.trade("B", "A", 2, "100.00", MAY)
@@ -89,6 +97,7 @@ def test_a_market_makers_pages(rif_open):
     assert "0:30:00" in read(ex, "A", "/maker-agreements/1")
     ex.at(MON, "14:00")
     assert "2:30:00" in read(ex, "supervisor", "/maker-compliance?verdict=missed&member=A")
+    assert "/maker-compliance?verdict=missed&amp;since=2027-01-03" in read(ex, "supervisor", "/oversight")
     assert "Ended" in submit(ex, "board", "/maker-agreements/1/end", reason="Poor compliance")
     public = read(ex, None, "/market-makers")
     assert EUA in public
@@ -125,6 +134,11 @@ def test_the_journal_pages_find_and_export(rif_open):
     assert entry["hash"] in read(ex, "supervisor", f"/journal/{entry['seq']}")
     export = client_for(ex.user("supervisor")).get("/order-records?member=B&export=csv")
     assert b"".join(export.streaming_content).count(b"T10:00:00.000000Z") == 2
+    trigger = {"instrument": EUA, "on": "last", "when": "at_or_above", "price": "340.00"}
+    stop = ex.buy("B", 1, "341.00", EUA, validity="day", trigger=trigger)
+    page = read(ex, "supervisor", f"/all-orders/{stop['id']}")
+    assert f"a trade in {EUA} at or above 340.00" in page
+    assert "Cancel the order" not in page
 
 
 def test_lists_make_as_many_queries_for_many_rows_as_for_few(rif_open):

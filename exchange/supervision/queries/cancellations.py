@@ -74,13 +74,13 @@ def require_uncleared(trades: Sequence[Trade], now: datetime) -> None:
             raise Refusal("too_late", "Trade %(id)s has already been through a clearing run.", id=trade.id)
 
 
-def trades_open_to_request(user: User, now: datetime) -> list[Trade]:
-    """The member's trades of the last minutes for which it can still ask."""
+def trades_open_to_request(user: User, now: datetime, *, named: Sequence[int]) -> list[Trade]:
+    """The member's trades for which it can still ask: those named, and then the newest."""
     earliest = now - TIME_TO_ASK
     recent = trades_seen_by(user).filter(day__gte=earliest.date(), at__gt=earliest, status=Trade.Status.CONCLUDED)
     pending = RequestedTrade.objects.filter(status__in=UNDECIDED).values("trade")
-    recent = recent.filter(instrument__market__in=REGULATED).exclude(id__in=pending)
-    return list(recent.select_related("instrument").order_by("-id")[:MAX_TRADES])
+    recent = recent.filter(instrument__market__in=REGULATED).exclude(id__in=pending).select_related("instrument")
+    return [*recent.filter(id__in=named), *recent.exclude(id__in=named).order_by("-id")[:MAX_TRADES]]
 
 
 def requests_seen_by(user: User) -> QuerySet[CancellationRequest]:

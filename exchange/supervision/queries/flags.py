@@ -9,6 +9,7 @@ from exchange.publication.models import Segment
 from exchange.publication.queries import public_results
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Money, Quantity, Unit, scaled
+from exchange.supervision.labels import DROP_REASONS
 from exchange.supervision.models import Flag
 from exchange.trading.models import Trade
 
@@ -61,13 +62,8 @@ def summary(flag: Flag) -> Phrase:
             index=Money(figures["index_grosze"]),
         )
     if flag.kind == Flag.Kind.DROPPED_DEAL:
-        causes = {
-            "insufficient_rights": Phrase("the seller lacked the rights"),
-            "insufficient_collateral": Phrase("the buyer lacked the cover"),
-            "suspended": Phrase("the instrument was suspended"),
-        }
-        cause = causes.get(figures["reason"], figures["reason"])
-        return Phrase("Deal %(id)s was confirmed and then dropped: %(cause)s.", id=flag.subject, cause=cause)
+        cause = DROP_REASONS.get(figures["reason"], figures["reason"])
+        return Phrase("Deal %(id)s was confirmed and then dropped. %(cause)s", id=flag.subject, cause=cause)
     return Phrase(
         "The position of %(holder)s is %(position)s, and the limit is %(limit)s.",
         holder=flag.subject,

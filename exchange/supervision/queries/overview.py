@@ -1,19 +1,16 @@
 """The day at a glance, and the counts of what waits."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 from django.db.models import Count, Sum
 
-from exchange.markets import clock
 from exchange.members.models import User
 from exchange.supervision.models import Agreement, CancellationRequest, ComplianceReport, Flag, HedgingApplication
 from exchange.supervision.models.cancellations import RequestStatus
 from exchange.supervision.queries.cancellations import awaiting_answer
 from exchange.trading.models import Trade
 from exchange.trading.queries import Quote, quotes
-
-RECENT = timedelta(days=30)
 
 
 @dataclass(frozen=True)
@@ -55,7 +52,5 @@ def open_flags(_user: User) -> int:
     return Flag.objects.filter(status=Flag.Status.OPEN).count()
 
 
-def recent_misses() -> int:
-    return ComplianceReport.objects.filter(
-        verdict=ComplianceReport.Verdict.MISSED, day__gt=clock.today() - RECENT
-    ).count()
+def misses(since: date) -> int:
+    return ComplianceReport.objects.filter(verdict=ComplianceReport.Verdict.MISSED, day__gte=since).count()

@@ -193,7 +193,7 @@ class Ask(CommandPage):
 
     @cached_property
     def candidates(self) -> list[Trade]:
-        return queries.trades_open_to_request(self.user, clock.now())
+        return queries.trades_open_to_request(self.user, clock.now(), named=self.named)
 
     @cached_property
     def named(self) -> list[int]:

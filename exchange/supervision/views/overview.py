@@ -9,21 +9,23 @@ from django.utils.translation import gettext_lazy as _
 from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import roles
+from exchange.rules.calendar import DAY
 from exchange.supervision.models import Flag
 from exchange.supervision.queries import flags, overview
 from exchange.supervision.views import flags as flag_pages
 from exchange.supervision.views.journal import OrderRecords
 from exchange.trading import labels
 from exchange.web import columns
-from exchange.web.pages import Action
+from exchange.web.pages import Action, url
 from exchange.web.tables import DetailPage, Table
 
 _NEWEST_FLAGS = 10
+_RECENT = DAY * 30
 _UNIT = "quote.instrument.unit"
 
 
 def _trades_url(row: overview.Activity) -> str:
-    return f"{reverse('all-trades')}?instrument={row.quote.instrument.code}"
+    return url("all-trades", instrument=row.quote.instrument.code)
 
 
 _ACTIVITY = [
@@ -58,17 +60,14 @@ class Overview(DetailPage):
         ]
 
     def context(self) -> dict[str, Any]:
-        user, requests, compliance = self.user, reverse("cancellations"), reverse("maker-compliance")
+        user, since = self.user, clock.today() - _RECENT + DAY
+        asked, consented = (url("cancellations", status=status) for status in ("asked", "consented"))
+        missed = url("maker-compliance", verdict="missed", since=since)
         tiles = [
-            (_("Flags to review"), overview.open_flags(user), f"{reverse('flags')}?status=open", "warn"),
-            (
-                _("Cancellations awaiting an answer"),
-                overview.requests_unanswered(user),
-                f"{requests}?status=asked",
-                "info",
-            ),
-            (_("Cancellations to decide"), overview.requests_to_decide(user), f"{requests}?status=consented", "warn"),
-            (_("Market makers' misses in 30 days"), overview.recent_misses(), f"{compliance}?verdict=missed", "bad"),
+            (_("Flags to review"), overview.open_flags(user), url("flags", status="open"), "warn"),
+            (_("Cancellations awaiting an answer"), overview.requests_unanswered(user), asked, "info"),
+            (_("Cancellations to decide"), overview.requests_to_decide(user), consented, "warn"),
+            (_("Market makers' misses in 30 days"), overview.misses(since), missed, "bad"),
         ]
         return {"tiles": tiles}
 

@@ -7,19 +7,19 @@ from typing import Any
 from django import forms as django_forms
 from django.db.models import Q, QuerySet
 from django.urls import reverse
-from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from exchange.members import roles
-from exchange.rules.units import Money, Quantity, Unit
 from exchange.supervision.queries import journal, records
 from exchange.supervision.views import journal as journal_pages
 from exchange.supervision.views.common import TRADE_TERMS, MemberFilter, NumberField, link_to
 from exchange.trading import labels
 from exchange.trading.models import Order, Trade
+from exchange.trading.views.records import OrderPage
 from exchange.web import columns, forms
 from exchange.web.navigation import Link
-from exchange.web.pages import Fact
+from exchange.web.pages import Action, Fact
 from exchange.web.tables import DetailPage, ListPage, Table
 
 
@@ -62,35 +62,26 @@ class AllOrders(ListPage):
         return records.all_orders()
 
 
-class AnyOrder(DetailPage):
-    roles = roles.OVERSIGHT
+class AnyOrder(OrderPage):
+    """What its member sees, with the journal in place of the story and nothing to act with."""
+
+    roles, live, template_name = roles.OVERSIGHT, "", DetailPage.template_name
 
     @cached_property
     def order(self) -> Order:
         return records.order(self.kwargs["id"])
 
-    def get_title(self) -> str:
-        return gettext("Order %(id)s") % {"id": self.order.id}
-
     def back(self) -> Link:
         return Link(AllOrders.title, reverse("all-orders"))
 
+    def actions(self) -> Sequence[Action]:
+        return ()
+
+    def context(self) -> dict[str, Any]:
+        return {}
+
     def facts(self) -> Sequence[Fact]:
-        order, unit = self.order, Unit(self.order.instrument.unit)
-        return [
-            (_("Status"), columns.badge_html(labels.STATUSES[order.status], labels.STATUS_TONES.get(order.status, ""))),
-            (_("Member"), order.member_id),
-            (_("Account"), order.account_id),
-            (_("Broker"), order.broker.name),
-            (_("Instrument"), order.instrument_id),
-            (_("Side"), columns.side_html(order.side)),
-            (_("Quantity"), Quantity(order.quantity, unit)),
-            (_("Filled so far"), Quantity(order.filled, unit)),
-            (_("Price limit"), order.price_grosze and Money(order.price_grosze)),
-            (_("Validity"), labels.VALIDITIES[order.validity]),
-            (_("Reason"), labels.reason(order.reason)),
-            *((label, (order.particulars or {}).get(name)) for name, label in labels.PARTICULARS.items()),
-        ]
+        return [(_("Member"), self.order.member_id), *super().facts(), (_("Reason"), labels.reason(self.order.reason))]
 
     def tables(self) -> Sequence[Table]:
         shown = [column for column in journal_pages.COLUMNS if column.key not in ("member", "instrument", "order")]

@@ -1,0 +1,14 @@
+"""Codes that both a deal's parties and surveillance read in words."""
+
+from exchange.rules.refusal import Phrase
+
+# A party is told the kind of cause, never the other's figures.
+DROP_REASONS = {
+    "unconfirmed": Phrase("It was not confirmed in time."),
+    "suspended": Phrase("Trading in the instrument was suspended."),
+    "insufficient_rights": Phrase("The seller lacked the rights."),
+    "insufficient_collateral": Phrase("The buyer lacked the cover."),
+    "not_admitted": Phrase("One of the parties could no longer trade on RPM."),
+    "not_allowed": Phrase("The account of one of the parties was closed."),
+    "market_closed": Phrase("The OTC day was called off."),
+}
