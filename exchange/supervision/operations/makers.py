@@ -46,7 +46,7 @@ def conclude_agreement(
         if first_day and first_day < turn.today:
             raise Refusal("invalid", "Give today's date or a later one.", field="first_day")
         _provide_account(turn, member, account)
-        terms = {
+        terms: dict[str, Any] = {
             "min_quantity": min_quantity,
             "max_spread_bp": max_spread_bp,
             "min_presence_bp": min_presence_bp,

@@ -22,8 +22,8 @@ class Index(NamedTuple):
 def latest_index(instrument: str) -> Index | None:
     """The session index against which an OTC price is judged."""
     results = public_results().filter(instrument=instrument, segment=Segment.SESSION).exclude(index_grosze=None)
-    latest = results.order_by("day").values_list("day", "index_grosze").last()
-    return Index(*latest) if latest else None
+    latest = results.order_by("day").last()
+    return Index(latest.day, latest.index_grosze) if latest and latest.index_grosze else None
 
 
 def flags() -> QuerySet[Flag]:
