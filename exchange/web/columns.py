@@ -3,19 +3,21 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 from typing import Any, TypedDict, Unpack
 
 from django.utils import translation
-from django.utils.html import format_html
 from django.utils.text import slugify
 from django.utils.translation import pgettext
 from django_stubs_ext import StrOrPromise
 
 from exchange.members import language
 from exchange.rules.units import Unit, scaled
+from exchange.web import markup
 
 Source = str | Callable[[Any], Any]
 NOTHING = "\N{EN DASH}"
+_UNITS = {unit.value: unit for unit in Unit}
 
 
 class Options(TypedDict, total=False):
@@ -27,13 +29,25 @@ class Options(TypedDict, total=False):
     export_only: bool
 
 
+@cache
+def _dotted(source: str) -> Callable[[Any], Any]:
+    names = source.split(".")
+
+    def follow(row: Any) -> Any:
+        for name in names:
+            if row is not None:
+                row = row[name] if isinstance(row, dict) else getattr(row, name)
+        return row() if callable(row) else row
+
+    return follow
+
+
+def _reader(source: Source) -> Callable[[Any], Any]:
+    return _dotted(source) if isinstance(source, str) else source
+
+
 def read(row: Any, source: Source) -> Any:
-    if callable(source):
-        return source(row)
-    for name in source.split("."):
-        if row is not None:
-            row = row[name] if isinstance(row, Mapping) else getattr(row, name)
-    return row() if callable(row) else row
+    return _reader(source)(row)
 
 
 @dataclass(frozen=True)
@@ -62,7 +76,7 @@ class Column:
         if value is None or value == "":
             return NOTHING
         shown, url = self.display(value, row), self.link and self.link(row)
-        return format_html('<a href="{}">{}</a>', url, shown) if url else shown
+        return markup.link(url, shown) if url else shown
 
 
 def _column(
@@ -70,12 +84,14 @@ def _column(
     source: Source,
     options: Options,
     display: Callable[[Any, Any], str] = lambda value, row: language.figure(value),
-    convert: Callable[[Any, Any], Any] = lambda value, row: value,
+    convert: Callable[[Any, Any], Any] | None = None,
     **more: Any,
 ) -> Column:
+    find = _reader(source)
+
     def value(row: Any) -> Any:
-        found = read(row, source)
-        return None if found is None else convert(found, row)
+        found = find(row)
+        return convert(found, row) if convert and found is not None else found
 
     if isinstance(source, str):
         key = source.replace(".", "_").removesuffix("_grosze").removesuffix("_bp")
@@ -90,12 +106,16 @@ def _hundredths(value: int, _row: Any) -> Decimal:
     return scaled(value, 2)
 
 
+def _number(value: Decimal | int, _row: Any) -> str:
+    return language.number(value)
+
+
 def _with_unit(name: Callable[[Any], str]) -> Callable[[Any, Any], str]:
-    return lambda value, row: format_html('{} <span class="unit">{}</span>', language.number(value), name(row))
+    return lambda value, row: markup.with_unit(language.number(value), name(row))
 
 
 def text(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
-    return _column(label, source, options, convert=lambda value, row: language.figure(value))
+    return _column(label, source, options, lambda value, row: value, lambda value, row: language.figure(value))
 
 
 def code(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
@@ -104,7 +124,7 @@ def code(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Col
 
 
 def number(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
-    return _column(label, source, options, lambda value, row: language.number(value), css="num")
+    return _column(label, source, options, _number, css="num")
 
 
 def money(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
@@ -116,12 +136,12 @@ def percent(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> 
 
 
 def _unit_of(row: Any, unit: Source) -> Unit:
-    return unit if isinstance(unit, Unit) else Unit(read(row, unit))
+    return unit if isinstance(unit, Unit) else _UNITS[read(row, unit)]
 
 
 def price(label: StrOrPromise, source: Source, *, unit: Source | None = None, **options: Unpack[Options]) -> Column:
     if unit is None:
-        return _column(label, source, options, convert=_hundredths, css="num")
+        return _column(label, source, options, _number, _hundredths, css="num")
     display = _with_unit(lambda row: language.price_unit_name(_unit_of(row, unit)))
     return _column(label, source, options, display, _hundredths, css="num")
 
@@ -151,7 +171,7 @@ def yes_no(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> C
 
 
 def badge_html(label: object, tone: str = "") -> str:
-    return format_html('<span class="badge {}">{}</span>', tone, label)
+    return markup.span(f"badge {tone}", label)
 
 
 def badge(
@@ -173,12 +193,17 @@ def badge(
     return _column(label, source, options, display, word=word)
 
 
+def change_html(basis_points: int) -> str:
+    tone, sign = ("up", "+") if basis_points > 0 else ("down" if basis_points else "", "")
+    return markup.span(f"change {tone}", f"{sign}{language.money(basis_points)}%")
+
+
 def side_word(value: object) -> str:
     return pgettext("side", "Buy") if value == "buy" else pgettext("side", "Sell")
 
 
 def side_html(value: object) -> str:
-    return format_html('<span class="side {}">{}</span>', "buy" if value == "buy" else "sell", side_word(value))
+    return markup.span("side buy" if value == "buy" else "side sell", side_word(value))
 
 
 def side(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:

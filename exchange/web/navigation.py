@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from django.db import models
@@ -32,6 +33,9 @@ class Group(models.TextChoices):
     USER = "user", ""
 
 
+_PLACES = {group: place for place, group in enumerate(Group)}
+
+
 @dataclass(frozen=True)
 class Entry:
     label: StrOrPromise
@@ -42,6 +46,10 @@ class Entry:
     count: Callable[[User], int] | None = None
     # Seldom needed, so a visitor finds it under "More".
     rare: bool = False
+
+    @cached_property
+    def url(self) -> str:
+        return reverse(self.url_name)
 
 
 @dataclass(frozen=True)
@@ -101,7 +109,7 @@ def user_of(request: HttpRequest) -> User | None:
 def entries_for(user: User | None) -> list[Entry]:
     role = user.role if user else NOBODY
     allowed = [entry for entry in declared("navigation", "ENTRIES") if role in entry.roles]
-    return sorted(allowed, key=lambda entry: (list(Group).index(entry.group), entry.order, entry.url_name))
+    return sorted(allowed, key=lambda entry: (_PLACES[entry.group], entry.order, entry.url_name))
 
 
 def mark_current(links: Iterable[Link], path: str) -> None:
@@ -116,7 +124,7 @@ def menus(user: User | None, path: str) -> tuple[list[Menu], Menu]:
     for entry in entries_for(user):
         count = entry.count(user) if entry.count and user else 0
         group = entry.group if user else Group.MORE if entry.rare else Group.MAIN
-        groups.setdefault(group, []).append(Link(entry.label, reverse(entry.url_name), count))
+        groups.setdefault(group, []).append(Link(entry.label, entry.url, count))
     mark_current((link for links in groups.values() for link in links), path)
     own = Menu(Group.USER, groups.pop(Group.USER, []))
     return [Menu(group, groups[group]) for group in Group if group in groups], own

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
+from django.utils.safestring import SafeString
 from django.utils.text import slugify
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
@@ -14,8 +15,10 @@ from django_stubs_ext import StrOrPromise
 from exchange.rules.calendar import DAY, moment
 from exchange.rules.refusal import Refusal
 from exchange.web import exports, paging
+from exchange.web.buttons import buttons
 from exchange.web.columns import Column
 from exchange.web.forms import FilterForm
+from exchange.web.markup import escaped
 from exchange.web.pages import Action, Fact, Page
 
 _NOTHING_YET = gettext_lazy("There is nothing here yet.")
@@ -59,23 +62,30 @@ class Table:
             return value and f"{request.path}?{query.urlencode()}"
 
         columns = [column for column in self.columns if not column.export_only]
-        rows = [
-            {
-                "key": getattr(row, "pk", None),
-                "cells": [(column.classes, column.html(row)) for column in columns],
-                "actions": self.row_actions(row) if self.row_actions else (),
-            }
-            for row in window.rows
-        ]
+        actions = [self.row_actions(row) if self.row_actions else () for row in window.rows]
         return {
             "table": self,
             "columns": columns,
-            "rows": rows,
-            "has_actions": any(row["actions"] for row in rows),
+            "body": _body(request, columns, window.rows, actions),
+            "has_actions": any(actions),
             "previous": url(before, window.before),
             "next": url(after, window.after),
             "exports": [(kind, url(self.parameter("export"), kind)) for kind in exports.FORMATS if self.exportable],
         }
+
+
+def _body(request: HttpRequest, columns: Sequence[Column], rows: list[Any], actions: list[Sequence[Action]]) -> str:
+    """Written here, as a template would take longer over a cell than all the rest of its work."""
+    cells, lines = [(f'<td class="{escaped(column.classes)}">', column.html) for column in columns], []
+    has_actions = any(actions)
+    for row, offered in zip(rows, actions, strict=True):
+        key = getattr(row, "pk", None)
+        lines.append(f'<tr data-key="{escaped(key)}">' if key else "<tr>")
+        lines.append("".join([f"{opening}{escaped(content(row))}</td>" for opening, content in cells]))
+        if has_actions:
+            lines.append(f'<td><div class="actions">{buttons(request, offered)}</div></td>')
+        lines.append("</tr>")
+    return SafeString("\n".join(lines))
 
 
 class DetailPage(Page):

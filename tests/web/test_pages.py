@@ -3,14 +3,20 @@ import html
 import io
 import json
 import re
+from types import SimpleNamespace
 
 import pytest
+from django.forms import Select
 from django.template.loader import render_to_string
+from django.utils import translation
 from openpyxl import load_workbook
 from pypdf import PdfReader
+from pytest_django.asserts import assertHTMLEqual
 
-from exchange.web import charts, navigation, paging
+from exchange.web import charts, columns, navigation, paging
+from exchange.web.pages import Action
 from exchange.web.pdf import Document
+from exchange.web.tables import Table
 from tests.support.browser import client_for
 from tests.web.pages import COLUMNS, pay, payments
 
@@ -147,3 +153,23 @@ def test_a_pdf_keeps_polish_letters_and_markup_as_text(ex):
 def test_axis_ticks_are_round_and_span_the_data():
     assert list(charts.ticks(2703, 2841)) == [2700, 2750, 2800, 2850]
     assert list(charts.ticks(0, 0)) == [0, 1]
+
+
+def test_rows_buttons_and_options_keep_markup_as_text(rf):
+    text = '"><i>'
+    shown = [
+        columns.text(text, "note", link=lambda row: text),
+        columns.code(text, "note"),
+        columns.badge(text, "note", tones={text: text}),
+        columns.money(text, "amount"),
+    ]
+    actions = [Action(text, text, tone=text), Action(text, text, post=True, data={text: text})]
+    table = Table(shown, [SimpleNamespace(pk=text, note=text, amount=-123450)], row_actions=lambda row: actions)
+    with translation.override("en"):
+        body = table.context(rf.get("/"))["body"]
+    assert (body.count("&quot;&gt;&lt;i&gt;"), body.count("<i>")) == (13, 0)
+    assert '<td class="num">\N{MINUS SIGN}1,234.50 <span class="unit">PLN</span></td>' in body
+    select = Select(choices=[("", "All"), (text, [(text, text), (7, "Seven")])]).render("kind", 7)
+    expected = """<select name="kind"><option value="">All</option><optgroup label="{0}">
+        <option value="{0}">{0}</option><option value="7" selected>Seven</option></optgroup></select>"""
+    assertHTMLEqual(select, expected.format(html.escape(text)))

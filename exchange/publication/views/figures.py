@@ -17,7 +17,6 @@ from exchange.rules.markets import OTC, RPM, RTPM
 from exchange.rules.units import Unit, scaled
 from exchange.web import columns
 from exchange.web.columns import Column
-from exchange.web.templatetags.kurs import register
 
 _UNIT = "instrument.unit"
 
@@ -51,7 +50,7 @@ def marked(column: Column, result_of: Callable[[Any], Result] = lambda row: row)
 
 def change(source: Callable[[Any], int | None]) -> Column:
     column = columns.percent(pgettext_lazy("of a price", "Change"), source, key="change_percent")
-    return replace(column, display=lambda value, row: register.filters["change"](source(row)))
+    return replace(column, display=lambda value, row: columns.change_html(source(row) or 0))
 
 
 def hidden(*shown: Column) -> list[Column]:

@@ -1,12 +1,10 @@
 """Filters and tags that every template has without loading them."""
 
-import secrets
 from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any
 
 from django import template
-from django.middleware.csrf import get_token
 from django.template import Context
 from django.template.loader import render_to_string
 from django.utils.html import format_html, format_html_join, strip_tags
@@ -14,7 +12,7 @@ from django.utils.html import format_html, format_html_join, strip_tags
 from exchange.members import language
 from exchange.rules.calendar import WARSAW
 from exchange.rules.units import Unit
-from exchange.web import columns, navigation
+from exchange.web import buttons, columns, markup, navigation
 from exchange.web.pages import Action, Fact, is_live_refresh
 from exchange.web.tables import Table
 
@@ -27,17 +25,12 @@ def _figure_filter(name: str, show: Callable[[Any], str]) -> None:
     register.filter(name, lambda value: columns.NOTHING if value is None or value == "" else show(value))
 
 
-def _change(basis_points: int) -> str:
-    tone, sign = ("up", "+") if basis_points > 0 else ("down" if basis_points else "", "")
-    return format_html('<span class="change {}">{}{}%</span>', tone, sign, language.money(basis_points))
-
-
 _figure_filter("figure", language.figure)
 _figure_filter("number", language.number)
 _figure_filter("price", language.money)
 _figure_filter("money", lambda grosze: f"{language.money(grosze)}\N{NO-BREAK SPACE}PLN")
 _figure_filter("percent", lambda basis_points: f"{language.money(basis_points)}%")
-_figure_filter("change", _change)
+_figure_filter("change", columns.change_html)
 _figure_filter("day", language.day)
 _figure_filter("instant", language.instant)
 _figure_filter("instant_seconds", lambda value: language.instant(value, seconds=True))
@@ -47,6 +40,7 @@ _figure_filter("side", columns.side_html)
 register.filter("badge", columns.badge_html)
 register.filter("measure_name", language.measure_name)
 register.filter("price_unit", language.price_unit_name)
+register.simple_tag(markup.options)
 
 
 @register.filter
@@ -63,12 +57,7 @@ def quantity(units: int | None, unit: Unit) -> str:
 
 @register.simple_tag(takes_context=True)
 def command_token(context: Context) -> str:
-    """The hidden fields that a form posted to a command page needs."""
-    return format_html(
-        '<input type="hidden" name="csrfmiddlewaretoken" value="{}"><input type="hidden" name="_token" value="{}">',
-        get_token(context["request"]),
-        secrets.token_urlsafe(16),
-    )
+    return buttons.command_token(context["request"])
 
 
 @register.simple_tag
@@ -87,24 +76,14 @@ def facts_list(facts: Iterable[Fact]) -> str:
     )
 
 
-@register.simple_tag(takes_context=True)
-def buttons(context: Context, actions: Iterable[Action]) -> str:
-    link = '<a class="button {}" href="{}">{}</a>'
-    post = '<form method="post" action="{}">{}{}<button class="{}">{}</button></form>'
-
-    def button(action: Action) -> str:
-        if not action.post:
-            return format_html(link, action.tone, action.url, action.label)
-        data = format_html_join("", '<input type="hidden" name="{}" value="{}">', action.data.items())
-        return format_html(post, action.url, command_token(context), data, action.tone, action.label)
-
-    return format_html_join("", "{}", ((button(action),) for action in actions))
+@register.simple_tag(takes_context=True, name="buttons")
+def show_buttons(context: Context, actions: Iterable[Action]) -> str:
+    return buttons.buttons(context["request"], actions)
 
 
 @register.inclusion_tag("web/table.html", takes_context=True, name="table")
 def show_table(context: Context, table: Table) -> dict[str, Any]:
-    request = context["request"]
-    return table.context(request) | {"request": request, "caption": table.title or context.get("title")}
+    return table.context(context["request"]) | {"caption": table.title or context.get("title")}
 
 
 @register.inclusion_tag("web/attention.html", takes_context=True)
