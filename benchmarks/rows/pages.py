@@ -1,19 +1,16 @@
-import html
-import re
+import textwrap
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from statistics import median
 
-from django.urls import Resolver404, get_resolver, resolve
-
-from benchmarks import client, history, market
+from benchmarks import client, history
+from benchmarks.crawl import ROUTES, crawl
 from benchmarks.measuring import Target, figure, interleaved, percentile
 
 OLDER, QUERIES, SLOWEST = Target(1.5, "×"), Target(0, "pages"), Target(100, "ms")
-VISITORS = (None, market.MEMBERS[0], "board", "operator", "registrar", "clearing", "supervisor")
-_LINK = re.compile(r'(?:href|hx-get|data-live-url)="(/(?!static/|api/)[^"#]*)"')
-_SHOWN = 8
+_SHOWN = 5
+_LISTED = {"initial_indent": "  ", "subsequent_indent": "  ", "break_on_hyphens": False}
 
 
 @dataclass
@@ -23,38 +20,6 @@ class Page:
     median_ms: float
     p95_ms: float
     more_queries: int
-
-
-def _routes(patterns):
-    for pattern in patterns:
-        if hasattr(pattern, "url_patterns"):
-            yield from () if str(pattern.pattern) else _routes(pattern.url_patterns)
-        elif not str(pattern.pattern).startswith("api/"):
-            yield str(pattern.pattern)
-
-
-def _crawl(node):
-    """For each route that answers, a request as the first visitor who may see it, and as the first of the staff."""
-    found, plain = {}, [f"/{route}" for route in _routes(get_resolver().url_patterns) if "<" not in route]
-    for visitor in VISITORS:
-        cookie, paths = market.cookie_of(visitor) if visitor else {}, list(plain)
-        kind = visitor if visitor in VISITORS[:2] else "staff"
-        tried = {route for route, who in found if who == kind}
-        for path in paths:
-            try:
-                route = resolve(path.partition("?")[0]).route
-            except Resolver404:
-                continue
-            if route not in tried:
-                tried.add(route)
-                message = client.request("GET", path, cookie)
-                reply = node.send(message)
-                if reply.status >= 500:
-                    raise RuntimeError(f"{path} failed with {reply.status} for {visitor}")
-                if reply.status == 200:
-                    found[route, kind] = message
-                    paths += map(html.unescape, _LINK.findall(reply.body.decode(errors="replace")))
-    return found
 
 
 def _compare(name, visits, rounds):
@@ -67,36 +32,53 @@ def _compare(name, visits, rounds):
 
 
 def run(lab):
-    lengths = 7, lab.size(1826, quick=28)
+    lengths, rounds = (7, lab.size(1826, quick=28)), lab.size(20, quick=3)
     templates = [lab.prepared(f"history_{length}", partial(history.live, length)) for length in lengths]
     with ExitStack() as stack:
         sites = []
         for template in templates:
             database = stack.enter_context(lab.copy_of(template))
             node = stack.enter_context(client.Client(stack.enter_context(lab.node(database))))
-            sites.append((node, _crawl(node)))
+            messages, statuses = crawl(node.send)
+            sites.append((node, messages))
         shared = [key for key in sites[0][1] if key in sites[1][1]]
         pages = [
             _compare(
-                f"/{route} ({who or 'public'})",
-                [partial(node.send, messages[route, who]) for node, messages in sites],
-                lab.size(10, quick=3),
+                f"/{route} ({who})", [partial(node.send, messages[route, who]) for node, messages in sites], rounds
             )
             for route, who in shared
         ]
-    reached, every = {route for route, _who in shared}, set(_routes(get_resolver().url_patterns))
-    yield f"{lengths[1]:,} days beside {lengths[0]}: {len(pages)} pages, on {len(reached)} of {len(every)} routes"
+    yield f"{lengths[1]:,} days beside {lengths[0]}: {len(pages)} pages, each fetched {rounds} times"
+    yield from _coverage({route for route, _who in shared}, statuses)
     yield from _report(pages)
+
+
+def _coverage(measured, statuses):
+    yield figure(f"routes measured, of {len(ROUTES)}", len(measured))
+    left = [route for route in ROUTES if route not in measured]
+    pageless = [route for route in left if statuses[route] & {302, 405} and 200 not in statuses[route]]
+    for label, routes in [
+        ("routes that take no GET, or only redirect it", pageless),
+        ("routes not reached", [route for route in left if route not in pageless]),
+    ]:
+        yield figure(label, len(routes))
+        yield from textwrap.wrap(" ".join(f"/{route}" for route in routes), 100, **_LISTED)
+
+
+def _worst(pages, value, target):
+    """All that miss the target, and at least a few."""
+    ranked = sorted(pages, key=value, reverse=True)
+    return [page for place, page in enumerate(ranked) if place < _SHOWN or value(page) > target.bound]
 
 
 def _report(pages):
     yield figure("the median page, long history", median(page.median_ms for page in pages), "ms")
     yield figure("the median page, long ÷ short", median(page.ratio for page in pages), "×")
     yield figure(f"pages above {OLDER.bound} ×", sum(page.ratio > OLDER.bound for page in pages))
-    for page in sorted(pages, key=lambda page: -page.ratio)[:_SHOWN]:
+    for page in _worst(pages, lambda page: page.ratio, OLDER):
         yield OLDER.judge(f"{page.name}, {page.median_ms:.0f} ms", page.ratio)
     yield figure(f"pages with p95 above {SLOWEST.bound} ms", sum(page.p95_ms > SLOWEST.bound for page in pages))
-    for page in sorted(pages, key=lambda page: -page.p95_ms)[:_SHOWN]:
+    for page in _worst(pages, lambda page: page.p95_ms, SLOWEST):
         yield SLOWEST.judge(f"{page.name}, p95", page.p95_ms)
     differing = [page for page in pages if page.more_queries]
     yield QUERIES.judge("pages whose number of queries differs", len(differing))
