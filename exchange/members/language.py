@@ -8,7 +8,7 @@ from django.utils import translation
 from django.utils.translation import gettext, pgettext
 
 from exchange.rules.calendar import WARSAW
-from exchange.rules.refusal import Phrase
+from exchange.rules.refusal import Names, Phrase
 from exchange.rules.units import Money, Quantity, Unit, scaled
 
 _POLISH_MARKS = str.maketrans({",": "\N{NO-BREAK SPACE}", ".": ","})
@@ -69,6 +69,8 @@ def figure(value: object) -> str:
             return day(value)
         case Phrase():
             return say(value)
+        case Names():
+            return ", ".join(map(say, value.names.values()))
     return str(value)
 
 

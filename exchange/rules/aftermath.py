@@ -18,19 +18,23 @@ def run(floor: Floor) -> None:
                 calls.hold_auction(floor, listing)
             elif listing.balancing_until and not listing.terms.halted:
                 calls.end_balancing_if_ready(floor, listing)
-        ready = [stop for stop in floor.stops.triggered.values() if _takes_stops(floor, stop)]
-        if not ready:
+        stop = _next_stop(floor) if floor.stops.triggered else None
+        if stop is None:
             return
-        _fire(floor, min(ready, key=lambda stop: stop.priority))
+        _fire(floor, stop)
 
 
 def _may_trade(floor: Floor, listing: Listing) -> bool:
     return not (listing.suspended or listing.terms.halted) and listing.session_ahead(floor.now)
 
 
-def _takes_stops(floor: Floor, stop: Order) -> bool:
-    listing = floor.listings[stop.instrument]
+def _takes_stops(floor: Floor, listing: Listing) -> bool:
     return listing.phase is Phase.CONTINUOUS and _may_trade(floor, listing)
+
+
+def _next_stop(floor: Floor) -> Order | None:
+    ready = (stop for stop in floor.stops.triggered.values() if _takes_stops(floor, floor.listings[stop.instrument]))
+    return min(ready, key=lambda stop: stop.priority, default=None)
 
 
 def _fire(floor: Floor, stop: Order) -> None:

@@ -30,6 +30,10 @@ def moment(day: date, at: time = time.min) -> datetime:
     return datetime.combine(day, at, WARSAW).astimezone(UTC)
 
 
+def at_minute(day: date, minute_of_day: int) -> datetime:
+    return moment(day, time(*divmod(minute_of_day, 60)))
+
+
 def day_of(now: datetime) -> date:
     return now.astimezone(WARSAW).date()
 

@@ -3,19 +3,24 @@
 from exchange.rules.book import Match
 from exchange.rules.calendar import Phase, day_of
 from exchange.rules.floor import Floor, Listing
-from exchange.rules.orders import BUY, IMMEDIATE, TAKES_ORDERS, Order, Validity, allowed_validities
-from exchange.rules.refusal import Refusal
+from exchange.rules.orders import (
+    BUY,
+    IMMEDIATE,
+    TAKES_ORDERS,
+    VALIDITY_NAMES,
+    WITH_OWN_END,
+    Order,
+    Validity,
+    allowed_validities,
+)
+from exchange.rules.refusal import Names, Refusal
 from exchange.rules.units import Money, Quantity, value_milli
 
 
 def require_well_formed(floor: Floor, order: Order, *, local: bool) -> None:
     require_price(order.validity, order.price_grosze)
-    if order.validity is Validity.GTD:
-        if order.until_day is None or order.until_day < floor.today:
-            raise Refusal("invalid", "A good-until-date order needs a date, today or later.", field="until")
-    elif order.validity is Validity.TIMED:
-        if order.until_at is None or order.until_at <= floor.now or day_of(order.until_at) != floor.today:
-            raise Refusal("invalid", "A timed order needs a time later today.", field="until")
+    if order.validity in WITH_OWN_END:
+        _require_end(floor, order)
     elif order.until_day or order.until_at:
         raise Refusal("invalid", "Only good-until-date and timed orders have an end of their own.", field="until")
     if order.trigger:
@@ -26,21 +31,27 @@ def require_well_formed(floor: Floor, order: Order, *, local: bool) -> None:
             raise Refusal("invalid", "A trigger watches a quoted instrument of the same market.", field="trigger")
 
 
+def _require_end(floor: Floor, order: Order) -> None:
+    if order.validity is Validity.GTD:
+        if order.until_day is None or order.until_day < floor.today:
+            raise Refusal("invalid", "A good-until-date order needs a date, today or later.", field="until")
+    elif order.until_at is None or order.until_at <= floor.now or day_of(order.until_at) != floor.today:
+        raise Refusal("invalid", "A timed order needs a time later today.", field="until")
+
+
 def require_price(validity: Validity, price_grosze: int | None) -> None:
     if price_grosze is None and validity not in IMMEDIATE:
         raise Refusal("invalid", "Only fill-and-kill and fill-or-kill orders may have no price limit.", field="price")
 
 
-def quoted_listing(floor: Floor, code: str) -> Listing:
-    listing = floor.listings.get(code)
+def admitted_listing(floor: Floor, order: Order) -> Listing:
+    """The order's instrument, which must be quoted, on a market that admits its member."""
+    listing = floor.listings.get(order.instrument)
     if listing is None or not listing.terms.quoted:
-        raise Refusal("not_quoted", "%(instrument)s is not quoted.", field="instrument", instrument=code)
-    return listing
-
-
-def require_admitted(floor: Floor, listing: Listing, order: Order) -> None:
+        raise Refusal("not_quoted", "%(instrument)s is not quoted.", field="instrument", instrument=order.instrument)
     if not order.close_out:
         floor.access.require_admitted(order.member, listing.terms.market.code)
+    return listing
 
 
 def require_taking_orders(listing: Listing) -> None:
@@ -59,14 +70,15 @@ def require_validity(floor: Floor, listing: Listing, order: Order, *, local: boo
             "validity_not_allowed",
             "The validity %(validity)s is not allowed for this order now. Allowed: %(allowed)s.",
             field="validity",
-            validity=order.validity.value,
-            allowed=", ".join(validity for validity in Validity if validity in allowed),
+            validity=Names({order.validity: VALIDITY_NAMES[order.validity]}),
+            allowed=Names({validity: VALIDITY_NAMES[validity] for validity in Validity if validity in allowed}),
         )
 
 
 def require_size(listing: Listing, quantity: int) -> None:
-    largest, unit = listing.terms.max_quantity, listing.terms.unit
+    largest = listing.terms.max_quantity
     if largest is not None and quantity > largest:
+        unit = listing.terms.unit
         raise Refusal(
             "too_large",
             "The order is for %(quantity)s, and the largest allowed is %(largest)s.",
@@ -101,24 +113,22 @@ def effective_limit(listing: Listing, order: Order) -> int | None:
 
 
 def require_cover(floor: Floor, listing: Listing, order: Order, matches: list[Match], replaced: Order | None) -> None:
-    terms = listing.terms
+    terms, remaining = listing.terms, order.quantity - order.filled
     if order.side is not BUY:
         if terms.market.checks_holdings:
             released = replaced.remaining if replaced else 0
-            floor.cover.require_stock(order.account, terms.code, terms.unit, order.remaining, released=released)
+            floor.cover.require_stock(order.account, terms.code, terms.unit, remaining, released=released)
     elif terms.market.checks_cash and not order.close_out:
         if order.price_grosze is None:
             needed = sum(value_milli(terms.unit, one.price_grosze or 0, quantity) for one, quantity in matches)
         else:
-            needed = value_milli(terms.unit, order.price_grosze, order.remaining)
+            needed = value_milli(terms.unit, order.price_grosze, remaining)
         released = value_milli(terms.unit, replaced.price_grosze or 0, replaced.remaining) if replaced else 0
         floor.cover.require_cash(order.member, needed, released_milli=released)
 
 
-def require_no_self_trade(floor: Floor, listing: Listing, order: Order, matches: list[Match], *, breach: bool) -> None:
+def require_no_self_trade(listing: Listing, order: Order, matches: list[Match], *, breach: bool) -> None:
     """`breach`: the order makes no trade, but starts a balancing."""
-    if not floor.access.bars_self_trades(order.member, order.instrument):
-        return
     joins_a_call = order.validity not in IMMEDIATE and (breach or listing.phase is not Phase.CONTINUOUS)
     if joins_a_call and order.price_grosze is not None:
         met = list(listing.book.opposite(order).within(order.price_grosze))

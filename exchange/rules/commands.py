@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from exchange.rules import checks, matching
 from exchange.rules.calendar import Phase
-from exchange.rules.events import Change
+from exchange.rules.events import PLACED, Change
 from exchange.rules.floor import Floor
 from exchange.rules.orders import Order, Status, Watch
 from exchange.rules.refusal import Refusal
@@ -20,24 +20,19 @@ def place(floor: Floor, order: Order, *, local: bool = False) -> None:
         _place_stop(floor, order)
     else:
         arrival = matching.judge(floor, order)
-        _number(floor, order)
-        matching.enter(floor, order, arrival, Change.PLACED)
-
-
-def _number(floor: Floor, order: Order) -> None:
-    order.id = floor.last_order_id = floor.last_order_id + 1
+        order.id = floor.last_order_id = floor.last_order_id + 1
+        matching.enter(floor, order, arrival, PLACED)
 
 
 def _keep_off_the_market(floor: Floor, order: Order, status: Status) -> None:
-    _number(floor, order)
+    order.id = floor.last_order_id = floor.last_order_id + 1
     floor.give_time(order)
     order.status = status
-    floor.report(Change.PLACED, order)
+    floor.report(PLACED, order)
 
 
 def _save_local(floor: Floor, order: Order) -> None:
-    listing = checks.quoted_listing(floor, order.instrument)
-    checks.require_admitted(floor, listing, order)
+    listing = checks.admitted_listing(floor, order)
     checks.require_validity(floor, listing, order, local=True)
     checks.require_size(listing, order.quantity)
     _keep_off_the_market(floor, order, Status.LOCAL)
@@ -45,8 +40,7 @@ def _save_local(floor: Floor, order: Order) -> None:
 
 def _place_stop(floor: Floor, order: Order) -> None:
     assert order.trigger is not None
-    listing = checks.quoted_listing(floor, order.instrument)
-    checks.require_admitted(floor, listing, order)
+    listing = checks.admitted_listing(floor, order)
     checks.require_taking_orders(listing)
     if listing.phase is not Phase.CONTINUOUS:
         raise Refusal("validity_not_allowed", "A stop order is placed only in continuous trading.", field="trigger")
@@ -69,12 +63,12 @@ def modify(floor: Floor, order: Order, *, quantity: int, price_grosze: int | Non
         checks.require_taking_orders(listing)
     if price_grosze == order.price_grosze and quantity <= order.quantity:
         if order.status is Status.OPEN:
-            floor.reserve(order, quantity - order.quantity)
+            floor.reserve(listing, order, quantity - order.quantity)
         order.quantity = quantity
         floor.report(Change.MODIFIED, order)
     elif order.status is Status.OPEN:
         arrival = matching.judge(floor, replace(order, quantity=quantity, price_grosze=price_grosze), replaced=order)
-        floor.lift(order)
+        floor.lift(listing, order)
         order.quantity, order.price_grosze = quantity, price_grosze
         matching.enter(floor, order, arrival, Change.MODIFIED)
     else:

@@ -41,7 +41,7 @@ class Stock:
         return self.unpromised + self.unsettled_purchases
 
 
-@dataclass
+@dataclass(slots=True)
 class Cover:
     cash: dict[str, Cash] = field(default_factory=dict)
     stock: dict[tuple[str, str], Stock] = field(default_factory=dict)

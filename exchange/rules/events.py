@@ -36,6 +36,16 @@ class Change(StrEnum):
     REMOVED = "removed"
 
 
+PLACED, EXECUTED = Change.PLACED, Change.EXECUTED
+# How an order's leaving the market is reported, by the status that it gets.
+LEAVING = {
+    Status.LOCAL: Change.SUSPENDED,
+    Status.CANCELLED: Change.CANCELLED,
+    Status.EXPIRED: Change.EXPIRED,
+    Status.REMOVED: Change.REMOVED,
+}
+
+
 @dataclass(slots=True)
 class OrderChanged:
     """The figures are the order's just after the change; `order` itself moves on."""

@@ -9,9 +9,9 @@ from exchange.rules.bands import Band, band
 from exchange.rules.book import Book
 from exchange.rules.calendar import Phase, Session
 from exchange.rules.cover import Cover
-from exchange.rules.events import Change, Event, OrderChanged, StateChanged, Trade, TradeKind
+from exchange.rules.events import EXECUTED, LEAVING, Change, Event, OrderChanged, StateChanged, Trade, TradeKind
 from exchange.rules.markets import Market
-from exchange.rules.orders import BUY, LIVE, Order, Status, Watch
+from exchange.rules.orders import BUY, LIVE, OPEN, Order, Status, Watch
 from exchange.rules.stops import Stops
 from exchange.rules.units import Unit, value_milli
 
@@ -68,7 +68,7 @@ class Listing:
         return self.terms.session is not None and now < self.terms.session.closes
 
 
-@dataclass
+@dataclass(slots=True)
 class Floor:
     """All markets. The caller sets the first four fields before each command, and takes the events after it."""
 
@@ -100,11 +100,22 @@ class Floor:
         if order.trigger:
             self.stops.track(order)
 
-    def report(self, change: Change, order: Order, *, reason: str = "", trade: int | None = None) -> None:
+    def report(self, change: Change, order: Order, reason: str = "", trade: int | None = None) -> None:
         order.reason = reason
         self.track(order)
-        figures = order.status, order.quantity, order.filled, order.price_grosze, order.priority
-        self.events.append(OrderChanged(change, order, *figures, reason, trade))
+        self.events.append(
+            OrderChanged(
+                change,
+                order,
+                order.status,
+                order.quantity,
+                order.filled,
+                order.price_grosze,
+                order.priority,
+                reason,
+                trade,
+            )
+        )
 
     def report_state(self, listing: Listing) -> None:
         code = listing.terms.code
@@ -114,9 +125,9 @@ class Floor:
     def give_time(self, order: Order) -> None:
         order.priority = self.last_priority = self.last_priority + 1
 
-    def reserve(self, order: Order, quantity: int) -> None:
+    def reserve(self, listing: Listing, order: Order, quantity: int) -> None:
         """Count this much of a resting order against its cover, or release it when negative."""
-        terms = self.listings[order.instrument].terms
+        terms = listing.terms
         if order.side is not BUY:
             if terms.market.checks_holdings:
                 self.cover.change_stock(order.account, order.instrument).open_sells += quantity
@@ -126,20 +137,20 @@ class Floor:
                 terms.unit, order.price_grosze, quantity
             )
 
-    def rest(self, order: Order) -> None:
-        self.listings[order.instrument].book.own(order).add(order)
-        self.reserve(order, order.remaining)
+    def rest(self, listing: Listing, order: Order) -> None:
+        listing.book.own(order).add(order)
+        self.reserve(listing, order, order.quantity - order.filled)
 
-    def lift(self, order: Order) -> None:
-        self.listings[order.instrument].book.own(order).remove(order)
-        self.reserve(order, -order.remaining)
+    def lift(self, listing: Listing, order: Order) -> None:
+        listing.book.own(order).remove(order)
+        self.reserve(listing, order, order.filled - order.quantity)
 
     def take_off(self, order: Order, status: Status, *, reason: str = "") -> None:
         """End a live order, or make it local."""
-        if order.status is Status.OPEN:
-            self.lift(order)
+        if order.status is OPEN:
+            self.lift(self.listings[order.instrument], order)
         order.status = status
-        self.report(Change.SUSPENDED if status is Status.LOCAL else Change(status), order, reason=reason)
+        self.report(LEAVING[status], order, reason)
 
     def owe(self, trade: Trade, sign: int) -> None:
         """Count a trade as unsettled (+1), or stop counting it (-1)."""
@@ -173,12 +184,13 @@ class Floor:
                 order.filled += quantity
             else:
                 listing.book.own(order).fill(order, quantity)
-                self.reserve(order, -quantity)
-            if not order.remaining:
+                self.reserve(listing, order, -quantity)
+            if order.filled == order.quantity:
                 order.status = Status.FILLED
-            self.report(Change.EXECUTED, order, trade=trade.id)
+            self.report(EXECUTED, order, "", trade.id)
         self.set_last_price(listing, price_grosze)
-        self.alert_stops(buy.instrument, Watch.LAST, price_grosze)
+        if self.stops.untriggered:
+            self.alert_stops(buy.instrument, Watch.LAST, price_grosze)
 
     def set_last_price(self, listing: Listing, price_grosze: int | None) -> None:
         if listing.last_price_grosze != price_grosze:
@@ -187,7 +199,6 @@ class Floor:
 
     def alert_stops(self, instrument: str, on: Watch, price_grosze: int) -> None:
         """Mark the stops that a price meets. They enter once the command has finished."""
-        if self.stops.untriggered:
-            for stop in self.stops.met_by(instrument, on, price_grosze):
-                stop.triggered = True
-                self.report(Change.TRIGGERED, stop)
+        for stop in self.stops.met_by(instrument, on, price_grosze):
+            stop.triggered = True
+            self.report(Change.TRIGGERED, stop)

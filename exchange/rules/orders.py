@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from exchange.rules.calendar import Phase
+from exchange.rules.refusal import Phrase
 
 
 class Side(StrEnum):
@@ -21,6 +22,17 @@ class Validity(StrEnum):
     TIMED = "timed"
     FAK = "fak"
     FOK = "fok"
+
+
+VALIDITY_NAMES = {
+    Validity.DAY: Phrase("Rest of day"),
+    Validity.GTE: Phrase("Good until expiry"),
+    Validity.GTD: Phrase("Good until date"),
+    Validity.PHASE: Phrase("This phase"),
+    Validity.TIMED: Phrase("Until a time"),
+    Validity.FAK: Phrase("Fill and kill"),
+    Validity.FOK: Phrase("Fill or kill"),
+}
 
 
 class Status(StrEnum):
@@ -46,10 +58,12 @@ class Direction(StrEnum):
     AT_OR_ABOVE = "at_or_above"
 
 
-BUY, SELL = Side.BUY, Side.SELL
-LIVE = (Status.OPEN, Status.LOCAL, Status.WAITING)
+# Reading a member from its enum costs several times more, so the busiest have names of their own.
+BUY, SELL, OPEN = Side.BUY, Side.SELL, Status.OPEN
+LIVE = (OPEN, Status.LOCAL, Status.WAITING)
 IMMEDIATE = frozenset({Validity.FAK, Validity.FOK})
 LASTING = frozenset({Validity.GTE, Validity.GTD})
+WITH_OWN_END = frozenset({Validity.GTD, Validity.TIMED})
 _IN_A_CALL = LASTING | {Validity.DAY, Validity.PHASE}
 _EVERY_VALIDITY = frozenset(Validity)
 TAKES_ORDERS = frozenset({Phase.PRE_AUCTION, Phase.CONTINUOUS, Phase.BALANCING})

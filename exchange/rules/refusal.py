@@ -14,6 +14,16 @@ class Phrase:
         return self.template % self.figures
 
 
+class Names:
+    """Coded values in a `Phrase`. People read their names, and programs their codes."""
+
+    def __init__(self, names: dict[str, Phrase]) -> None:
+        self.names = names
+
+    def __str__(self) -> str:
+        return ", ".join(self.names)
+
+
 class Refusal(Exception):
     """A command that the rules do not allow. `code` is stable; `field` names the input to blame."""
 

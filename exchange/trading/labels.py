@@ -7,7 +7,7 @@ from django_stubs_ext import StrOrPromise
 from exchange.rules.calendar import Phase
 from exchange.rules.events import TradeKind
 from exchange.rules.markets import RIF, RPM, RTPM
-from exchange.rules.orders import Direction, Side, Status, Validity, Watch
+from exchange.rules.orders import VALIDITY_NAMES, Direction, Side, Status, Watch
 
 Labels = dict[str, StrOrPromise]
 
@@ -26,15 +26,7 @@ PHASE_TONES: dict[str, str] = {
     Phase.BALANCING: "warn",
 }
 SIDES: Labels = {Side.BUY: pgettext_lazy("side", "Buy"), Side.SELL: pgettext_lazy("side", "Sell")}
-VALIDITIES: Labels = {
-    Validity.DAY: _("Rest of day"),
-    Validity.GTE: _("Good until expiry"),
-    Validity.GTD: _("Good until date"),
-    Validity.PHASE: _("This phase"),
-    Validity.TIMED: _("Until a time"),
-    Validity.FAK: _("Fill and kill"),
-    Validity.FOK: _("Fill or kill"),
-}
+VALIDITIES: Labels = {validity: _(name.template) for validity, name in VALIDITY_NAMES.items()}
 STATUSES: Labels = {
     Status.OPEN: pgettext_lazy("order", "Open"),
     Status.LOCAL: pgettext_lazy("order", "Local"),

@@ -239,3 +239,15 @@ def test_a_deposit_removes_no_order_even_if_the_member_is_still_beyond_its_limit
     assert trading.fresh(order)["status"] == "open"
     trading.at(TUE, "15:00")
     assert trading.fresh(order)["status"] == "removed"
+
+
+def test_a_refused_validity_is_named_for_people_and_coded_for_programs(ex):
+    ex.endow("A")
+    ex.at(MON, "10:00")
+    body = {"instrument": GREEN, "side": "buy", "quantity": 1, "price": "27.00", "validity": "fak"}
+    refused = ex.request("A", "POST", "/orders", body).json()
+    assert refused["figures"] == {"validity": "fak", "allowed": "gte, gtd"}
+    assert "Fill and kill" in refused["message"] and "Good until expiry, Good until date." in refused["message"]
+    assert (
+        "Zrealizuj i anuluj" in ex.request("A", "POST", "/orders", body, **{"Accept-Language": "pl"}).json()["message"]
+    )

@@ -9,7 +9,7 @@ from rest_framework import serializers
 
 from exchange.members.language import figure, say
 from exchange.rules.calendar import WARSAW
-from exchange.rules.refusal import Refusal
+from exchange.rules.refusal import Names, Refusal
 from exchange.rules.units import Money, Quantity, hundredths
 from exchange.web.api.fields import Shape
 
@@ -19,7 +19,7 @@ _CONFLICT = 409
 
 class Refused(Shape):
     code = serializers.CharField(help_text="Stable, for programs.")
-    message = serializers.CharField(help_text="For people: in Polish if `Accept-Language` starts with `pl`.")
+    message = serializers.CharField(help_text="For people: in Polish if `Accept-Language` prefers it.")
     figures = serializers.DictField(required=False, help_text="The figures that the message names.")
 
     def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
@@ -48,6 +48,8 @@ def _plain(value: object) -> object:
             return hundredths(grosze)
         case Quantity(units, _) | int(units):
             return units
+        case Names():
+            return str(value)
         case datetime():
             return value.astimezone(WARSAW).isoformat()
         case date():
