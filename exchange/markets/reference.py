@@ -87,6 +87,12 @@ class Reference:
             raise Refusal("not_found", "There is no account %(code)s.", field="account", code=code)
         return account
 
+    def open_account(self, code: str, *, of: str | None = None) -> Account:
+        account = self.account(code, of=of)
+        if not account.active:
+            raise Refusal("not_allowed", "The account %(code)s is closed.", field="account", code=code)
+        return account
+
     def require_admitted(self, member: str, market: str) -> None:
         if (member, market) not in self.admissions:
             raise Refusal("not_admitted", "%(member)s is not admitted to %(market)s.", member=member, market=market)

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
 from exchange.markets import timetable
 from exchange.markets.models import Receipt
@@ -16,10 +16,11 @@ from exchange.rules.refusal import Refusal
 MAX_KEY_LENGTH = 200
 # The same command may well pass a moment later, so these are not kept as a key's reply.
 _PASSING_REFUSALS = frozenset({"throttled", "halted", "idempotency_conflict"})
-_RECEIPTS = Table(Receipt)
+_RECEIPTS = Table(Receipt, ("user_id", "key"))
 _running: ContextVar[Turn | None] = ContextVar("running_turn", default=None)
 
 Reply = dict[str, Any]
+Result = TypeVar("Result")
 
 
 class Attempt:
@@ -33,7 +34,11 @@ class Attempt:
 
 
 @contextmanager
-def _turn(by: User | None) -> Iterator[Turn]:
+def take_turn(by: User | None) -> Iterator[Turn]:
+    """The running turn, or a new one once the due steps have run. Operations use `sequenced`."""
+    if running := _running.get():
+        yield running
+        return
     while True:
         with locked(by) as turn:
             if not timetable.is_due(turn):
@@ -61,13 +66,31 @@ def sequenced(by: User | None, attempt: Attempt | None = None) -> Iterator[Turn]
         return
     turn = None
     try:
-        with _turn(by) as turn:
+        with take_turn(by) as turn:
             yield turn
     except Refusal as refusal:
         if record := attempt.record if attempt else turn and turn.refused:
-            with _turn(by) as afterwards:
+            with take_turn(by) as afterwards:
                 record(afterwards, refusal)
         raise
+
+
+def standing_alone(turn: Turn, command: Callable[[], Result]) -> Result | Refusal:
+    """Run one of several commands of a turn. Its refusal is journalled and returned, and the turn goes on.
+
+    A refusal that comes after a change is raised, since only a rollback can undo that.
+    """
+    touched, turn.touched, turn.refused = turn.touched, False, None
+    try:
+        return command()
+    except Refusal as refusal:
+        if turn.touched:
+            raise
+        if turn.refused:
+            turn.refused(turn, refusal)
+        return refusal
+    finally:
+        turn.touched |= touched
 
 
 def once(
@@ -79,9 +102,11 @@ def once(
     """
     turn = None
     try:
-        with _turn(by) as turn:
+        with take_turn(by) as turn:
             return _reply(turn, by, key, fingerprint, command)
     except Refusal as raised:
+        if turn and turn.touched and _running.get():
+            raise
         refusal, record = raised, turn and turn.refused
 
     def refuse() -> Reply:
@@ -89,17 +114,17 @@ def once(
             record(afterwards, refusal)
         return refused(refusal)
 
-    with _turn(by) as afterwards:
+    with take_turn(by) as afterwards:
         if refusal.code in _PASSING_REFUSALS:
             return refuse(), False
         return _reply(afterwards, by, key, fingerprint, refuse)
 
 
 def _reply(turn: Turn, by: User, key: str, fingerprint: str, command: Callable[[], Reply]) -> tuple[Reply, bool]:
-    for stored_fingerprint, stored in Receipt.objects.filter(user=by, key=key).values_list("fingerprint", "reply"):
-        if stored_fingerprint != fingerprint:
+    if receipt := turn.find(_RECEIPTS, by.pk, key):
+        if receipt["fingerprint"] != fingerprint:
             raise Refusal("idempotency_conflict", "This key was already used for a different request.")
-        return json.loads(stored), True
+        return json.loads(receipt["reply"]), True
     reply = command()
     turn.stage(_RECEIPTS, {"user_id": by.pk, "key": key, "fingerprint": fingerprint, "reply": json.dumps(reply)})
     return reply, False

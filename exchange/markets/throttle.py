@@ -3,16 +3,25 @@
 import time
 
 from exchange.markets.models import ThrottleWindow
+from exchange.markets.staging import Row, Table
 from exchange.markets.turn import Turn
 from exchange.rules.refusal import Refusal
 
+_WINDOWS = Table(ThrottleWindow, ("member_id",), ("second", "used"))
 
-def count_order(turn: Turn, member: str) -> None:
+
+def require_room(turn: Turn, member: str) -> Row | None:
+    """Refuse an order that is over the limit. Once the order is accepted, give the result to `count`."""
     limit = turn.reference.members[member].orders_per_second
     if limit is None:
-        return
-    second = int(time.time())
-    used = ThrottleWindow.objects.filter(member=member, second=second).values_list("used", flat=True).first() or 0
+        return None
+    second, window = int(time.time()), turn.find(_WINDOWS, member)
+    used = window["used"] if window and window["second"] == second else 0
     if used >= limit:
         raise Refusal("throttled", "Your firm may send %(limit)s orders a second. Try again in a moment.", limit=limit)
-    ThrottleWindow.objects.update_or_create(member_id=member, defaults={"second": second, "used": used + 1})
+    return {"member_id": member, "second": second, "used": used + 1}
+
+
+def count(turn: Turn, window: Row | None) -> None:
+    if window:
+        turn.stage(_WINDOWS, window)

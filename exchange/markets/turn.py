@@ -11,6 +11,7 @@ from uuid import UUID
 
 from django.conf import settings
 from django.db import OperationalError, connection, transaction
+from msgspec import Raw
 
 from exchange.markets import journal
 from exchange.markets.clock import NOW_SQL
@@ -26,7 +27,15 @@ CHANGES_CHANNEL = "kurs_changes"
 TIMETABLE = "timetable"
 # PostgreSQL refuses a notification of 8,000 bytes.
 _MAX_NOTIFICATION = 7000
-_ENTRIES = Table(Entry)
+# From the very text that was hashed, which spares encoding an entry twice.
+_ENTRIES = Table(
+    Entry,
+    in_pieces=True,
+    source="""
+        SELECT (e->>0)::bigint, (e->>1)::timestamptz, e->>2, e->>3, e->>4, e->>5, (e->>6)::bigint, e->7, hash
+        FROM jsonb_to_recordset(%s::jsonb) AS entries (e jsonb, hash text)
+    """,
+)
 # A turn's plans, those of foreign keys and triggers too, are kept. One made for an empty table would go on scanning it
 # as it grows, so scans are a last resort. That inflates their estimates, which must not set off the JIT compiler.
 _LOCK = f"""
@@ -43,6 +52,9 @@ _ADVANCE = f"""
 
 class VenueBusy(OperationalError):
     """The lock was not free in time. Nothing was done, so the command can be sent again."""
+
+    def __init__(self) -> None:
+        super().__init__(f"the venue's lock was not free within {settings.LOCK_TIMEOUT_SECONDS} s")
 
 
 @dataclass
@@ -65,16 +77,20 @@ class Turn:
     """The time, the author and the pending writes of one command or step."""
 
     def __init__(self, by: User | None, cache: Cache) -> None:
-        self.by = by
-        self.author = by.email if by else TIMETABLE
         self.cache = cache
         self._staging = Staging()
+        self.pass_to(by)
         self.read_venue()
+
+    def pass_to(self, by: User | None) -> None:
+        """What follows is this user's doing."""
+        self.by = by
+        self.author = by.email if by else TIMETABLE
 
     def read_venue(self) -> None:
         """Take the lock and start from the venue's row. Only a reset calls this again."""
         (venue,), cache = prepared.execute(_LOCK), self.cache
-        self.now: datetime = venue[0]
+        self.now = venue[0]
         self.seq: int = venue[2]
         self.seq_before: int = venue[2]
         self.next_due_at: datetime | None = venue[5]
@@ -94,8 +110,13 @@ class Turn:
             cache.reference_version, cache.reference = venue[4], Reference()
 
     @property
-    def today(self) -> date:
-        return day_of(self.now)
+    def now(self) -> datetime:
+        return self._now
+
+    @now.setter
+    def now(self, now: datetime) -> None:
+        self._now, self._stamp = now, journal.plain(now)
+        self.today: date = day_of(now)
 
     @property
     def reference(self) -> Reference:
@@ -112,18 +133,9 @@ class Turn:
     ) -> int:
         """Add an entry to the journal, and return its sequence number."""
         self.seq += 1
-        entry = {
-            "seq": self.seq,
-            "at": self.now,
-            "kind": kind,
-            "author": self.author,
-            "member": member,
-            "instrument": instrument,
-            "order": order,
-            "data": data,
-        }
-        entry["hash"] = self._last_hash = journal.chain(self._last_hash, entry)
-        self.stage(_ENTRIES, entry)
+        text = journal.canonical((self.seq, self._stamp, kind, self.author, member, instrument, order, data))
+        self._last_hash = journal.link(self._last_hash, text)
+        self.stage(_ENTRIES, {"e": Raw(text), "hash": self._last_hash})
         self._members.add(member)
         self._instruments.add(instrument)
         return self.seq
@@ -132,6 +144,13 @@ class Turn:
         """Write a row with the commit, or before the turn's next query, whichever comes first."""
         self.touched = True
         self._staging.add(table, row)
+
+    def find(self, table: Table, *key: object) -> Row | None:
+        """The row with this key, staged or stored. Unlike a query, this leaves the staged rows for the commit."""
+        if staged := self._staging.find(table, key):
+            return staged
+        stored = prepared.execute(table.select, key).fetchone()
+        return dict(zip(table.columns, stored, strict=True)) if stored else None
 
     def concerns(self, *members: str) -> None:
         """Refresh these members' open pages, though no entry names them."""
@@ -148,7 +167,7 @@ class Turn:
 
     def _flush_first(self, execute: Callable[..., Any], *query: Any) -> Any:
         if self._staging:
-            prepared.execute(*self._staging.take())
+            self._staging.write()
         return execute(*query)
 
     def _finish(self) -> None:
@@ -157,9 +176,8 @@ class Turn:
             raise transaction.TransactionManagementError("a failed write was ignored, so the turn cannot commit")
         if not self.touched:
             return
-        sql, rows = self._staging.take(_ADVANCE)
         venue = [self.seq, self._last_hash, self.now, self.cache.reference_version, self.next_due_at]
-        prepared.execute(sql, [*rows, *venue, self._notification()])
+        self._staging.write(_ADVANCE, [*venue, self._notification()])
         self.cache.head = self.seq, self._last_hash
 
     def _notification(self) -> str:
@@ -182,7 +200,7 @@ def _is_journalled(seq: int, last_hash: str) -> bool:
 def locked(by: User | None) -> Iterator[Turn]:
     """Hold the venue's lock for one transaction. Operations use `sequenced`, which runs due steps first."""
     if not _mutex.acquire(timeout=settings.LOCK_TIMEOUT_SECONDS):
-        raise VenueBusy(f"the venue's lock was not free within {settings.LOCK_TIMEOUT_SECONDS} s")
+        raise VenueBusy
     turn = None
     try:
         with transaction.atomic(durable=True):

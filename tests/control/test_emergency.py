@@ -80,8 +80,8 @@ def test_a_throttled_member_can_still_cancel_and_pull_the_kill_switch(ex, orders
 
     wall.time = lambda: 1001.0
     order = {"action": "place", "instrument": GREEN, "side": "buy", "quantity": 1, "price": "20.00", "validity": "gte"}
-    results = ex.post("A", "/orders/batch", commands=[order] * 3)["results"]
-    assert [one.get("code") for one in results] == [None, None, "throttled"]
+    results = ex.post("A", "/orders/batch", commands=[order | {"quantity": 10**12}, *[order] * 3])["results"]
+    assert [one.get("code") for one in results] == ["insufficient_collateral", None, None, "throttled"]
     ex.call("operator", "PUT", "/throttles/A", {"orders_per_second": None, "reason": "repaired"})
     assert ex.buy("A", 1, "20.00")["status"] == "open"
 

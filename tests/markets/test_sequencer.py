@@ -3,15 +3,17 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 
 import pytest
+from django.core.management import call_command
 from django.db import IntegrityError, connection
 from django.db.models import F
 from django.test.utils import CaptureQueriesContext
 
-from exchange.markets import journal, timetable
+from exchange.markets import journal, staging, timetable
 from exchange.markets import turn as turns
 from exchange.markets.models import Appointment, Entry, Venue
 from exchange.markets.models.sequence import GENESIS_HASH
 from exchange.markets.sequencer import sequenced
+from exchange.members import prepared
 from exchange.rules.refusal import Refusal
 from exchange.trading.models import Order
 from exchange.trading.operations import orders
@@ -45,6 +47,36 @@ def test_the_journal_is_gapless_and_chained(ex):
         last_hash = journal.chain(last_hash, entry)
         assert (entry["seq"], entry["hash"]) == (seq, last_hash)
     assert Venue.objects.values_list("seq", "last_hash").get() == (len(entries), last_hash)
+
+
+def test_a_long_turn_writes_in_pieces_and_is_still_all_or_nothing(ex, monkeypatch):
+    monkeypatch.setattr(staging, "PIECE", 3)
+    ex.endow("AB")
+    ex.at(TUE, "10:00")
+    user = ex.user("A")
+    with pytest.raises(RuntimeError), sequenced(user) as turn:
+        for _ in range(7):
+            sell(user)
+        assert prepared.execute("SELECT FROM trading_order").rowcount == 6
+        raise RuntimeError
+    assert (Order.objects.count(), Entry.objects.filter(seq__gt=turn.seq_before).count()) == (0, 0)
+    for _ in range(7):
+        sell(user)
+    ex.buy("B", 700, "30.00")
+    ex.at(TUE, "15:00")
+    assert ex.trades("quantity", "status") == [(100, "settled")] * 7
+    call_command("audit")
+
+
+def test_an_entry_is_stored_as_it_was_hashed(ex):
+    text = 'zażółć "\\ \x7f\n\N{ELECTRIC LIGHT BULB}'
+    with sequenced(None) as turn:
+        before = Venue.objects.get().last_hash
+        seq = turn.record("test.noted", member="Ż", order=2**63 - 1, text=text, at=warsaw(TUE), large=10**30)
+    (entry,) = Entry.objects.filter(seq=seq).values()
+    assert (entry["member"], entry["order"], entry["at"]) == ("Ż", 2**63 - 1, turn.now)
+    assert entry["data"] == {"text": text, "at": "2027-02-01T23:00:00.000000+00:00", "large": 10**30}
+    assert entry["hash"] == journal.chain(before, entry)
 
 
 @pytest.mark.parametrize(

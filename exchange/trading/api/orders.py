@@ -31,7 +31,7 @@ def list_orders(call: Call) -> QuerySet[models.Order]:
     return queries.orders_of(call.user.member_code).filter(**call.data)
 
 
-@endpoint("POST", "orders", roles=BROKERS, takes=NewOrder, reply=Order, status=201)
+@endpoint("POST", "orders", roles=BROKERS, takes=NewOrder, reply=Order, status=201, shares_turn=True)
 def place_order(call: Call) -> models.Order:
     """Place an order."""
     return orders.place_order(by=call.user, **call.data)
@@ -62,7 +62,7 @@ def list_order_events(call: Call, id: int) -> list[story.Happening]:
     return story.story_of(queries.order_of(call.user.member_code, id))
 
 
-@endpoint("PATCH", "orders/<int:id>", roles=BROKERS, takes=OrderChange, reply=Order)
+@endpoint("PATCH", "orders/<int:id>", roles=BROKERS, takes=OrderChange, reply=Order, shares_turn=True)
 def modify_order(call: Call, id: int) -> models.Order:
     """Change an order's quantity or price.
 
@@ -71,19 +71,19 @@ def modify_order(call: Call, id: int) -> models.Order:
     return orders.modify_order(by=call.user, order_id=id, **call.data)
 
 
-@endpoint("POST", "orders/<int:id>/cancel", roles=BROKERS, reply=Order)
+@endpoint("POST", "orders/<int:id>/cancel", roles=BROKERS, reply=Order, shares_turn=True)
 def cancel_order(call: Call, id: int) -> models.Order:
     """Cancel an order, at any time."""
     return orders.cancel_order(by=call.user, order_id=id)
 
 
-@endpoint("POST", "orders/<int:id>/suspend", roles=BROKERS, reply=Order)
+@endpoint("POST", "orders/<int:id>/suspend", roles=BROKERS, reply=Order, shares_turn=True)
 def suspend_order(call: Call, id: int) -> models.Order:
     """Make an open order local."""
     return orders.suspend_order(by=call.user, order_id=id)
 
 
-@endpoint("POST", "orders/<int:id>/activate", roles=BROKERS, reply=Order)
+@endpoint("POST", "orders/<int:id>/activate", roles=BROKERS, reply=Order, shares_turn=True)
 def activate_order(call: Call, id: int) -> models.Order:
     """Put a local order on the market."""
     return orders.activate_order(by=call.user, order_id=id)

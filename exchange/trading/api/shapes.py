@@ -10,9 +10,8 @@ from rest_framework import serializers
 from exchange.rules import orders
 from exchange.rules.checks import require_price
 from exchange.rules.orders import Direction, Side, Status, Validity, Watch
+from exchange.trading.models.particulars import PARTICULAR_LENGTH
 from exchange.web.api import fields
-
-MAX_PARTICULAR_LENGTH = 254
 
 
 @extend_schema_field({"type": "string", "description": "A date for `gtd`, a date and time for `timed`."})
@@ -39,11 +38,11 @@ class Trigger(fields.Shape):
 class Particulars(fields.Shape):
     """The regulatory fields of RIF and RTPM. What is left out comes from the broker's defaults."""
 
-    client = fields.TextField(max_length=MAX_PARTICULAR_LENGTH, required=False)
-    non_executing_broker = fields.TextField(max_length=MAX_PARTICULAR_LENGTH, required=False, allow_blank=True)
-    investment_decision = fields.TextField(max_length=MAX_PARTICULAR_LENGTH, required=False)
-    execution = fields.TextField(max_length=MAX_PARTICULAR_LENGTH, required=False)
-    hedging_code = fields.TextField(max_length=MAX_PARTICULAR_LENGTH, required=False, allow_blank=True)
+    client = fields.TextField(max_length=PARTICULAR_LENGTH, required=False)
+    non_executing_broker = fields.TextField(max_length=PARTICULAR_LENGTH, required=False, allow_blank=True)
+    investment_decision = fields.TextField(max_length=PARTICULAR_LENGTH, required=False)
+    execution = fields.TextField(max_length=PARTICULAR_LENGTH, required=False)
+    hedging_code = fields.TextField(max_length=PARTICULAR_LENGTH, required=False, allow_blank=True)
 
 
 class NewOrder(fields.Shape):

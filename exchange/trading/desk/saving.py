@@ -17,11 +17,11 @@ EXPIRE_ORDERS, END_BALANCING = "expire_orders", "end_balancing"
 _TRADE = tuple(field.name for field in fields(Trade))
 _STATE = ("phase", "suspended", "last_price_grosze", "calls", "auction_due", "balancing_until")
 _CHANGEABLE = ("quantity", "price_grosze", "filled", "priority", "status", "reason", "triggered", "changed_at")
-_ORDERS = Table(models.Order, ("id",), (*_CHANGEABLE, "changed_seq"))
+_ORDERS = Table(models.Order, ("id",), (*_CHANGEABLE, "changed_seq"), in_pieces=True)
 _STATES = Table(models.ListingState, ("instrument_id",), (*_STATE, "changed_seq"))
 _CASH_COVERS = Table(models.CashCover, ("member_id",), (*CASH_COLUMNS, "changed_seq"))
 _STOCK_COVERS = Table(models.StockCover, ("account_id", "instrument_id"), (*STOCK_COLUMNS, "changed_seq"))
-_TRADES, _CALLS = Table(models.Trade), Table(models.Call)
+_TRADES, _CALLS = Table(models.Trade, in_pieces=True), Table(models.Call)
 _TRADE_COLUMNS = {field.name: field.column for field in models.Trade._meta.concrete_fields}
 
 

@@ -8,19 +8,19 @@ from types import EllipsisType
 from typing import Any
 
 from exchange.markets import throttle
-from exchange.markets.sequencer import Attempt, sequenced
+from exchange.markets.sequencer import Attempt, sequenced, standing_alone
 from exchange.markets.turn import Turn
 from exchange.members.models import User
 from exchange.rules import commands
 from exchange.rules.floor import Floor
 from exchange.rules.orders import Order, Side, Trigger, Validity
 from exchange.rules.refusal import Refusal
+from exchange.rules.units import MAX_ID
 from exchange.trading import models, particulars, queries
 from exchange.trading.desk import on_floor
 from exchange.trading.desk.rows import Origin, row_of
 
 MAX_BATCH = 1000
-_MAX_ID = 2**63 - 1
 # A model is made faster from values in the order of its columns.
 _COLUMNS = itemgetter(*(field.attname for field in models.Order._meta.concrete_fields))
 
@@ -53,20 +53,23 @@ def place_order(
     }
     asked = terms | {"until": until, "trigger": trigger and asdict(trigger), "stated": stated}
     with sequenced(by, Attempt("order.refused", action="place", **asked)) as turn:
-        order = Order(id=0, trigger=trigger, close_out=close_out_for is not None, **terms)
-        order.until_day, order.until_at = (None, until) if isinstance(until, datetime) else (until, None)
-        _require_usable_account(turn, order)
-        order.origin = Origin(by.pk, turn.now, particulars.for_order(turn, by, order, stated or {}))
-        if not order.close_out:
-            throttle.count_order(turn, member)
+        order = new_order(turn, by, until, stated, trigger=trigger, close_out=close_out_for is not None, **terms)
+        window = None if order.close_out else throttle.require_room(turn, member)
         with on_floor(turn) as floor:
             commands.place(floor, order, local=local)
+        throttle.count(turn, window)
         return _as_stored(turn, order)
 
 
-def _require_usable_account(turn: Turn, order: Order) -> None:
-    if not turn.reference.account(order.account, of=order.member).active:
-        raise Refusal("not_allowed", "The account %(code)s is closed.", field="account", code=order.account)
+def new_order(
+    turn: Turn, by: User, until: date | datetime | None = None, stated: dict[str, str] | None = None, **terms: Any
+) -> Order:
+    """An order for the rules to judge, with its account and its regulatory fields checked."""
+    order = Order(id=0, **terms)
+    order.until_day, order.until_at = (None, until) if isinstance(until, datetime) else (until, None)
+    turn.reference.open_account(order.account, of=order.member)
+    order.origin = Origin(by.pk, turn.now, particulars.for_order(turn, by, order, stated or {}))
+    return order
 
 
 def _as_stored(turn: Turn, order: Order) -> models.Order:
@@ -78,16 +81,16 @@ def _change_order(
     by: User, order_id: int, action: str, change: Callable[[Floor, Order], None], *, throttled: bool, **asked: Any
 ) -> models.Order:
     member = by.member_code
-    attempt = Attempt("order.refused", member=member, order=min(order_id, _MAX_ID), action=action, **asked)
+    attempt = Attempt("order.refused", member=member, order=min(order_id, MAX_ID), action=action, **asked)
     with sequenced(by, attempt) as turn:
         with on_floor(turn) as floor:
             order = floor.orders.get(order_id)
             if order is None or order.member != member:
                 ended = queries.order_of(member, order_id)
                 raise Refusal("wrong_state", "Order %(id)s has already ended.", id=ended.id)
-            if throttled:
-                throttle.count_order(turn, member)
+            window = throttle.require_room(turn, member) if throttled else None
             change(floor, order)
+        throttle.count(turn, window)
         return _as_stored(turn, order)
 
 
@@ -125,14 +128,5 @@ def pull_kill_switch(*, by: User) -> int:
 
 def run_batch(*, by: User, batch: Sequence[Callable[[], models.Order]]) -> list[models.Order | Refusal]:
     """Run the operations above in one turn. Each stands alone, which holds as they refuse before they write."""
-    results: list[models.Order | Refusal] = []
     with sequenced(by) as turn:
-        for command in batch:
-            try:
-                results.append(command())
-            except Refusal as refusal:
-                results.append(refusal)
-                if turn.refused:
-                    turn.refused(turn, refusal)
-                    turn.refused = None
-    return results
+        return [standing_alone(turn, command) for command in batch]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
 from typing import Any
 
 from exchange.markets.sequencer import sequenced
@@ -11,10 +10,9 @@ from exchange.rules import commands
 from exchange.rules.book import Book
 from exchange.rules.cover import Cover
 from exchange.rules.floor import Floor
-from exchange.rules.orders import Order
 from exchange.rules.refusal import Refusal
-from exchange.trading import particulars
 from exchange.trading.desk import look_at_floor
+from exchange.trading.operations.orders import new_order
 
 
 def refusals(*, by: User, orders: Sequence[dict[str, Any]]) -> dict[int, Refusal]:
@@ -30,13 +28,9 @@ def refusals(*, by: User, orders: Sequence[dict[str, Any]]) -> dict[int, Refusal
         limit = turn.reference.members[member].orders_per_second
         for place, asked in enumerate(orders):
             terms = dict(asked)
-            until, local, stated = terms.pop("until", None), terms.pop("local", False), terms.pop("stated", {})
-            order = Order(id=0, member=member, **terms)
-            order.until_day, order.until_at = (None, until) if isinstance(until, datetime) else (until, None)
+            local = terms.pop("local", False)
             try:
-                if not turn.reference.account(order.account, of=member).active:
-                    raise Refusal("not_allowed", "The account %(code)s is closed.", field="account", code=order.account)
-                particulars.for_order(turn, by, order, stated)
+                order = new_order(turn, by, member=member, **terms)
                 if place == limit:
                     raise Refusal(
                         "throttled",

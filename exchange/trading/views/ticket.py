@@ -16,8 +16,8 @@ from exchange.rules.orders import Direction, Status, Trigger, Validity, Watch
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Quantity, Unit, value_grosze
 from exchange.trading import labels, particulars
-from exchange.trading.api.shapes import MAX_PARTICULAR_LENGTH
 from exchange.trading.models import Order
+from exchange.trading.models.particulars import PARTICULAR_LENGTH
 from exchange.trading.operations import orders
 from exchange.trading.views import caution
 from exchange.trading.views.market import MarketView
@@ -60,7 +60,7 @@ class TicketForm(forms.Form):
         if instrument.rules.regulated:
             for name, usual in particulars.defaults_of(self.page.user).items():
                 label = labels.PARTICULARS[name]
-                self.fields[name] = forms.TextField(label=label, max_length=MAX_PARTICULAR_LENGTH, required=False)
+                self.fields[name] = forms.TextField(label=label, max_length=PARTICULAR_LENGTH, required=False)
                 self.fields[name].widget.attrs["placeholder"] = usual
 
     def particulars(self) -> list[django_forms.BoundField]:

@@ -61,6 +61,8 @@ class Endpoint:
     guard: Callable[[HttpRequest], None] | None = None
     # The body is multipart, with files.
     uploads: bool = False
+    # Commands that wait together commit together. Only for a handler that `markets.sharing` may run.
+    shares_turn: bool = False
     # The heading in the schema, if not the path's first word.
     tag: str = ""
 

@@ -15,10 +15,9 @@ from rest_framework.fields import SkipField, empty
 
 from exchange.members.models import CODE_LENGTH, validate_code
 from exchange.rules.calendar import FIRST_DAY, LAST_DAY, WARSAW
-from exchange.rules.units import MAX_AMOUNT_GROSZE, MAX_PRICE_GROSZE, MAX_QUANTITY, WHOLE_BP, hundredths
+from exchange.rules.units import MAX_AMOUNT_GROSZE, MAX_ID, MAX_PRICE_GROSZE, MAX_QUANTITY, WHOLE_BP, hundredths
 
 MAX_REASON_LENGTH = 500
-MAX_ID = 2**63 - 1
 _DECIMAL = re.compile(r"(-?)([0-9]{1,20})(?:\.([0-9]{1,2})0{0,20})?")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 

@@ -3,17 +3,19 @@
 import hashlib
 import json
 import logging
+import operator
+from functools import partial
 from typing import Any, ClassVar
 
 from django.core.exceptions import RequestDataTooBig
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.utils import translation
 from django.utils.translation import gettext
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 from rest_framework.views import APIView
 
+from exchange.markets import sharing
 from exchange.markets.sequencer import MAX_KEY_LENGTH, Reply, once
 from exchange.members import keys
 from exchange.members.models import User
@@ -54,18 +56,16 @@ class EndpointView(APIView):
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         # There is one format and one kind of credential, so DRF's negotiation has nothing to decide.
-        language = "pl" if request.META.get("HTTP_ACCEPT_LANGUAGE", "").startswith("pl") else "en"
-        with translation.override(language):
-            try:
-                return self._serve(request, kwargs)
-            except Refusal as refusal:
-                return respond(refusals.status_of(refusal.code), refusals.of_refusal(refusal))
-            except exceptions.ValidationError as error:
-                return respond(400, refusals.of_malformed(error.detail))
-            except (OperationalError, InterfaceError) as error:
-                logger.warning("the database did not serve %s: %s", request.path, error)
-                message = gettext("The database is unavailable or busy. Send the request again with the same key.")
-                return respond(503, {"code": "unavailable", "message": message})
+        try:
+            return self._serve(request, kwargs)
+        except Refusal as refusal:
+            return respond(refusals.status_of(refusal.code), refusals.of_refusal(refusal))
+        except exceptions.ValidationError as error:
+            return respond(400, refusals.of_malformed(error.detail))
+        except (OperationalError, InterfaceError) as error:
+            logger.warning("the database did not serve %s: %s", request.path, error)
+            message = gettext("The database is unavailable or busy. Send the request again with the same key.")
+            return respond(503, {"code": "unavailable", "message": message})
 
     def _serve(self, request: HttpRequest, values: dict[str, Any]) -> HttpResponseBase:
         endpoint = self.endpoints.get(request.method or "")
@@ -120,16 +120,18 @@ def _read(request: HttpRequest, endpoint: Endpoint, caller: User | None, values:
 def _command(request: HttpRequest, endpoint: Endpoint, caller: User | None, values: dict[str, Any]) -> HttpResponse:
     body = {**request.POST.dict(), **request.FILES.dict()} if endpoint.uploads else _json_body(request)
     call = Call(request, caller, endpoint.reader.run_validation(body))
+    handle = partial(endpoint.handler, call, **values)
+    in_turn = partial(sharing.gathering.run, caller) if endpoint.shares_turn and caller else operator.call
     key = request.META.get("HTTP_IDEMPOTENCY_KEY")
     if key is None or caller is None:
-        return respond(endpoint.status, endpoint.writer.to_representation(endpoint.handler(call, **values)))
+        return respond(endpoint.status, endpoint.writer.to_representation(in_turn(handle)))
     if not (0 < len(key) <= MAX_KEY_LENGTH and key.isascii() and key.isprintable()):
         limit = MAX_KEY_LENGTH
         raise Refusal("invalid", "A key is 1 to %(limit)s ASCII characters.", field="Idempotency-Key", limit=limit)
     shown_once: dict[str, Any] = {}
 
     def run() -> Reply:
-        reply = endpoint.writer.to_representation(endpoint.handler(call, **values))
+        reply = endpoint.writer.to_representation(handle())
         shown_once.update({name: reply[name] for name in endpoint.shown_once})
         return {"status": endpoint.status, "body": reply | dict.fromkeys(shown_once)}
 
@@ -137,7 +139,7 @@ def _command(request: HttpRequest, endpoint: Endpoint, caller: User | None, valu
         return {"status": refusals.status_of(refusal.code), "body": refusals.of_refusal(refusal)}
 
     asked = json.dumps([request.method, request.path, body], sort_keys=True, default=_digest_of_upload)
-    reply, repeated = once(caller, key, hashlib.sha256(asked.encode()).hexdigest(), run, refused)
+    reply, repeated = in_turn(partial(once, caller, key, hashlib.sha256(asked.encode()).hexdigest(), run, refused))
     response = respond(reply["status"], reply["body"] | shown_once)
     if repeated:
         response["Idempotent-Replayed"] = "true"

@@ -1,0 +1,112 @@
+"""Commands that wait for the lock together share one turn, and so one write and one wait for the disk.
+
+The first to come runs those that have gathered, in their order. Nobody is answered before the commit.
+"""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from django.conf import settings
+from django.db import InterfaceError, OperationalError
+from django.utils import translation
+
+from exchange.markets.sequencer import standing_alone, take_turn
+from exchange.markets.turn import VenueBusy
+from exchange.members.models import User
+
+Result = TypeVar("Result")
+
+
+@dataclass(eq=False)
+class _Waiting:
+    by: User
+    command: Callable[[], Any]
+    language: str | None = field(default_factory=translation.get_language)
+    outcome: Future[Any] = field(default_factory=Future)
+
+    def run(self) -> Any:
+        if translation.get_language() == self.language:
+            return self.command()
+        with translation.override(self.language):
+            return self.command()
+
+
+class Gathering:
+    def __init__(self) -> None:
+        self.waiting: list[_Waiting] = []
+        self._serving = False
+        self._changed = threading.Condition()
+
+    def run(self, by: User, command: Callable[[], Result]) -> Result:
+        """Run an operation that refuses before it writes, and has no effect outside the database.
+
+        It may run in another thread, and run again if its turn is rolled back. Do not call this inside a turn.
+        """
+        mine = _Waiting(by, command)
+        if group := self._lead_or_join(mine):
+            try:
+                _serve(group)
+            finally:
+                for one in group:
+                    # Frees those whom a dying thread has left unanswered.
+                    one.outcome.cancel()
+                with self._changed:
+                    self._serving = False
+                    self._changed.notify_all()
+        result: Result = mine.outcome.result()
+        return result
+
+    def _lead_or_join(self, mine: _Waiting) -> list[_Waiting]:
+        """The commands that this thread must run: none if another thread has taken its own."""
+        with self._changed:
+            self.waiting.append(mine)
+            if not self._changed.wait_for(
+                lambda: mine not in self.waiting or not self._serving, settings.LOCK_TIMEOUT_SECONDS
+            ):
+                self.waiting.remove(mine)
+                raise VenueBusy
+            if mine not in self.waiting:
+                return []
+            # Taken before the turn reads the clock, so no command gets a time before its arrival.
+            group, self.waiting, self._serving = self.waiting, [], True
+            return group
+
+
+def _serve(group: list[_Waiting]) -> None:
+    for one, result in zip(group, _together(group) or map(_alone, group), strict=True):
+        if isinstance(result, Exception):
+            one.outcome.set_exception(result)
+        else:
+            one.outcome.set_result(result)
+
+
+def _together(group: list[_Waiting]) -> list[Any] | None:
+    """Each command's result or error. None if nothing was done, and each should have a turn of its own."""
+    if len(group) == 1:
+        return None
+    results = []
+    try:
+        with take_turn(None) as turn:
+            for one in group:
+                turn.pass_to(one.by)
+                results.append(standing_alone(turn, one.run))
+    except (OperationalError, InterfaceError) as outage:
+        # The commit may have happened, so nothing may run again.
+        return [outage] * len(group)
+    except Exception:
+        # One command's fault is not the others'. It will raise this again by itself.
+        return None
+    return results
+
+
+def _alone(one: _Waiting) -> Any:
+    try:
+        return one.run()
+    except Exception as error:
+        return error
+
+
+gathering = Gathering()
