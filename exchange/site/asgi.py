@@ -3,7 +3,6 @@
 import asyncio
 import os
 import socket
-from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -13,14 +12,12 @@ from a2wsgi import WSGIMiddleware
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 
+from exchange.site.bridge import Bridge, Message, Receive, Send
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "exchange.site.settings")
 wsgi_application: Any = get_wsgi_application()
 
 from exchange.site.front import body_limit  # noqa: E402
-
-Message = dict[str, Any]
-Receive = Callable[[], Awaitable[Message]]
-Send = Callable[[Message], Awaitable[None]]
 
 THREADS = 8
 BODY_PAUSE_SECONDS = 30
@@ -48,7 +45,7 @@ class Application:
     def __init__(self) -> None:
         # Apart, so that pages and probes still answer while commands queue for the venue's lock.
         self._reads: Any = WSGIMiddleware(wsgi_application, workers=THREADS)
-        self._commands: Any = WSGIMiddleware(wsgi_application, workers=THREADS)
+        self._commands = Bridge(wsgi_application, THREADS)
         self._streams: set[asyncio.Task[None]] = set()
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
@@ -79,8 +76,10 @@ class Application:
             if name not in (b"content-length", b"transfer-encoding") and b"_" not in name
         ]
         headers.append((b"content-length", b"%d" % max(declared, len(body))))
-        threads = self._reads if scope["method"] in ("GET", "HEAD") else self._commands
-        await threads(scope | {"headers": headers}, replay, send)
+        if scope["method"] in ("GET", "HEAD"):
+            await self._reads(scope | {"headers": headers}, replay, send)
+        else:
+            await self._commands(scope | {"headers": headers}, body, send)
 
     async def _stream(self, scope: Message, receive: Receive, send: Send) -> None:
         stream = asyncio.create_task(import_module("exchange.web.live").application(scope, receive, send))
