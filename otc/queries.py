@@ -1,13 +1,13 @@
 """Reading deals, requests for extra deals, and the totals that members see before the public does."""
 
-from datetime import datetime, time
+from datetime import datetime
 
 from django.db.models import Q, QuerySet, Sum
 
 from exchange.markets.reference import Reference
 from exchange.members.models import User
 from exchange.publication.models import Result, Segment
-from exchange.rules.calendar import day_of, moment
+from exchange.rules.calendar import at_minute, day_of
 from exchange.rules.cover import Cover
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Refusal
@@ -83,7 +83,7 @@ def uncovered(member: str) -> dict[int, Refusal]:
 def totals_from(reference: Reference, now: datetime) -> datetime:
     """When members get to see today's totals."""
     today = day_of(now)
-    return moment(today, time(*divmod(reference.value(parameters.TOTALS_FROM, today), 60)))
+    return at_minute(today, reference.value(parameters.TOTALS_FROM, today))
 
 
 def totals(now: datetime) -> QuerySet[Result]:

@@ -71,8 +71,7 @@ def require_cleared_size(instrument: Instrument, quantity: int) -> None:
 
 def require_access(reference: Reference, member: str, account: str) -> None:
     reference.require_admitted(member, RPM)
-    if not reference.account(account, of=member).active:
-        raise Refusal("not_allowed", "The account %(code)s is closed.", field="account", code=account)
+    reference.open_account(account, of=member)
 
 
 def require_cover(cover: Cover, deal: Deal, member: str) -> None:

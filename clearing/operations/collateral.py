@@ -79,10 +79,7 @@ def record_allowances(*, by: User, account: str, instrument: str, quantity: int,
     if not quantity:
         raise Refusal("invalid", "The quantity cannot be zero.", field="quantity")
     with sequenced(by) as turn:
-        holder = turn.reference.account(account)
-        member = holder.member_id
-        if quantity > 0 and not holder.active:
-            raise Refusal("not_allowed", "The account %(code)s is closed.", field="account", code=account)
+        member = (turn.reference.open_account if quantity > 0 else turn.reference.account)(account).member_id
         if turn.reference.instrument(instrument).unit != Unit.ALLOWANCE:
             raise Refusal("invalid", "%(code)s is not an emission allowance.", field="instrument", code=instrument)
         if quantity < 0:

@@ -14,6 +14,7 @@ from exchange.members.models import Member
 from exchange.publication.models import Result
 from exchange.rules.markets import OTC
 from exchange.rules.orders import Side
+from exchange.rules.units import MAX_ID
 from exchange.web.api import Call, Download, Rows, endpoint, fields, listing
 from otc import documents, queries, rules
 from otc.access import DEAL_READERS
@@ -82,7 +83,7 @@ class OtcChange(fields.Shape):
 
 
 class OtcConfirmation(fields.Shape):
-    version = fields.IntegerField(min_value=0, max_value=fields.MAX_ID)
+    version = fields.IntegerField(min_value=0, max_value=MAX_ID)
     account = fields.CodeField(required=False, allow_null=True)
 
 

@@ -67,8 +67,7 @@ def record_certificates(*, by: User, issued: Sequence[Issued]) -> list[Certifica
     with sequenced(by) as turn:
         require_new(issued)
         for one in issued:
-            if not turn.reference.account(one.account).active:
-                raise Refusal("not_allowed", "The account %(code)s is closed.", field="account", code=one.account)
+            turn.reference.open_account(one.account)
         for specification in dict.fromkeys(wanted):
             if specification.code not in turn.reference.instruments:
                 listing.ensure_listed(turn, specification)

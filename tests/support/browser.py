@@ -1,6 +1,7 @@
 """What browser tests ask of a page."""
 
 from pathlib import Path
+from uuid import uuid4
 
 from axe_playwright_python.sync_playwright import Axe
 from django.conf import settings
@@ -17,6 +18,12 @@ def client_for(user, language="en", **options):
         type(user).objects.filter(pk=user.pk).update(language=language)
         client.force_login(user, settings.AUTHENTICATION_BACKENDS[-1])
     return client
+
+
+def post_form(client, path, fields, *, confirmed=True, **options):
+    """Submits a command page, past its confirmation unless told otherwise."""
+    step = {"_step": "confirmed"} if confirmed else {}
+    return client.post(path, {"_token": uuid4().hex, **step, **fields}, **options)
 
 
 def wait_live(page):

@@ -10,6 +10,7 @@ from exchange.markets import timetable
 from exchange.markets.models import Appointment
 from exchange.members.models import Notice
 from exchange.rules.calendar import WARSAW
+from tests.support.browser import post_form
 from tests.support.exchange import MAY, TUE, warsaw
 
 _tokens = count(10**8)
@@ -73,5 +74,4 @@ def broken(name, subject=""):
 
 
 def send(client, path, **values):
-    """Submit a command page, past its confirmation."""
-    return client.post(path, {"_token": str(next(_tokens)), "_step": "confirmed", **values})
+    return post_form(client, path, values)

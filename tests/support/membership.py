@@ -11,7 +11,7 @@ from exchange.members import keys
 from exchange.members.models import User
 from exchange.membership.operations import users
 from exchange.signin import operations
-from tests.support.browser import client_for
+from tests.support.browser import client_for, post_form
 
 # Made up, with the right check digits.
 NIP, OTHER_NIP, LEI = "1234563218", "1111111111", "259400TESTFIRM000042"
@@ -26,7 +26,7 @@ _tokens = count(10**8)
 
 
 def send(client, path, /, **fields):
-    return client.post(path, fields | {"_token": str(next(_tokens))})
+    return post_form(client, path, fields, confirmed=False)
 
 
 def page_of(ex, who):

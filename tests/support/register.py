@@ -1,7 +1,6 @@
 """Register members, their holdings and their documents."""
 
 import io
-import secrets
 
 from pypdf import PdfReader
 
@@ -9,7 +8,7 @@ from exchange.markets import enrolment
 from exchange.markets.sequencer import sequenced
 from exchange.members import keys
 from exchange.members.models import Account
-from tests.support.browser import client_for
+from tests.support.browser import client_for, post_form
 
 
 def holdings(ex, member):
@@ -37,8 +36,7 @@ def text_of(response):
 
 def send(ex, who, path, **fields):
     """Post a command page's form, past any confirmation, and return the text of the page that follows."""
-    sent = {"_token": secrets.token_hex(8), "_step": "confirmed"} | fields
-    response = client_for(ex.user(who)).post(path, sent, follow=True)
+    response = post_form(client_for(ex.user(who)), path, fields, follow=True)
     assert response.status_code == 200
     return response.text
 

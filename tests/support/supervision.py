@@ -1,12 +1,11 @@
 """Looking at what supervision tells and records."""
 
 from datetime import date
-from uuid import uuid4
 
 from exchange.markets.models import Entry, ParameterValue
 from exchange.markets.sequencer import sequenced
 from exchange.members.models import Notice
-from tests.support.browser import client_for
+from tests.support.browser import client_for, post_form
 from tests.support.exchange import EUA
 
 
@@ -43,6 +42,6 @@ def submit(ex, who, path, **data):
     """Sends a page's form, past its confirmation, and returns the text of the page that it leads to."""
     client = client_for(ex.user(who))
     assert client.get(path).status_code == 200
-    response = client.post(path, data | {"_token": uuid4().hex, "_step": "confirmed"})
+    response = post_form(client, path, data)
     assert response.status_code == 303, response.text
     return client.get(response.url).text

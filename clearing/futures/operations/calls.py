@@ -1,7 +1,6 @@
 """Margin calls: made when a limit falls below zero, overdue at their deadline, met when it is back at zero."""
 
 from collections.abc import Collection
-from datetime import time
 
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -11,7 +10,7 @@ from clearing.futures.models import MarginCall
 from exchange.markets import notices, timetable
 from exchange.markets.turn import Turn
 from exchange.members import roles
-from exchange.rules.calendar import moment, next_business_day
+from exchange.rules.calendar import at_minute, next_business_day
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money
 from exchange.trading.operations import cover, sessions
@@ -44,7 +43,7 @@ def tell(turn: Turn, call: MarginCall, kind: str, subject: Phrase, body: Phrase)
 
 def _make(turn: Turn, member: str, missing_grosze: int) -> None:
     day = next_business_day(turn.today)
-    deadline = moment(day, time(*divmod(turn.reference.value(parameters.CALL_DEADLINE, day), 60)))
+    deadline = at_minute(day, turn.reference.value(parameters.CALL_DEADLINE, day))
     call = MarginCall.objects.create(
         member_id=member,
         called_at=turn.now,

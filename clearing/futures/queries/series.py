@@ -1,7 +1,7 @@
 """The series' calendar and their settlement prices."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, datetime
 
 from django.db import models
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -13,7 +13,7 @@ from exchange.markets.reference import Reference
 from exchange.publication.models import Result
 from exchange.publication.settlement import prices
 from exchange.rules import instruments
-from exchange.rules.calendar import DAY, moment, next_business_day
+from exchange.rules.calendar import DAY, at_minute, moment, next_business_day
 from exchange.rules.markets import RTPM
 from exchange.rules.refusal import Refusal
 
@@ -39,7 +39,7 @@ class Series:
 
 
 def clearing_run_on(reference: Reference, day: date) -> datetime:
-    return moment(day, time(*divmod(reference.value(CLEARING_TIME, day), 60)))
+    return at_minute(day, reference.value(CLEARING_TIME, day))
 
 
 def expiry_of(series: Instrument | instruments.Specification) -> date:

@@ -12,7 +12,7 @@ from exchange.markets.sequencer import sequenced
 from exchange.markets.timetable import Slot
 from exchange.markets.turn import Turn
 from exchange.members.models import User
-from exchange.rules.calendar import Calendar, Session, moment
+from exchange.rules.calendar import Calendar, Session, at_minute, moment
 from exchange.rules.markets import OTC, RPM, RTPM, STANDING_HOURS
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.trading.operations import sessions
@@ -131,7 +131,7 @@ def require_close_before_clearing(
     reference: Reference, market: str, day: date, session: Session, *, field: str
 ) -> None:
     minute = reference.value(parameters.declared()[_CLEARING_TIME], day) - MINUTES_BEFORE_CLEARING
-    if session.closes > (latest := moment(day, time(*divmod(minute, 60)))):
+    if session.closes > (latest := at_minute(day, minute)):
         raise Refusal(
             "invalid",
             "%(market)s would close at %(closes)s. The latest close is %(latest)s, %(minutes)s min before clearing.",

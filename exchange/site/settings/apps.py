@@ -54,7 +54,6 @@ TIMETABLE = [
     "otc.steps.STEPS",
     "exchange.publication.steps.STEPS",
     "exchange.supervision.steps.STEPS",
-    "exchange.membership.steps.STEPS",
     "registry.steps.STEPS",
     "clearing.steps.STEPS",
     "clearing.futures.steps.STEPS",

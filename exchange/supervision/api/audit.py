@@ -6,6 +6,7 @@ from rest_framework import serializers
 
 from exchange.markets.models import Entry
 from exchange.members import roles
+from exchange.rules.units import MAX_ID
 from exchange.supervision import order_records, wording
 from exchange.supervision.queries import journal
 from exchange.trading.api.orders import OrderFilter
@@ -20,7 +21,7 @@ _TAG = "supervision"
 class RecordFilter(fields.Shape):
     member = fields.CodeField(required=False)
     instrument = fields.CodeField(required=False)
-    order = serializers.IntegerField(min_value=1, max_value=fields.MAX_ID, required=False)
+    order = serializers.IntegerField(min_value=1, max_value=MAX_ID, required=False)
     since = fields.MomentField(required=False)
     until = fields.MomentField(required=False, help_text="Excluded.")
 

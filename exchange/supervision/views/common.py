@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from exchange.markets import clock
 from exchange.markets.models import Instrument
 from exchange.members.models import Member
+from exchange.rules.units import MAX_ID
 from exchange.trading.queries import listing_order, quotes
 from exchange.web import columns, forms
-from exchange.web.api.fields import MAX_ID
 
 Choices = list[tuple[str, str]]
 

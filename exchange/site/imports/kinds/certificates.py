@@ -91,8 +91,7 @@ class Certificates(base.Kind):
                     raise Refusal(
                         "duplicate", "Certificate %(number)s is already recorded.", field="number", number=number
                     )
-                if not reference.account(account).active:
-                    raise Refusal("not_allowed", "The account %(code)s is closed.", field="account", code=account)
+                reference.open_account(account)
             except Refusal as refusal:
                 yield Problem.of(row.number, refusal)
 

@@ -14,7 +14,7 @@ from exchange.site.imports.files.sheets import MB, Limits
 from exchange.site.imports.files.tables import Column, Problem, Row, Values
 from exchange.site.imports.kinds import base
 from exchange.trading import labels, particulars
-from exchange.trading.api.shapes import MAX_PARTICULAR_LENGTH
+from exchange.trading.models.particulars import PARTICULAR_LENGTH
 from exchange.trading.operations import orders, rehearsal
 
 _TRIGGER = ("trigger_on", "trigger_when", "trigger_price")
@@ -64,7 +64,7 @@ class Orders(base.Kind):
         base.choice_column("trigger_when", "Trigger when", "Warunek aktywacji", labels.DIRECTIONS, hint=_FOR_STOPS),
         base.money_column("trigger_price", "Trigger price", "Cena aktywacji", 1, MAX_PRICE_GROSZE, hint=_FOR_STOPS),
         Column("trigger_instrument", "Trigger instrument", "Instrument aktywujący", base.code, _FOR_STOPS),
-        *(Column(key, *names, cells.text(MAX_PARTICULAR_LENGTH), _REGULATED) for key, names in _PARTICULARS.items()),
+        *(Column(key, *names, cells.text(PARTICULAR_LENGTH), _REGULATED) for key, names in _PARTICULARS.items()),
         Column("note", "Note", "Uwagi", cells.text(500), _("For your own use. The order does not carry it.")),
     )
 

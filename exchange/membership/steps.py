@@ -1,3 +1,0 @@
-from exchange.markets.timetable import Step
-
-STEPS: list[Step] = []
