@@ -67,7 +67,7 @@ class Gathering:
                 lambda: mine not in self.waiting or not self._serving, settings.LOCK_TIMEOUT_SECONDS
             ):
                 self.waiting.remove(mine)
-                raise VenueBusy
+                raise VenueBusy.timed_out()
             if mine not in self.waiting:
                 return []
             # Taken before the turn reads the clock, so no command gets a time before its arrival.

@@ -53,8 +53,9 @@ _ADVANCE = f"""
 class VenueBusy(OperationalError):
     """The lock was not free in time. Nothing was done, so the command can be sent again."""
 
-    def __init__(self) -> None:
-        super().__init__(f"the venue's lock was not free within {settings.LOCK_TIMEOUT_SECONDS} s")
+    @classmethod
+    def timed_out(cls) -> "VenueBusy":
+        return cls(f"the venue's lock was not free within {settings.LOCK_TIMEOUT_SECONDS} s")
 
 
 @dataclass
@@ -200,7 +201,7 @@ def _is_journalled(seq: int, last_hash: str) -> bool:
 def locked(by: User | None) -> Iterator[Turn]:
     """Hold the venue's lock for one transaction. Operations use `sequenced`, which runs due steps first."""
     if not _mutex.acquire(timeout=settings.LOCK_TIMEOUT_SECONDS):
-        raise VenueBusy
+        raise VenueBusy.timed_out()
     turn = None
     try:
         with transaction.atomic(durable=True):

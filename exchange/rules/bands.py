@@ -20,3 +20,8 @@ def band(reference_grosze: int | None, width_bp: int | None) -> Band | None:
         return None
     reach = reference_grosze * width_bp // WHOLE_BP
     return Band(max(1, reference_grosze - reach), min(MAX_PRICE_GROSZE, reference_grosze + reach))
+
+
+def dynamic_band(last_grosze: int | None, reference_grosze: int | None, width_bp: int | None) -> Band | None:
+    """Around the session's last trade, and before the first one around the reference price."""
+    return band(last_grosze or reference_grosze, width_bp)

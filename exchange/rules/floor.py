@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Protocol
 
-from exchange.rules.bands import Band, band
+from exchange.rules.bands import Band, band, dynamic_band
 from exchange.rules.book import Book
 from exchange.rules.calendar import Phase, Session
 from exchange.rules.cover import Cover
@@ -62,7 +62,7 @@ class Listing:
 
     @property
     def dynamic_band(self) -> Band | None:
-        return band(self.last_price_grosze or self.terms.reference_price_grosze, self.terms.dynamic_band_bp)
+        return dynamic_band(self.last_price_grosze, self.terms.reference_price_grosze, self.terms.dynamic_band_bp)
 
     def session_ahead(self, now: datetime) -> bool:
         return self.terms.session is not None and now < self.terms.session.closes
@@ -103,19 +103,9 @@ class Floor:
     def report(self, change: Change, order: Order, reason: str = "", trade: int | None = None) -> None:
         order.reason = reason
         self.track(order)
-        self.events.append(
-            OrderChanged(
-                change,
-                order,
-                order.status,
-                order.quantity,
-                order.filled,
-                order.price_grosze,
-                order.priority,
-                reason,
-                trade,
-            )
-        )
+        status, price_grosze, priority = order.status, order.price_grosze, order.priority
+        event = OrderChanged(change, order, status, order.quantity, order.filled, price_grosze, priority, reason, trade)
+        self.events.append(event)
 
     def report_state(self, listing: Listing) -> None:
         code = listing.terms.code

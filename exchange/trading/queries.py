@@ -9,7 +9,7 @@ from django.db.models import Count, F, Q, QuerySet, Sum
 from exchange.markets.models import Instrument
 from exchange.members.models import User
 from exchange.rules import auction
-from exchange.rules.bands import Band, band
+from exchange.rules.bands import Band, band, dynamic_band
 from exchange.rules.calendar import Phase
 from exchange.rules.cover import Cash, Stock
 from exchange.rules.events import OTC_KINDS
@@ -39,7 +39,8 @@ class Quote:
 
     @property
     def dynamic_band(self) -> Band | None:
-        return band(self.last_price_grosze or self.instrument.reference_price_grosze, self.instrument.dynamic_band_bp)
+        instrument = self.instrument
+        return dynamic_band(self.last_price_grosze, instrument.reference_price_grosze, instrument.dynamic_band_bp)
 
     @property
     def collects_orders(self) -> bool:

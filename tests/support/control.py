@@ -2,7 +2,6 @@
 
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import count
 
 import pytest
 
@@ -12,8 +11,6 @@ from exchange.members.models import Notice
 from exchange.rules.calendar import WARSAW
 from tests.support.browser import post_form
 from tests.support.exchange import MAY, TUE, warsaw
-
-_tokens = count(10**8)
 
 
 def suspend(ex, who, until, **scope):

@@ -3,7 +3,6 @@
 import re
 import time
 from base64 import b32decode
-from itertools import count
 
 from django_otp.oath import TOTP
 
@@ -22,7 +21,6 @@ APPLICATION = {
     "contact_name": "Contact",
     "contact_email": "contact@wind.example",
 }
-_tokens = count(10**8)
 
 
 def send(client, path, /, **fields):
