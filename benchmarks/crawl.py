@@ -9,12 +9,15 @@ from django.db import transaction
 from django.urls import Resolver404, get_resolver, resolve
 
 from benchmarks import client, market
+from clearing.models import SuspendedTrade
 from exchange.markets.models import Appointment
+from exchange.rules.calendar import DAY
 from exchange.signin import links
+from otc.models import Deal
 
-PUBLIC, BROKER = None, market.MEMBERS[0]
+BROKER = market.MEMBERS[0]
 VISITORS = {
-    "public": [PUBLIC],
+    "public": [None],
     "broker": [BROKER],
     "staff": ["board", "operator", "registrar", "clearing", "supervisor"],
 }
@@ -33,11 +36,19 @@ def _routes(patterns):
 ROUTES = list(_routes(get_resolver().url_patterns))
 
 
-def _unlinked():
-    """What only a letter or a failed step would lead to."""
+def _chosen():
+    """Things with the most history, and those that the first page of a route does not lead to."""
     with transaction.atomic():
         invitation = links.invite(market.user(market.MEMBERS[-1]))
-    return [urlsplit(invitation).path, f"/control/steps/{Appointment.objects.latest('id').id}/retry"]
+    return [
+        f"/members/{BROKER}",
+        f"/results/{market.TODAY - 7 * DAY}",
+        "/market-settings/clearing.time",
+        f"/otc/deals/{Deal.objects.filter(status=Deal.Status.ACCEPTED).latest('id').id}/confirmation",
+        f"/clearing/shortfalls/trades/{SuspendedTrade.objects.latest('pk').pk}/compensate",
+        f"/control/steps/{Appointment.objects.latest('id').id}/retry",
+        urlsplit(invitation).path,
+    ]
 
 
 def _siblings(route, address):
@@ -84,7 +95,7 @@ def _walk(send, visitor, known, found, statuses):
 def crawl(send):
     """A request for each route and kind of visitor that gets a page, and the statuses that each route gave."""
     pages, statuses = {}, {route: set() for route in ROUTES}
-    starts = [*(f"/{route}" for route in ROUTES if "<" not in route), *_unlinked()]
+    starts = [*(f"/{route}" for route in ROUTES if "<" not in route), *_chosen()]
     for kind, visitors in VISITORS.items():
         found, known = {}, starts
         # Twice, as one of the staff finds things that only another may act on.

@@ -21,7 +21,8 @@ def notice_of(user: User, notice_id: int) -> Notice:
 
 
 def unread(user: User) -> int:
-    return inbox(user).filter(read_at=None).count()
+    """A letter is stored as read, so the index of unread notices alone gives the count."""
+    return Notice.objects.filter(user=user, read_at=None).count()
 
 
 def demo_users() -> list[User]:
