@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from exchange.markets.reference import Reference
 from exchange.markets.timetable import Slot, Step
 from exchange.markets.turn import Turn
-from exchange.rules.markets import MARKETS, OTC
-from exchange.supervision.operations import cancellations, flags, makers
+from exchange.rules.markets import MARKETS, OTC, RIF
+from exchange.supervision.operations import cancellations, flags, makers, positions
 
 
 def _closes(reference: Reference, day: date) -> Iterator[Slot]:
@@ -20,6 +20,8 @@ def _closes(reference: Reference, day: date) -> Iterator[Slot]:
 
 
 def _review(turn: Turn, market: str) -> None:
+    if market == RIF:
+        positions.carry_positions(turn)
     flags.raise_flags(turn, market)
     if market != OTC and MARKETS[market].regulated and (session := turn.reference.calendar.session(market, turn.today)):
         makers.report_compliance(turn, market, session)

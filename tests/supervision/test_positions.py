@@ -3,7 +3,8 @@ from django.test.utils import CaptureQueriesContext
 
 from exchange.markets import enrolment
 from exchange.markets.sequencer import sequenced
-from tests.support.exchange import EUA, MAY, MON, pick, refusal
+from exchange.supervision.models import CarriedPositions
+from tests.support.exchange import EUA, MAY, MON, TUE, WED, pick, refusal
 from tests.support.supervision import hedging_code, told
 
 
@@ -98,3 +99,19 @@ def test_positions_leave_out_hedging_and_cancelled_trades_and_are_flagged_above_
     assert report(ex, "board") == {}
     with refusal("not_allowed"):
         ex.post("board", "/position-limits", instrument=MAY, quantity=1, decision="KNF 9/2027")
+
+
+def test_settled_trades_are_carried_forward_and_later_ones_can_still_be_cancelled(rif_open):
+    ex = rif_open
+    set_limit(ex, 1000)
+    ex.buy("B", 70, "300.00", EUA, particulars={"hedging_code": hedging_code(ex, "B")})
+    ex.sell("A", 70, "300.00", EUA)
+    ex.at(TUE, "13:59")
+    ex.trade("B", "A", 5, "300.00", EUA), ex.trade("A", "B", 2, "300.00", EUA)
+    ex.at(TUE, "14:01")
+    assert (CarriedPositions.objects.get().last_trade, report(ex, "B")) == (1, {"B": (73, 70, 3, False)})
+    ex.post("board", "/annulments/band-malfunction", trades=[2], reason="Fault")
+    ex.post("board", "/hedging-applications/1/revoke", reason="KNF withdrew its approval")
+    ex.at(WED, "14:00")
+    assert CarriedPositions.objects.get().last_trade == 3
+    assert report(ex, "board") == {"A": (-68, 0, -68, False), "B": (68, 70, -2, False)}

@@ -1,12 +1,13 @@
 from exchange.supervision.models.cancellations import Annulment, CancellationRequest, RequestedTrade
 from exchange.supervision.models.flags import Flag
 from exchange.supervision.models.makers import Agreement, ComplianceReport, Exemption
-from exchange.supervision.models.positions import HedgingApplication, PositionLimit
+from exchange.supervision.models.positions import CarriedPositions, HedgingApplication, PositionLimit
 
 __all__ = [
     "Agreement",
     "Annulment",
     "CancellationRequest",
+    "CarriedPositions",
     "ComplianceReport",
     "Exemption",
     "Flag",

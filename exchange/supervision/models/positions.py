@@ -24,6 +24,15 @@ class PositionLimit(models.Model):
         ]
 
 
+class CarriedPositions(models.Model):
+    """The positions from an instrument's trades up to one of them, all final, so that only later ones are summed."""
+
+    instrument = models.OneToOneField(Instrument, models.PROTECT, primary_key=True, related_name="+")
+    last_trade = models.BigIntegerField(default=0)
+    # Rows of the member, the holder, the net position and its hedged part.
+    positions = models.JSONField(default=list)
+
+
 class HedgingApplication(models.Model):
     class Status(models.TextChoices):
         APPLIED = "applied", pgettext_lazy("hedging application", "Awaiting the board")

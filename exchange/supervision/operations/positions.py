@@ -1,6 +1,6 @@
 """Position limits and hedging codes."""
 
-from django.db.models import Q
+from django.db.models import Max, Q
 
 from exchange.control.operations.telling import make_known, with_reason
 from exchange.markets import notices
@@ -14,8 +14,21 @@ from exchange.supervision import audiences
 from exchange.supervision.models import HedgingApplication, PositionLimit
 from exchange.supervision.queries import positions as queries
 from exchange.trading.models import BrokerDefaults, HedgingCode
+from exchange.trading.queries import unsettled_trades
 
 Status = HedgingApplication.Status
+
+
+def carry_positions(turn: Turn) -> None:
+    """Add up the allowance trades before the first that is still unsettled, as nothing can change them any more."""
+    for code in [one.code for one in turn.reference.instruments.values() if one.market == RIF]:
+        carried = queries.carried(code)
+        later = queries.trades_after(carried)
+        if waiting := unsettled_trades().filter(instrument=code).first():
+            later = later.filter(id__lt=waiting.id)
+        if last_trade := later.aggregate(last=Max("id"))["last"]:
+            carried.positions, carried.last_trade = queries.positions_after(carried, last_trade=last_trade), last_trade
+            carried.save()
 
 
 def set_position_limit(*, by: User, instrument: str, quantity: int, decision: str) -> PositionLimit:

@@ -3,12 +3,14 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum, TextField
+from django.db.models.fields.json import KeyTextTransform
+from django.db.models.functions import Cast
 
 from exchange.members.models import Account, User
 from exchange.rules.refusal import Refusal
 from exchange.rules.units import WHOLE_BP
-from exchange.supervision.models import HedgingApplication, PositionLimit
+from exchange.supervision.models import CarriedPositions, HedgingApplication, PositionLimit
 from exchange.trading.models import HedgingCode, Trade
 
 
@@ -47,23 +49,38 @@ def exposures(member: str | None = None) -> list[Exposure]:
 
 
 def _exposures(limit: PositionLimit, member: str | None) -> list[Exposure]:
-    standing = Trade.objects.filter(instrument=limit.instrument_id).exclude(status=Trade.Status.CANCELLED)
-    revoked = list(HedgingCode.objects.exclude(revoked_at=None).values_list("code", "revoked_at"))
-    totals: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    for party, order, sign in (("buyer", "buy_order", 1), ("seller", "sell_order", -1)):
-        code = f"{order}__particulars__hedging_code"
-        hedged = Q((f"{order}__particulars__has_key", "hedging_code")) & ~Q((code, ""))
-        for name, revoked_at in revoked:
-            hedged &= ~Q((code, name), at__gt=revoked_at)
-        trades = standing.filter(Q((party, member))) if member else standing
-        sums = trades.values_list(party, f"{party}_account", f"{party}_account__kind")
-        for owner, account, kind, whole, hedging in sums.annotate(Sum("quantity"), part=Sum("quantity", filter=hedged)):
-            holder = account if kind == Account.Kind.CLIENT else owner
-            totals[owner, holder].update(net=sign * whole, hedged=sign * (hedging or 0))
     return [
-        Exposure(limit.instrument_id, owner, holder, total["net"], total["hedged"], limit.quantity)
-        for (owner, holder), total in totals.items()
+        Exposure(limit.instrument_id, owner, holder, net, hedged, limit.quantity)
+        for owner, holder, net, hedged in positions_after(carried(limit.instrument_id))
+        if member in (None, owner)
     ]
+
+
+def carried(instrument: str) -> CarriedPositions:
+    return CarriedPositions.objects.filter(instrument=instrument).first() or CarriedPositions(instrument_id=instrument)
+
+
+def trades_after(start: CarriedPositions) -> QuerySet[Trade]:
+    return Trade.objects.filter(instrument=start.instrument_id, id__gt=start.last_trade)
+
+
+def positions_after(start: CarriedPositions, *, last_trade: int | None = None) -> list[tuple[str, str, int, int]]:
+    """The rows of `start`, with the later trades added: all of them, or those up to `last_trade`."""
+    totals: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    for owner, holder, net, hedged in start.positions:
+        totals[owner, holder].update(net=net, hedged=hedged)
+    standing = trades_after(start).exclude(status=Trade.Status.CANCELLED)
+    if last_trade is not None:
+        standing = standing.filter(id__lte=last_trade)
+    revoked = HedgingCode.objects.filter(code=OuterRef("code"), revoked_at__lt=OuterRef("at"))
+    for party, order, sign in (("buyer", "buy_order", 1), ("seller", "sell_order", -1)):
+        trades = standing.alias(code=Cast(KeyTextTransform("hedging_code", f"{order}__particulars"), TextField()))
+        part = Sum("quantity", filter=Q(code__gt="") & ~Exists(revoked), default=0)
+        sums = trades.values_list(party, f"{party}_account", f"{party}_account__kind")
+        for owner, account, kind, whole, hedging in sums.annotate(Sum("quantity"), part=part):
+            holder = account if kind == Account.Kind.CLIENT else owner
+            totals[owner, holder].update(net=sign * whole, hedged=sign * hedging)
+    return [(owner, holder, total["net"], total["hedged"]) for (owner, holder), total in totals.items()]
 
 
 def applications_seen_by(user: User) -> QuerySet[HedgingApplication]:
