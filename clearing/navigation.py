@@ -7,10 +7,6 @@ from exchange.members.roles import BROKERS, CLEARING, OVERSIGHT
 from exchange.web.navigation import Attention, Entry, Group
 
 
-def _open_shortfalls(user: User) -> int:
-    return shortfalls.in_state(shortfalls.shortfalls_of(user), shortfalls.State.OPEN).count()
-
-
 def _awaited_purchases(user: User) -> int:
     return shortfalls.waiting().filter(trade__buyer=user.member_id).count()
 
@@ -30,12 +26,12 @@ ENTRIES = [
     Entry(_("Emission allowances"), "allowances", IN_MENU, Group.CLEARING, order=15),
     Entry(_("Clearing statements"), "daily-statements", IN_MENU, Group.CLEARING, order=20),
     Entry(_("Fees and VAT"), "fees", IN_MENU, Group.CLEARING, order=25),
-    Entry(_("Shortfalls"), "shortfalls", BROKERS | CLEARING, Group.CLEARING, order=30, count=_open_shortfalls),
+    Entry(_("Shortfalls"), "shortfalls", BROKERS | CLEARING, Group.CLEARING, order=30, count=shortfalls.open_count),
     Entry(_("Shortfalls"), "shortfalls", OVERSIGHT, Group.CLEARING, order=30),
     Entry(_("Clearing runs"), "clearing-runs", OVERSEERS, Group.CLEARING, order=35),
 ]
 ATTENTION = [
-    Attention(_("Open shortfalls"), "shortfalls", BROKERS | CLEARING, _open_shortfalls, "state=open", urgent=True),
+    Attention(_("Open shortfalls"), "shortfalls", BROKERS | CLEARING, shortfalls.open_count, "state=open", urgent=True),
     Attention(_("Purchases not yet delivered"), "suspended-trades", BROKERS, _awaited_purchases, "show=waiting"),
     Attention(_("Trades past the buy-in day"), "suspended-trades", CLEARING, _overdue, "show=overdue", urgent=True),
     Attention(_("Members that are not covered"), "clearing", CLEARING, _uncovered, "only=uncovered"),

@@ -51,6 +51,12 @@ def codes_used_by(member: str) -> QuerySet[Deal]:
     return deals_of(member).filter(_proposed_by(member), cleared=True)
 
 
+def namings(member: str, *, among: int) -> QuerySet[Deal]:
+    """One of this member's proposals for each name that it gave a counterparty, among its last confirmed deals."""
+    recent = deals_of(member).exclude(confirmed_at=None).order_by("-id").values("id")[:among]
+    return deals_of(member).filter(_proposed_by(member), id__in=recent).order_by("named_as", "-id").distinct("named_as")
+
+
 def _cover_of(member: str) -> Cover:
     stock = StockCover.objects.filter(account__member=member)
     return Cover(

@@ -6,11 +6,13 @@ from typing import Any
 
 from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, Sum, Value, When
 from django.db.models.functions import Greatest
+from django.db.models.lookups import GreaterThan
 
 from clearing.models import Shortfall, SuspendedTrade
 from clearing.queries.balances import seen_by, whole
 from exchange.markets import clock
 from exchange.markets.fields import WholeNumberField
+from exchange.markets.models import Entry
 from exchange.members.models import User
 from exchange.rules.events import SESSION_KINDS
 from exchange.rules.orders import Side, Status
@@ -30,15 +32,22 @@ def waiting() -> QuerySet[SuspendedTrade]:
     return SuspendedTrade.objects.filter(trade__status=Trade.Status.SUSPENDED)
 
 
+def _owed() -> Any:
+    sales = waiting().filter(shortfall=OuterRef("pk")).values("shortfall")
+    return whole(Subquery(sales.annotate(total=Sum("trade__quantity")).values("total")))
+
+
+def _in_stock(name: str) -> Any:
+    stock = StockCover.objects.filter(account=OuterRef("account"), instrument=OuterRef("instrument"))
+    return whole(Subquery(stock.values(name)))
+
+
 def shortfalls() -> QuerySet[Any]:
     """Each with `owed` (its suspended sales), `held`, `bought` (unsettled purchases), `missing` and `state`."""
-    sales = waiting().filter(shortfall=OuterRef("pk")).values("shortfall")
-    owed = sales.annotate(total=Sum("trade__quantity")).values("total")
-    stock = StockCover.objects.filter(account=OuterRef("account"), instrument=OuterRef("instrument"))
     return Shortfall.objects.select_related("account", "instrument").annotate(
-        owed=whole(Subquery(owed)),
-        held=whole(Subquery(stock.values("held"))),
-        bought=whole(Subquery(stock.values("unsettled_purchases"))),
+        owed=_owed(),
+        held=_in_stock("held"),
+        bought=_in_stock("unsettled_purchases"),
         missing=Greatest(whole(F("owed") - F("held")), 0, output_field=WholeNumberField()),
         state=Case(
             When(owed=0, then=Value(State.CLOSED.value)),
@@ -50,6 +59,14 @@ def shortfalls() -> QuerySet[Any]:
 
 def shortfalls_of(user: User) -> QuerySet[Any]:
     return seen_by(user, shortfalls(), "account__member")
+
+
+def open_count(user: User) -> int:
+    """How many are in `State.OPEN`. Every page asks, and nearly always there is no case to work out."""
+    unclosed = seen_by(user, Shortfall.objects.filter(closed_at=None), "account__member")
+    if not unclosed.exists():
+        return 0
+    return unclosed.filter(GreaterThan(_owed(), _in_stock("held"))).count()
 
 
 def in_state(rows: QuerySet[Any], state: str) -> QuerySet[Any]:
@@ -82,7 +99,9 @@ def overdue(today: date | None = None) -> QuerySet[SuspendedTrade]:
 def buy_in_orders(shortfall: Shortfall) -> QuerySet[Order]:
     """The account's buy orders that are on the market, or have bought something since the shortfall arose."""
     own = Order.objects.filter(member=shortfall.account.member_id, account=shortfall.account_id, side=Side.BUY)
-    useful = Q(status=Status.OPEN) | Q(filled__gt=0, changed_at__gte=shortfall.opened_at)
+    # The place in the journal has an index, and the time has none.
+    first = Entry.objects.filter(at__gte=shortfall.opened_at).earliest("at", "seq").seq
+    useful = Q(status=Status.OPEN) | Q(filled__gt=0, changed_at__gte=shortfall.opened_at, changed_seq__gte=first)
     return own.filter(useful, instrument=shortfall.instrument_id)
 
 

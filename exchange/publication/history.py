@@ -18,7 +18,6 @@ from exchange.rules.refusal import Refusal
 from exchange.rules.units import divide_half_up
 from exchange.trading.queries import listing_order
 
-RECENT_VALUES = 20
 Period = Literal["month", "year"]
 
 
@@ -80,10 +79,10 @@ class Standing:
         return queries.change_bp(self.result) if self.result else None
 
 
-def standings(instruments: QuerySet[Instrument]) -> list[Standing]:
-    """Three queries, which read only the last few rows of each series."""
+def standings(instruments: QuerySet[Instrument], *, recent_values: int = 1) -> list[Standing]:
+    """Three queries, which read only so many of each series' last rows."""
     priced = Result.objects.filter(CURRENT, PRICED, instrument=OuterRef("pk")).order_by("-day").values("id")
-    recent = {segment.value: ArraySubquery(priced.filter(segment=segment)[:RECENT_VALUES]) for segment in Segment}
+    recent = {segment.value: ArraySubquery(priced.filter(segment=segment)[:recent_values]) for segment in Segment}
     ids = [
         (series, getattr(series.instrument, series.segment)) for series in _series_of(instruments.annotate(**recent))
     ]

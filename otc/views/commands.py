@@ -77,12 +77,8 @@ class Propose(CommandPage):
     def context(self) -> dict[str, Any]:
         member, now = self.user.member_code, clock.now()
         hours = Reference().calendar.next_session(OTC, now)
-        confirmed = queries.deals_of(member).exclude(confirmed_at=None).order_by("-id")[:_RECENT_DEALS]
-        known = {
-            deal.named_as: wording.party(deal, deal.counterparty, seen_by=member)
-            for deal in confirmed
-            if deal.proposer == member
-        }
+        named = queries.namings(member, among=_RECENT_DEALS)
+        known = {deal.named_as: wording.party(deal, deal.counterparty, seen_by=member) for deal in named}
         return {"hours": hours, "is_open": now in hours, "known": sorted(known.items())}
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:

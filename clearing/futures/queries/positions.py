@@ -106,7 +106,12 @@ def near_expiry(reference: Reference, day: date) -> list[str]:
 
 
 def obligations(reference: Reference, day: date, member: str | None = None) -> list[Obligation]:
-    shorts = [one for one in positions(reference, member=member, codes=near_expiry(reference, day)) if one.net < 0]
+    return obligations_among(reference, day, positions(reference, member=member, codes=near_expiry(reference, day)))
+
+
+def obligations_among(reference: Reference, day: date, held: Sequence[Position]) -> list[Obligation]:
+    codes = near_expiry(reference, day)
+    shorts = [one for one in held if one.net < 0 and one.instrument in codes]
     stocks = StockCover.objects.filter(instrument=PMOZE_A.code, account__in=[one.account for one in shorts])
     available = {stock.account_id: stock.totals().available for stock in stocks}
     return [

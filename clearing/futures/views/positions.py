@@ -1,6 +1,7 @@
 """Positions, margins and deliveries: a member's own, or everybody's for the staff."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -93,12 +94,20 @@ class Positions(FuturesList):
         GAIN,
     ]
 
+    @cached_property
+    def reference(self) -> Reference:
+        return Reference()
+
+    @cached_property
+    def held(self) -> list[Position]:
+        return positions.positions(self.reference, member=self.user.member_id)
+
     def rows(self) -> list[Position]:
-        return positions.positions(Reference(), member=self.user.member_id)
+        return self.held
 
     def context(self) -> dict[str, Any]:
-        reference, today, member = Reference(), clock.today(), self.user.member_id
-        owed = positions.obligations(reference, today, member)
+        reference, today, member = self.reference, clock.today(), self.user.member_id
+        owed = positions.obligations_among(reference, today, self.held)
         shown = [
             columns.code(_("Account"), "position.account"),
             columns.code(_("Series"), "position.instrument"),

@@ -17,7 +17,7 @@ from exchange.web import charts
 from exchange.web.pages import Action
 from exchange.web.tables import Table
 
-_ANNOUNCEMENTS = 4
+_ANNOUNCEMENTS, _IN_TREND = 4, 20
 
 
 def _tile(standing: history.Standing) -> dict[str, Any]:
@@ -59,7 +59,8 @@ class Front(PublicPage):
 
     def context(self) -> dict[str, Any]:
         now = clock.now()
-        priced = [one for one in history.standings(Instrument.objects.quoted_on(day_of(now))) if one.result]
+        quoted = Instrument.objects.quoted_on(day_of(now))
+        priced = [one for one in history.standings(quoted, recent_values=_IN_TREND) if one.result]
         priced.sort(key=lambda one: one.series.instrument.code != "PMOZE_A")
         groups = {
             group: [
