@@ -1,6 +1,5 @@
 """The register's facts and columns, the same on pages and in documents."""
 
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
@@ -8,7 +7,7 @@ from exchange.members import language
 from exchange.rules.refusal import Phrase
 from exchange.web import columns
 from exchange.web.columns import Column
-from exchange.web.pages import Fact
+from exchange.web.pages import Fact, url
 from registry.models import Block, Certificate, Posting
 
 UNIT = "certificate.instrument.unit"
@@ -49,7 +48,7 @@ ACCOUNT_MOVEMENT_COLUMNS = movement_columns(columns.text(_("Certificate"), "cert
 
 
 def certificate_url(certificate_id: int) -> str:
-    return reverse("certificate", args=[certificate_id])
+    return url("certificate", certificate_id)
 
 
 def certificate_facts(certificate: Certificate) -> list[Fact]:

@@ -1,9 +1,9 @@
 """The kinds of column. Each reads a row by a dotted name or a function, for the page and for an export alike."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, TypedDict, Unpack
 
 from django.utils import translation
@@ -187,10 +187,12 @@ def badge(
     def word(value: object) -> str:
         return str((labels or {}).get(value, value))
 
-    def display(value: object, _row: Any) -> str:
+    # A list has few states, and translating one costs more than the rest of its cell.
+    @lru_cache(maxsize=64, typed=True)
+    def html(value: Hashable, _language: str) -> str:
         return badge_html(word(value), (tones or {}).get(value, ""))
 
-    return _column(label, source, options, display, word=word)
+    return _column(label, source, options, lambda value, row: html(value, translation.get_language()), word=word)
 
 
 def change_html(basis_points: int) -> str:

@@ -1,7 +1,8 @@
 """The view that every page is, and the parts that pages are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, ClassVar
 from urllib.parse import urlencode, urlsplit
 
@@ -36,10 +37,16 @@ class Action:
     data: dict[str, object] = field(default_factory=dict)
 
 
-def url(name: str, *arguments: object, **query: object) -> str:
+@lru_cache(maxsize=4096, typed=True)
+def _path(name: str, *arguments: Hashable) -> str:
+    """Remembered, as reversing a row's link takes as long as writing several of its cells."""
+    return reverse(name, args=arguments)
+
+
+def url(name: str, *arguments: Hashable, **query: object) -> str:
     """A page's address, with those of the query's values that are not empty."""
-    asked = urlencode({key: value for key, value in query.items() if value})
-    return reverse(name, args=arguments) + (asked and f"?{asked}")
+    asked = {key: value for key, value in query.items() if value}
+    return _path(name, *arguments) + (f"?{urlencode(asked)}" if asked else "")
 
 
 def is_htmx(request: HttpRequest) -> bool:

@@ -20,7 +20,7 @@ from exchange.supervision.views.common import either
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage, ListPage, Table
 from otc import queries, rules
 from otc.access import DEAL_READERS, EXTRA_DEAL_READERS
@@ -38,7 +38,7 @@ _LEAD = _(
 
 
 def _url(extra: ExtraDeal) -> str:
-    return reverse("otc-extra-deal", args=[extra.id])
+    return url("otc-extra-deal", extra.id)
 
 
 class ExtraFilter(forms.FilterForm):

@@ -19,7 +19,7 @@ from exchange.trading.queries import listing_order
 from exchange.web import columns
 from exchange.web.columns import Column
 from exchange.web.navigation import Link
-from exchange.web.pages import Fact, Page
+from exchange.web.pages import Fact, Page, url
 from otc import queries, rules, wording
 from otc.access import DEAL_READERS, EXTRA_DEAL_READERS
 from otc.models import Deal, Terms
@@ -50,7 +50,7 @@ class OfDeal(Page):
 
 
 def deal_url(deal: Deal) -> str:
-    return reverse("otc-deal", args=[deal.id])
+    return url("otc-deal", deal.id)
 
 
 def rights(day: date | None = None) -> list[Instrument]:

@@ -15,7 +15,7 @@ from exchange.rules.units import Quantity, Unit
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage, ListPage
 from registry import documents, queries, wording
 from registry.access import READERS
@@ -27,7 +27,7 @@ from registry.views.holds import OnHolding, ReleaseForm, RightsForm
 
 
 def block_url(block: Block) -> str:
-    return reverse("block", args=[block.id])
+    return url("block", block.id)
 
 
 WAITING_COLUMNS = [
@@ -45,8 +45,8 @@ def decisions(role: str, block: Block) -> list[Action]:
     if role not in roles.REGISTRAR or block.status != Block.Status.BLOCKED:
         return []
     return [
-        Action(_("Redeem"), reverse("block-redeem", args=[block.id])),
-        Action(_("Release"), reverse("block-release", args=[block.id])),
+        Action(_("Redeem"), url("block-redeem", block.id)),
+        Action(_("Release"), url("block-release", block.id)),
     ]
 
 

@@ -18,7 +18,7 @@ from exchange.members.models import Account
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.web import columns, forms
 from exchange.web.columns import Column
-from exchange.web.pages import Action
+from exchange.web.pages import Action, url
 from exchange.web.tables import DetailPage, ListPage, Table
 from registry import documents, parameters, queries, wording
 from registry.access import READERS
@@ -35,9 +35,9 @@ QUANTITY_COLUMNS = [
 
 def holding_actions(role: str, holding: Holding) -> list[Action]:
     if holding.free and role in roles.MEMBERS:
-        return [Action(_("Redeem"), reverse("block-new", args=[holding.id]))]
+        return [Action(_("Redeem"), url("block-new", holding.id))]
     if holding.free and role in roles.REGISTRAR:
-        return [Action(_("Seize"), reverse("seizure-new", args=[holding.id]))]
+        return [Action(_("Seize"), url("seizure-new", holding.id))]
     return []
 
 

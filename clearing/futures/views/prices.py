@@ -27,14 +27,14 @@ from exchange.rules.units import Money, Unit
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link, user_of
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage, ListPage, Table
 
 _CACHE_SECONDS = 30
 
 
 def price_url(day: date | None, code: str) -> str | None:
-    return reverse("settlement-price", args=[day, code]) if day else None
+    return url("settlement-price", day, code) if day else None
 
 
 def _public_tabs() -> list[Link]:

@@ -55,7 +55,7 @@ class Accounts(Searchable):
         if row.kind != Account.Kind.CLIENT or self.user.role not in access.ACCOUNT_KEEPERS:
             return []
         page, name = (CloseAccount, "account-close") if row.active else (ReopenAccount, "account-reopen")
-        return [Action(page.submit, reverse(name, args=[row.code]))]
+        return [Action(page.submit, url(name, row.code))]
 
 
 class OpenAccount(OfMember, CommandPage):

@@ -21,7 +21,7 @@ from exchange.rules.refusal import Phrase
 from exchange.web import columns
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link, user_of
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage
 
 _TONES = {"waiting": "warn", "accepted": "good", "rejected": "bad"}
@@ -67,7 +67,7 @@ class Applications(Searchable):
     filter_form, searched = ApplicationFilter, ("name", "nip", "lei")
     columns = [
         columns.code(_("No."), "id"),
-        columns.text(_("Name of the firm"), "name", link=lambda row: reverse("application", args=[row.pk])),
+        columns.text(_("Name of the firm"), "name", link=lambda row: url("application", row.pk)),
         columns.code("NIP", "nip", wide=True),
         columns.text(_("Markets"), _wanted),
         columns.instant(pgettext_lazy("application", "Received"), "submitted_at", wide=True),

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import Q
-from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -17,14 +16,14 @@ from exchange.signin.links import INVITATION_DAYS
 from exchange.web import forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Fact, Page
+from exchange.web.pages import Fact, Page, url
 from exchange.web.tables import ListPage
 
 LIVE = "member staff"
 
 
 def member_url(code: str | None) -> str:
-    return reverse("member", args=[code]) if code else ""
+    return url("member", code) if code else ""
 
 
 class OfMember(Page):

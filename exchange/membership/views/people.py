@@ -31,7 +31,7 @@ from exchange.web import columns
 from exchange.web.commands import CommandPage, Done
 from exchange.web.forms import Form, TextField
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, Page
+from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage
 
 _STATES = {
@@ -41,7 +41,7 @@ _STATES = {
 }
 _TONES = {"active": "good", "invited": "warn", "revoked": "bad"}
 COLUMNS = [
-    columns.text(_("Full name"), "name", link=lambda user: reverse("user", args=[user.pk])),
+    columns.text(_("Full name"), "name", link=lambda user: url("user", user.pk)),
     columns.text(_("E-mail address"), "email", wide=True),
     columns.text(_("Role"), "get_role_display", key="role"),
     columns.day(_("Exam passed on"), "exam_passed_on", wide=True),

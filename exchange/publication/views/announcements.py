@@ -18,7 +18,7 @@ from exchange.publication.models import Announcement
 from exchange.publication.views.base import PublicPage
 from exchange.web import columns, forms
 from exchange.web.navigation import Link
-from exchange.web.pages import Action
+from exchange.web.pages import Action, url
 from exchange.web.tables import ListPage
 
 _IN_FEED = 50
@@ -39,7 +39,7 @@ def _text(texts: dict[str, str]) -> str:
 
 
 def _url(announcement: Announcement) -> str:
-    return reverse("public-announcement", args=[announcement.id])
+    return url("public-announcement", announcement.id)
 
 
 def shown(announcement: Announcement) -> Shown:
@@ -64,7 +64,7 @@ class Announcements(PublicPage, ListPage):
     ]
 
     def actions(self) -> list[Action]:
-        return [Action(gettext("Subscribe (Atom)"), f"{reverse('announcements-feed')}?lang={get_language()}")]
+        return [Action(gettext("Subscribe (Atom)"), url("announcements-feed", lang=get_language()))]
 
     def rows(self) -> QuerySet[Announcement]:
         return Announcement.objects.all()

@@ -5,13 +5,12 @@ from typing import Any
 
 from django.contrib.messages import get_messages
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.urls import reverse
 from django.utils.cache import add_never_cache_headers, get_conditional_response, set_response_etag
 
 from exchange.members.roles import ANYONE
 from exchange.rules.calendar import FIRST_DAY, LAST_DAY
 from exchange.web.navigation import user_of
-from exchange.web.pages import Page
+from exchange.web.pages import Page, url
 
 
 class PublicPage(Page):
@@ -45,8 +44,8 @@ def day_in_path(text: str) -> date:
 
 
 def day_url(day: date) -> str:
-    return reverse("results-day", args=[day])
+    return url("results-day", day)
 
 
 def index_url(name: str) -> str:
-    return reverse("index", args=[name])
+    return url("index", name)

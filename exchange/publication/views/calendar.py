@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.urls import reverse
 from django.utils.dates import MONTHS, MONTHS_3
 from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
@@ -21,7 +20,7 @@ from exchange.rules.calendar import DAY, FIRST_DAY, LAST_DAY, days, holidays_of
 from exchange.rules.refusal import Refusal
 from exchange.web import columns, exports
 from exchange.web.navigation import Link
-from exchange.web.pages import Action
+from exchange.web.pages import Action, url
 
 _EXPIRY_MONTHS = (5, 11)
 _SUBSCRIBED_BEFORE, _SUBSCRIBED_AHEAD = timedelta(days=31), timedelta(days=380)
@@ -44,7 +43,7 @@ class _Day:
 
 
 def _month_url(year: int, month: int) -> str:
-    return reverse("public-calendar-month", args=[year, month])
+    return url("public-calendar-month", year, month)
 
 
 def _year(text: object) -> int:
@@ -81,7 +80,7 @@ class MonthPage(PublicPage):
         return gettext("Trading calendar: %(month)s") % {"month": month.lower() if language.is_polish() else month}
 
     def actions(self) -> list[Action]:
-        return [Action(gettext("Add to your calendar (iCalendar)"), f"{reverse('ical')}?lang={get_language()}")]
+        return [Action(gettext("Add to your calendar (iCalendar)"), url("ical", lang=get_language()))]
 
     def tabs(self) -> list[Link]:
         year = self.first.year

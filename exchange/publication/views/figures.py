@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext, pgettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -15,8 +14,9 @@ from exchange.publication.models import Result, Segment
 from exchange.publication.views.base import day_url, index_url
 from exchange.rules.markets import OTC, RPM, RTPM
 from exchange.rules.units import Unit, scaled
-from exchange.web import columns
+from exchange.web import columns, markup
 from exchange.web.columns import Column
+from exchange.web.pages import url
 
 _UNIT = "instrument.unit"
 
@@ -43,9 +43,11 @@ def marks(result: Result) -> str:
 
 def marked(column: Column, result_of: Callable[[Any], Result] = lambda row: row) -> Column:
     """The column with a badge on a result that was corrected or imported. It comes first, so that digits line up."""
-    return replace(
-        column, display=lambda value, row: format_html("{} {}", marks(result_of(row)), column.display(value, row))
-    )
+
+    def display(value: Any, row: Any) -> str:
+        return SafeString(f"{marks(result_of(row))} {markup.escaped(column.display(value, row))}")
+
+    return replace(column, display=display)
 
 
 def change(source: Callable[[Any], int | None]) -> Column:
@@ -58,7 +60,7 @@ def hidden(*shown: Column) -> list[Column]:
 
 
 def _working_url(result: Result) -> str:
-    return reverse("settlement-price", args=[result.day, result.instrument_id])
+    return url("settlement-price", result.day, result.instrument_id)
 
 
 DAY = columns.day(_("Date"), "day", key="date", link=lambda result: day_url(result.day))

@@ -19,7 +19,7 @@ from exchange.signin import operations, queries
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Page
+from exchange.web.pages import Action, Page, url
 from exchange.web.tables import ListPage
 
 _STATES = {"unread": pgettext_lazy("notice", "Unread"), "read": pgettext_lazy("notice", "Read")}
@@ -39,7 +39,7 @@ class Inbox(ListPage):
     empty = _("You have no notices. Those about your deals, orders and rights will appear here.")
     filter_form, lookups = NoticeFilter, {"since": "at__date__gte", "until": "at__date__lte"}
     columns = [
-        columns.text(_("Subject"), lambda row: worded(row.subjects), link=lambda row: reverse("notice", args=[row.pk])),
+        columns.text(_("Subject"), lambda row: worded(row.subjects), link=lambda row: url("notice", row.pk)),
         columns.text(pgettext_lazy("notice", "Text"), lambda row: worded(row.bodies), wide=True),
         columns.instant(_("Time"), "at", wide=True),
         columns.badge(

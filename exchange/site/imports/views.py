@@ -28,7 +28,7 @@ from exchange.site.imports.stages import Repeated
 from exchange.web import columns
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, Page, go_to
+from exchange.web.pages import Action, Fact, Page, go_to, url
 from exchange.web.tables import DetailPage, ListPage, Table
 
 State = Import.State
@@ -38,7 +38,7 @@ _STATUS = columns.badge(_("Status"), "status", labels=dict(State.choices), tones
 
 
 def _url(one: Import) -> str:
-    return reverse("import", args=[one.id])
+    return url("import", one.id)
 
 
 def _sender(one: Import) -> str:
@@ -174,10 +174,10 @@ class Preview(DetailPage):
         discard = Action(_("Discard"), reverse("import-discard", args=[one.id]), post=True)
         if one.status != State.READY:
             return [discard]
-        url = reverse("import-confirm", args=[one.id])
+        save = url("import-confirm", one.id)
         if one.repeats:
-            return [Action(_("Save the same rows again"), url, True, "danger", {"again": "true"}), discard]
-        return [Action(_("Place all orders") if one.member_id else _("Save all rows"), url, True, "primary"), discard]
+            return [Action(_("Save the same rows again"), save, True, "danger", {"again": "true"}), discard]
+        return [Action(_("Place all orders") if one.member_id else _("Save all rows"), save, True, "primary"), discard]
 
     def facts(self) -> list[Fact]:
         one = self.one

@@ -1,5 +1,7 @@
 """Market makers' agreements, the times at which they need not quote, and how they did."""
 
+from functools import cached_property
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
@@ -29,8 +31,9 @@ class Agreement(models.Model):
     started_at = models.DateTimeField(null=True)
     ended_at = models.DateTimeField(null=True)
 
-    @property
+    @cached_property
     def instrument_codes(self) -> list[str]:
+        """A list's query gives them with each row."""
         return sorted(instrument.code for instrument in self.instruments.all())
 
 

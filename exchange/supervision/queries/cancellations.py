@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 
 from django.db.models import Prefetch, Q, QuerySet
 
@@ -126,7 +127,7 @@ class SeenRequest:
     def is_whole(self) -> bool:
         return self.is_staff or self.is_own
 
-    @property
+    @cached_property
     def items(self) -> list[RequestedTrade]:
         return [one for one in self.request.items.all() if self.is_whole or one.other_party_id == self.user.member_id]
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from django.db.models import Q, QuerySet
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db.models import OuterRef, Q, QuerySet
 
 from exchange.markets import clock
 from exchange.markets.models import Entry
@@ -20,7 +21,9 @@ Verdict = ComplianceReport.Verdict
 
 
 def _all_agreements() -> QuerySet[Agreement]:
-    return Agreement.objects.select_related("member").prefetch_related("instruments")
+    covered = Agreement.instruments.through.objects.filter(agreement=OuterRef("pk")).order_by("instrument")
+    codes = ArraySubquery(covered.values("instrument"))
+    return Agreement.objects.select_related("member").annotate(instrument_codes=codes)
 
 
 def agreements_seen_by(user: User) -> QuerySet[Agreement]:

@@ -1,7 +1,7 @@
 """Requests to cancel erroneous trades."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from django import forms as django_forms
@@ -73,6 +73,8 @@ class Requests(ListPage):
         return queries.with_status(self.user, rows, value) if name == "status" else super().narrow(rows, name, value)
 
     def get_columns(self) -> Sequence[columns.Column]:
+        # All of a row's columns ask in turn.
+        @lru_cache(maxsize=1)
         def seen(request: CancellationRequest) -> SeenRequest:
             return SeenRequest(request, self.user)
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from django import forms as django_forms
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from exchange.markets import clock
@@ -13,6 +12,7 @@ from exchange.members.models import Member
 from exchange.rules.units import MAX_ID
 from exchange.trading.queries import listing_order, quotes
 from exchange.web import columns, forms
+from exchange.web.pages import url
 
 Choices = list[tuple[str, str]]
 
@@ -20,7 +20,7 @@ Choices = list[tuple[str, str]]
 def link_to(url_name: str, attribute: str = "pk") -> Callable[[Any], str | None]:
     def link(row: Any) -> str | None:
         key = columns.read(row, attribute)
-        return None if key is None else reverse(url_name, args=[key])
+        return None if key is None else url(url_name, key)
 
     return link
 
