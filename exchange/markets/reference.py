@@ -5,6 +5,7 @@ from functools import cached_property
 
 from exchange.markets.models import Appointment, Instrument, MarketMaker, ParameterValue, SessionChange, Suspension
 from exchange.markets.parameters import Parameter
+from exchange.members.keys import Recent
 from exchange.members.models import Account, Admission, Member
 from exchange.rules.calendar import Calendar, Session
 from exchange.rules.refusal import Refusal
@@ -29,6 +30,11 @@ class Reference:
     @cached_property
     def accounts(self) -> dict[str, Account]:
         return {one.code: one for one in Account.objects.order_by("code")}
+
+    @cached_property
+    def keys(self) -> Recent:
+        """A revocation empties it. Its own short memory covers one made by hand in the database."""
+        return Recent()
 
     @cached_property
     def admissions(self) -> set[tuple[str, str]]:

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 from django.conf import settings
@@ -14,24 +15,22 @@ from django.db import InterfaceError, OperationalError
 from django.utils import translation
 
 from exchange.markets.sequencer import standing_alone, take_turn
-from exchange.markets.turn import VenueBusy
-from exchange.members.models import User
+from exchange.markets.turn import Turn, VenueBusy
 
 Result = TypeVar("Result")
 
 
 @dataclass(eq=False)
 class _Waiting:
-    by: User
-    command: Callable[[], Any]
+    command: Callable[[Turn], Any]
     language: str | None = field(default_factory=translation.get_language)
     outcome: Future[Any] = field(default_factory=Future)
 
-    def run(self) -> Any:
+    def run(self, turn: Turn) -> Any:
         if translation.get_language() == self.language:
-            return self.command()
+            return self.command(turn)
         with translation.override(self.language):
-            return self.command()
+            return self.command(turn)
 
 
 class Gathering:
@@ -40,12 +39,13 @@ class Gathering:
         self._serving = False
         self._changed = threading.Condition()
 
-    def run(self, by: User, command: Callable[[], Result]) -> Result:
-        """Run an operation that refuses before it writes, and has no effect outside the database.
+    def run(self, command: Callable[[Turn], Result]) -> Result:
+        """Run a command that refuses before it writes, and has no effect outside the database.
 
-        It may run in another thread, and run again if its turn is rolled back. Do not call this inside a turn.
+        It begins by passing the turn to its author. It may run in another thread, and run again if its turn is
+        rolled back. Do not call this inside a turn.
         """
-        mine = _Waiting(by, command)
+        mine = _Waiting(command)
         if group := self._lead_or_join(mine):
             try:
                 _serve(group)
@@ -76,37 +76,24 @@ class Gathering:
 
 
 def _serve(group: list[_Waiting]) -> None:
-    for one, result in zip(group, _together(group) or map(_alone, group), strict=True):
+    for one, result in zip(group, _results(group), strict=True):
         if isinstance(result, Exception):
             one.outcome.set_exception(result)
         else:
             one.outcome.set_result(result)
 
 
-def _together(group: list[_Waiting]) -> list[Any] | None:
-    """Each command's result or error. None if nothing was done, and each should have a turn of its own."""
-    if len(group) == 1:
-        return None
-    results = []
+def _results(group: list[_Waiting]) -> list[Any]:
+    """Each command's result or error."""
     try:
         with take_turn(None) as turn:
-            for one in group:
-                turn.pass_to(one.by)
-                results.append(standing_alone(turn, one.run))
-    except (OperationalError, InterfaceError) as outage:
-        # The commit may have happened, so nothing may run again.
-        return [outage] * len(group)
-    except Exception:
-        # One command's fault is not the others'. It will raise this again by itself.
-        return None
-    return results
-
-
-def _alone(one: _Waiting) -> Any:
-    try:
-        return one.run()
+            return [standing_alone(turn, partial(one.run, turn)) for one in group]
     except Exception as error:
-        return error
+        # With the database in trouble the commit may have happened, so nothing may run again.
+        if len(group) == 1 or isinstance(error, OperationalError | InterfaceError):
+            return [error] * len(group)
+    # All was rolled back, and one command's fault is not the others'.
+    return [result for one in group for result in _results([one])]
 
 
 gathering = Gathering()

@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+import time
 
 from django.db import DEFAULT_DB_ALIAS
 
@@ -35,3 +36,25 @@ def find(secret: str) -> ApiKey | None:
     key = ApiKey.from_db(DEFAULT_DB_ALIAS, _KEY, row[: len(_KEY)])
     key.user = User.from_db(DEFAULT_DB_ALIAS, _USER, row[len(_KEY) :])
     return key
+
+
+class Recent:
+    """The keys that were found in force within the last second. It never holds more than have been issued."""
+
+    SECONDS = 1.0
+
+    def __init__(self) -> None:
+        self._found: dict[str, tuple[float, ApiKey]] = {}
+
+    def find(self, secret: str) -> ApiKey | None:
+        asked_at = time.monotonic()
+        if key := find(secret):
+            self._found[key.digest] = asked_at, key
+        else:
+            self._found.pop(digest(secret), None)
+        return key
+
+    def recall(self, secret: str) -> ApiKey | None:
+        """Without asking the database."""
+        asked_at, key = self._found.get(digest(secret), (0.0, None))
+        return key if time.monotonic() - asked_at < self.SECONDS else None

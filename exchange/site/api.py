@@ -12,7 +12,7 @@ from rest_framework import serializers
 from exchange.rules.refusal import Refusal
 from exchange.site.sandbox import operations
 from exchange.web.api import Call, endpoint, fields
-from exchange.web.api.views import bearer
+from exchange.web.api.callers import bearer
 
 MAX_MEMBERS = 1000
 

@@ -2,19 +2,24 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 from django.db import OperationalError, connection
 from django.test import Client
+from django.utils import timezone
 
 from exchange.markets import sharing
 from exchange.markets.models import Entry
-from exchange.markets.sequencer import sequenced
 from exchange.markets.turn import VenueBusy
+from exchange.members import keys
+from exchange.members.models import ApiKey
+from exchange.membership.operations import api_keys, users
 from exchange.rules.refusal import Refusal
 from exchange.trading.models import Order
 from exchange.trading.operations import orders
 from tests.support.exchange import GREEN, TUE
+from tests.support.membership import join
 
 
 @pytest.fixture
@@ -28,7 +33,7 @@ def gathered(*calls, hold_to_the_end=False):
     """Make the calls wait in this order behind another command. Gives each one's result or error."""
     inside, release = threading.Event(), threading.Event()
 
-    def hold():
+    def hold(_turn):
         inside.set()
         release.wait(30)
 
@@ -41,7 +46,7 @@ def gathered(*calls, hold_to_the_end=False):
             connection.close()
 
     with ThreadPoolExecutor(len(calls) + 1) as threads:
-        threads.submit(outcome, partial(sharing.gathering.run, None, hold))
+        threads.submit(outcome, partial(sharing.gathering.run, hold))
         assert inside.wait(30)
         outcomes, deadline = [], time.monotonic() + 30
         for call in calls:
@@ -65,14 +70,14 @@ def selling(ex, who, then=lambda: None):
     """A command that places an order, and then does something else in its turn."""
     user = ex.user(who)
 
-    def command():
-        with sequenced(user):
-            terms = {"instrument": GREEN, "side": "sell", "quantity": 1, "price_grosze": 3000, "validity": "gte"}
-            placed = orders.place_order(by=user, **terms)
-            then()
-            return placed
+    def command(turn):
+        turn.pass_to(user)
+        terms = {"instrument": GREEN, "side": "sell", "quantity": 1, "price_grosze": 3000, "validity": "gte"}
+        placed = orders.place_order(by=user, **terms)
+        then()
+        return placed
 
-    return partial(sharing.gathering.run, user, command)
+    return partial(sharing.gathering.run, command)
 
 
 def commits_of_orders():
@@ -152,3 +157,30 @@ def test_a_command_that_waits_too_long_is_given_up_and_never_runs(ex, settings):
     (outcome,) = gathered(selling(ex, "A"), hold_to_the_end=True)
     assert isinstance(outcome, VenueBusy)
     assert ex.buy("B", 100, "30.00")["filled"] == 0
+
+
+REVOCATIONS = {
+    "the key": lambda board, user: api_keys.revoke_key(by=board, key_id=user.api_keys.get().pk, reason="leaked"),
+    "the user": lambda board, user: users.revoke_user(by=board, user_id=user.pk, reason="left"),
+    "its role": lambda board, user: users.change_user(by=board, user_id=user.pk, role="holder", reason="moved"),
+}
+
+
+@pytest.mark.parametrize("quantity", [10, "malformed"])
+@pytest.mark.parametrize("revoke", REVOCATIONS.values(), ids=REVOCATIONS)
+def test_a_remembered_key_stops_at_once_when_it_is_revoked(ex, monkeypatch, revoke, quantity):
+    monkeypatch.setattr(keys.Recent, "SECONDS", 3600)
+    user = join(ex, "colleague", "broker", "A", licence_number="1")
+    assert order(ex, "colleague", "sell", **{"Idempotency-Key": "k"})().status_code == 201
+    revoke(ex.user("board"), user)
+    assert order(ex, "colleague", "sell", quantity, **{"Idempotency-Key": "k"})().status_code == 401
+    assert Entry.objects.filter(kind__startswith="order.").count() == 1
+
+
+def test_a_key_that_is_revoked_by_hand_stops_once_its_second_is_over(ex, monkeypatch):
+    wall = SimpleNamespace(monotonic=lambda: 1000.0)
+    monkeypatch.setattr(keys, "time", wall)
+    assert order(ex, "A", "sell")().status_code == 201
+    ApiKey.objects.update(revoked_at=timezone.now())
+    wall.monotonic = lambda: 1001.0
+    assert order(ex, "A", "sell")().status_code == 401

@@ -63,5 +63,5 @@ def revoke_key(*, by: User, key_id: int, reason: str = "") -> ApiKey:
         key.revoked_at = timezone.now()
         key.save(update_fields=["revoked_at"])
         record(turn, "key.revoked", key.user, key=key.pk, reason=reason)
-        turn.concerns_everyone()
+        turn.reference_changed()
         return key

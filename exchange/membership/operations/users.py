@@ -193,3 +193,4 @@ def _require_successor(leaving: User, *, new_role: str = "") -> None:
 def _revoke_keys(turn: Turn, user: User) -> None:
     if count := user.api_keys.filter(revoked_at=None).update(revoked_at=timezone.now()):
         record(turn, "key.revoked", user, keys=count)
+        turn.reference_changed()

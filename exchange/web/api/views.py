@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 import operator
+from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar
 
@@ -17,11 +18,10 @@ from rest_framework.views import APIView
 
 from exchange.markets import sharing
 from exchange.markets.sequencer import MAX_KEY_LENGTH, Reply, once
-from exchange.members import keys
+from exchange.markets.turn import Turn
 from exchange.members.models import User
-from exchange.members.roles import NOBODY
 from exchange.rules.refusal import Refusal
-from exchange.web.api import refusals
+from exchange.web.api import callers, refusals
 from exchange.web.api.endpoints import Call, Download, Endpoint
 from exchange.web.api.fields import DayField
 from exchange.web.api.paging import Paging, page
@@ -38,15 +38,6 @@ def respond(status: int, body: Any) -> HttpResponse:
 @csrf_exempt
 def no_such_call(request: HttpRequest) -> HttpResponse:
     return respond(404, {"code": "not_found", "message": "There is no such call. Paths have no trailing slash."})
-
-
-def bearer(request: HttpRequest) -> str | None:
-    """The key that a request carries, or None if it has no `Authorization`."""
-    header = request.META.get("HTTP_AUTHORIZATION")
-    if header is None:
-        return None
-    scheme, _, secret = header.partition(" ")
-    return str(secret.strip()) if scheme.lower() == "bearer" else ""
 
 
 class EndpointView(APIView):
@@ -73,7 +64,14 @@ class EndpointView(APIView):
             response = respond(405, {"code": "method_not_allowed", "message": gettext("This path has no such method.")})
             response["Allow"] = ", ".join(self.endpoints)
             return response
-        caller = _caller(request, endpoint)
+        if endpoint.shares_turn and (recalled := callers.recall(request, endpoint)):
+            try:
+                return _command(request, endpoint, recalled, values)
+            except (Refusal, exceptions.ValidationError):
+                # A key that has just been revoked is told that first, as on any other call.
+                callers.identify(request, endpoint)
+                raise
+        caller = callers.identify(request, endpoint)
         if "day" in values:
             values["day"] = _day(values["day"])
         if endpoint.method == "GET":
@@ -86,23 +84,6 @@ def _day(text: str) -> Any:
         return _DAY.run_validation(text)
     except exceptions.ValidationError as error:
         raise exceptions.ValidationError({"day": error.detail}) from None
-
-
-def _caller(request: HttpRequest, endpoint: Endpoint) -> User | None:
-    if endpoint.guard:
-        endpoint.guard(request)
-        return None
-    secret = bearer(request)
-    if secret is None and NOBODY in endpoint.roles:
-        return None
-    key = keys.find(secret) if secret else None
-    if key is None:
-        raise Refusal("unauthenticated", "Send a valid API key as `Authorization: Bearer KEY`.")
-    if key.user.role not in endpoint.roles:
-        raise Refusal("forbidden", "The role %(role)s cannot make this call.", role=key.user.role)
-    if key.read_only and endpoint.method != "GET":
-        raise Refusal("forbidden", "This key is read-only.")
-    return key.user
 
 
 def _read(request: HttpRequest, endpoint: Endpoint, caller: User | None, values: dict[str, Any]) -> HttpResponseBase:
@@ -121,7 +102,7 @@ def _command(request: HttpRequest, endpoint: Endpoint, caller: User | None, valu
     body = {**request.POST.dict(), **request.FILES.dict()} if endpoint.uploads else _json_body(request)
     call = Call(request, caller, endpoint.reader.run_validation(body))
     handle = partial(endpoint.handler, call, **values)
-    in_turn = partial(sharing.gathering.run, caller) if endpoint.shares_turn and caller else operator.call
+    in_turn = partial(_in_shared_turn, endpoint, call) if endpoint.shares_turn else operator.call
     key = request.META.get("HTTP_IDEMPOTENCY_KEY")
     if key is None or caller is None:
         return respond(endpoint.status, endpoint.writer.to_representation(in_turn(handle)))
@@ -144,6 +125,15 @@ def _command(request: HttpRequest, endpoint: Endpoint, caller: User | None, valu
     if repeated:
         response["Idempotent-Replayed"] = "true"
     return response
+
+
+def _in_shared_turn(endpoint: Endpoint, call: Call, command: Callable[[], Any]) -> Any:
+    def as_caller(turn: Turn) -> Any:
+        call.caller = callers.confirm(call.request, endpoint, turn)
+        turn.pass_to(call.caller)
+        return command()
+
+    return sharing.gathering.run(as_caller)
 
 
 def _digest_of_upload(upload: Any) -> str:
