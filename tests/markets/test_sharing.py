@@ -184,3 +184,11 @@ def test_a_key_that_is_revoked_by_hand_stops_once_its_second_is_over(ex, monkeyp
     ApiKey.objects.update(revoked_at=timezone.now())
     wall.monotonic = lambda: 1001.0
     assert order(ex, "A", "sell")().status_code == 401
+
+
+def test_an_order_that_waits_behind_its_keys_revocation_is_refused(ex):
+    revoke = partial(REVOCATIONS["the key"], ex.user("board"), ex.user("A"))
+    before, _key, after = gathered(
+        order(ex, "A", "sell"), partial(sharing.gathering.run, lambda _turn: revoke()), order(ex, "A", "sell")
+    )
+    assert (before.status_code, after.status_code, Order.objects.count()) == (201, 401, 1)
