@@ -4,6 +4,7 @@ from html import unescape
 
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils.html import strip_tags
 
 from tests.support.browser import PHONE, assert_accessible, client_for
 from tests.support.exchange import MAY, NOV, THU, TUE
@@ -100,3 +101,15 @@ def test_the_board_replaces_a_price_and_the_operator_closes_a_member_out(rtpm, v
     public = visit(None, f"/futures/prices/{THU}/{MAY}", size=PHONE)
     public.get_by_text("The board replaced it with 98.50 PLN. Reason: <b>Thin</b>").wait_for()
     assert_accessible(public)
+
+
+def test_the_trading_screen_shows_the_members_own_position_in_its_series(rtpm):
+    rtpm.trade("A", "B", 3, "101.00", MAY)
+
+    def panel(who, code):
+        text = client_for(rtpm.user(who)).get(f"/trade/{code}/own").text
+        return " ".join(strip_tags(text.partition("Net position")[2].replace("><", "> <")).split())
+
+    assert panel("A", MAY) == "3 contr. Gain or loss −3,000.00 PLN"
+    assert panel("B", MAY) == "−3 contr. Gain or loss 3,000.00 PLN"
+    assert panel("C", MAY) == panel("A", NOV) == "0 contr."

@@ -12,11 +12,13 @@ from exchange.members.models import Account, Admission
 from exchange.members.roles import BROKERS
 from exchange.rules.calendar import day_of
 from exchange.rules.instruments import PMOZE_A
+from exchange.rules.margin import Position
 from exchange.rules.orders import LIVE
 from exchange.rules.units import MILLI, Money, Unit, value_milli
 from exchange.trading import labels, queries, tape
 from exchange.trading.views.market import MarketView, watch_row
 from exchange.trading.views.ticket import Ticket
+from exchange.web.discovery import declared
 from exchange.web.pages import Page, go_to
 
 MOST_ORDERS, MOST_FILLS = 100, 30
@@ -34,6 +36,11 @@ class OpenScreen(Page):
             quoted = (quote.instrument for quote in queries.quotes(clock.today()))
             code = next((instrument.code for instrument in quoted if instrument.market in markets), code)
         return go_to(request, reverse("trade", args=[code]))
+
+
+def _positions(member: str, series: str) -> list[Position]:
+    """The clearing house keeps them, and trading does not import it."""
+    return [position for find in declared("screen", "POSITIONS") for position in find(member, series)]
 
 
 class OwnPanels(Page):
@@ -73,6 +80,7 @@ class OwnPanels(Page):
             "spare_grosze": Money.rounded_down(cash.spare_milli).grosze,
             "used_percent": min(100, max(0, cash.required_milli * 100 // (limit_milli or 1))),
             "stocks": queries.stocks_of(list(accounts), instrument.code) if instrument.rules.checks_holdings else {},
+            "positions": _positions(member, instrument.code) if instrument.rules.futures else [],
         }
 
 
