@@ -1,6 +1,6 @@
 """The kinds of column. Each reads a row by a dotted name or a function, for the page and for an export alike."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, lru_cache
@@ -116,6 +116,14 @@ def _with_unit(name: Callable[[Any], str]) -> Callable[[Any, Any], str]:
 
 def text(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:
     return _column(label, source, options, lambda value, row: value, lambda value, row: language.figure(value))
+
+
+def choice(
+    label: StrOrPromise, source: Source, choices: Iterable[tuple[Any, StrOrPromise]], **options: Unpack[Options]
+) -> Column:
+    """A code in words, in every export too. Django's `get_FOO_display` would translate all choices for each row."""
+    words = dict(choices)
+    return _column(label, source, options, convert=lambda value, row: str(words.get(value, value)))
 
 
 def code(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> Column:

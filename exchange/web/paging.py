@@ -23,6 +23,10 @@ class Window:
     after: str = ""
 
 
+def _damaged() -> Refusal:
+    return Refusal("invalid", "This link to a page of the list is damaged. Open the list again.")
+
+
 def _position(row: Any, ordering: Sequence[str]) -> list[str]:
     names = [name.lstrip("-") for name in ordering]
     return [str(row[name] if isinstance(row, dict) else read(row, name.replace("__", "."))) for name in names]
@@ -46,7 +50,7 @@ def window(rows: Rows, ordering: Sequence[str], size: int, *, after: str = "", b
         try:
             wanted = wanted.filter(_beyond(way, signer.unsign_object(cursor)))
         except (signing.BadSignature, ValidationError, ValueError):
-            raise Refusal("invalid", "This link to a page of the list is damaged. Open the list again.") from None
+            raise _damaged() from None
     found = list(wanted[: size + 1])
     more, found = len(found) > size, found[:size]
     if cursor and (not found or (before and not more)):
@@ -57,6 +61,16 @@ def window(rows: Rows, ordering: Sequence[str], size: int, *, after: str = "", b
         found.reverse()
     first, last = (signer.sign_object(_position(row, ordering)) for row in (found[0], found[-1]))
     return Window(found, first if cursor else "", last if more or before else "")
+
+
+def part(rows: list[Any], size: int, *, after: str = "", before: str = "") -> Window:
+    """One page of rows that are in memory. A cursor is the place at which a page starts."""
+    cursor = before or after or "0"
+    if not (cursor.isascii() and cursor.isdecimal() and len(cursor) < 10):
+        raise _damaged()
+    start = int(cursor) if int(cursor) < len(rows) else 0
+    end = start + size
+    return Window(rows[start:end], str(max(0, start - size)) if start else "", str(end) if end < len(rows) else "")
 
 
 def every(rows: Rows, ordering: Sequence[str]) -> Iterator[Any]:

@@ -26,7 +26,7 @@ _NOTHING_YET = gettext_lazy("There is nothing here yet.")
 
 @dataclass(frozen=True)
 class Table:
-    """A queryset is paged by `ordering`; any other rows are shown whole. Tables on one page differ in `name`."""
+    """A queryset is paged by `ordering`; other rows only with `paged`. Tables on one page differ in `name`."""
 
     columns: Sequence[Column]
     rows: Iterable[Any]
@@ -38,6 +38,7 @@ class Table:
     page_size: int = 50
     # Whether to offer downloads, which the page must then answer: list and detail pages do.
     exportable: bool = True
+    paged: bool = False
 
     def parameter(self, name: str) -> str:
         return f"{self.name}-{name}" if self.name else name
@@ -48,9 +49,11 @@ class Table:
 
     def context(self, request: HttpRequest) -> dict[str, Any]:
         after, before = self.parameter("after"), self.parameter("before")
+        cursors = {"after": request.GET.get(after, ""), "before": request.GET.get(before, "")}
         if isinstance(self.rows, QuerySet):
-            cursors = {"after": request.GET.get(after, ""), "before": request.GET.get(before, "")}
             window = paging.window(self.rows, self.ordering, self.page_size, **cursors)
+        elif self.paged:
+            window = paging.part(list(self.rows), self.page_size, **cursors)
         else:
             window = paging.Window(list(self.rows))
 

@@ -22,7 +22,7 @@ from exchange.web.pages import Action, url
 from exchange.web.tables import DetailPage, ListPage, Table
 from registry import documents, parameters, queries, wording
 from registry.access import READERS
-from registry.models import Holding
+from registry.models import Certificate, Holding
 from registry.views.filters import LOOKUPS, RightsFilter
 
 # So many rows need no filters, which on a phone would push them off the screen.
@@ -59,7 +59,9 @@ class Holdings(ListPage):
             columns.text(_("Certificate"), "certificate.number", key="certificate", link=link),
             columns.code(_("Instrument"), "certificate.instrument_id", key="instrument"),
             columns.code(_("Account"), "account_id", key="account"),
-            columns.text(_("Source of energy"), "certificate.get_source_display", key="source", wide=True),
+            columns.choice(
+                _("Source of energy"), "certificate.source", Certificate.Source.choices, key="source", wide=True
+            ),
             columns.day(_("Date of issue"), "certificate.issued_on", key="issued_on", wide=True),
             *QUANTITY_COLUMNS,
         ]
@@ -146,6 +148,7 @@ class Statement(DetailPage):
                 title=say(Phrase("Holdings at the end of %(day)s", day=last)),
                 name="holdings",
                 empty=_("The account held no rights."),
+                paged=True,
             ),
             Table(
                 wording.ACCOUNT_MOVEMENT_COLUMNS,

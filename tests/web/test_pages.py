@@ -18,6 +18,7 @@ from exchange.web.pages import Action
 from exchange.web.pdf import Document
 from exchange.web.tables import Table
 from tests.support.browser import client_for
+from tests.support.exchange import refusal
 from tests.web.pages import COLUMNS, pay, payments
 
 
@@ -119,6 +120,16 @@ def test_paging_passes_every_row_once_in_both_directions(broker):
     assert [notes for notes, _url in forward] == ["654", "321", "0"]
     assert [notes for notes, _url in walk(forward[-1][1], "prev")] == ["0", "321", "654"]
     assert broker.get("/t/payments?after=damaged").status_code == 400
+
+
+def test_rows_in_memory_are_paged_by_place():
+    rows = list("abcde")
+    assert paging.part(rows, 2) == paging.part(rows, 2, after="5") == paging.Window(["a", "b"], "", "2")
+    assert paging.part(rows, 2, before="2") == paging.Window(["c", "d"], "0", "4")
+    assert paging.part(rows, 2, after="4") == paging.Window(["e"], "2", "")
+    for cursor in ("-1", "²", "9" * 5000):
+        with refusal("invalid"):
+            paging.part(rows, 2, after=cursor)
 
 
 def test_filters(broker):

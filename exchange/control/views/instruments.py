@@ -164,7 +164,7 @@ class InstrumentPage(AboutInstrument, DetailPage):
             return []
         changes = [
             columns.instant(_("Changed at"), "at"),
-            columns.text(_("Band"), "get_band_display", key="band"),
+            columns.choice(_("Band"), "band", BandChange.Band.choices),
             columns.code(_("Width"), lambda one: band_in_words(True, one.width_bp, None)),
             columns.instant(_("Until"), lambda one: one.ended_at or one.until),
             columns.yes_no(_("Extreme conditions"), "extreme", wide=True),

@@ -50,7 +50,7 @@ IN_FORCE_COLUMNS = [
     columns.instant(_("Suspended at"), "started_at", wide=True),
     columns.instant(_UNTIL, "until"),
     columns.text(_("Reason"), "reason"),
-    columns.text(_("Asked for by"), lambda one: dict(Requester.choices).get(one.requested_by), wide=True),
+    columns.choice(_("Asked for by"), lambda one: one.requested_by or None, Requester.choices, wide=True),
 ]
 
 

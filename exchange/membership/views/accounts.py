@@ -36,7 +36,7 @@ class Accounts(Searchable):
     columns = [
         columns.code(_("Account code"), "code"),
         columns.code(_("Member"), "member_id", link=lambda row: member_url(row.member_id), key="member"),
-        columns.text(_("Kind"), "get_kind_display", key="kind"),
+        columns.choice(_("Kind"), "kind", Account.Kind.choices),
         columns.text(_("Client's name"), "name"),
         columns.code(_("Client's member code"), "client_id", key="client", wide=True),
         columns.badge(_("Status"), "active", labels=_STATES, tones={True: "good"}),

@@ -43,7 +43,7 @@ _TONES = {"active": "good", "invited": "warn", "revoked": "bad"}
 COLUMNS = [
     columns.text(_("Full name"), "name", link=lambda user: url("user", user.pk)),
     columns.text(_("E-mail address"), "email", wide=True),
-    columns.text(_("Role"), "get_role_display", key="role"),
+    columns.choice(_("Role"), "role", Role.choices),
     columns.day(_("Exam passed on"), "exam_passed_on", wide=True),
     columns.text(_("Securities broker's licence number"), "licence_number", export_only=True),
     columns.text(_("Grounds for an exemption from the licence"), "licence_exemption", export_only=True),

@@ -53,7 +53,7 @@ class Annulments(ListPage):
     columns = [
         columns.code(_("No."), "id", link=link_to("annulment")),
         columns.instant(_("Time"), "at"),
-        columns.text(_("Kind"), "get_kind_display", key="kind"),
+        columns.choice(_("Kind"), "kind", Annulment.Kind.choices),
         columns.code(_("Instrument"), "instrument_id", key="instrument"),
         columns.number(_("Trades"), "trade_count"),
         columns.number(_("Orders removed"), "removed_orders", wide=True),

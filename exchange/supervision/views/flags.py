@@ -28,7 +28,7 @@ _TONES = {"open": "warn"}
 COLUMNS = [
     columns.code(_("No."), "id", link=link_to("flag")),
     columns.day(_("Day"), "day"),
-    columns.text(_("Kind"), "get_kind_display", key="kind"),
+    columns.choice(_("Kind"), "kind", Flag.Kind.choices),
     columns.code(_("Instrument"), "instrument_id", key="instrument"),
     columns.text(_("Members"), lambda flag: ", ".join(filter(None, [flag.member_id, flag.counterparty_id]))),
     columns.text(_("Details"), queries.summary, wide=True),
