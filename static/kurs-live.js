@@ -5,7 +5,6 @@
   const SILENCE_MS = 10000;
   const root = document.documentElement;
   const all = (selector) => [...document.querySelectorAll(selector)];
-  const tell = (target, name, detail) => target.dispatchEvent(new CustomEvent(name, { bubbles: true, detail }));
   const keyOf = (node) => node.getAttribute?.("id") || node.dataset?.key || "";
   const refreshing = new Map();
   let source, sourceUrl, retry, watchdog, clock;
@@ -54,7 +53,7 @@
     htmx.process(element);
     tick();
     if (source) connect();
-    tell(element, "kurs:updated");
+    element.dispatchEvent(new Event("kurs:updated", { bubbles: true }));
   }
 
   function parse(html) {
@@ -101,7 +100,6 @@
   function changed({ topics }) {
     const follows = (element) => topics.includes("all") || element.dataset.live.split(" ").some((one) => topics.includes(one));
     all("[data-live]").filter(follows).forEach(refresh);
-    tell(document, "kurs:change", { topics });
   }
 
   function now() {
@@ -190,5 +188,4 @@
   addEventListener("pagehide", disconnect);
   addEventListener("pageshow", connect);
   setInterval(tick, 250);
-  Object.assign(window.kurs, { refresh, connect, now });
 })();

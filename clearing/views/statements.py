@@ -17,7 +17,7 @@ from clearing.queries import statements as queries
 from clearing.views.lists import MembersList, PeriodFilter
 from exchange.web import columns
 from exchange.web.navigation import Link
-from exchange.web.pages import Action, Fact, url
+from exchange.web.pages import Action, Fact, day_in_path, url
 from exchange.web.tables import DetailPage, Table
 
 
@@ -82,13 +82,9 @@ class _StatementPage(DetailPage):
     @property
     def asked(self) -> tuple[date, str | None]:
         member = self.request.GET.get("member")
-        try:
-            day = date.fromisoformat(self.kwargs["day"])
-        except ValueError:
-            raise Http404 from None
         if member and not member.isprintable():
             raise Http404
-        return day, member
+        return day_in_path(self.kwargs["day"]), member
 
     def file(self, kind: str) -> HttpResponseBase:
         raise NotImplementedError

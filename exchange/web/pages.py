@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import lru_cache
 from typing import Any, ClassVar
 from urllib.parse import urlencode, urlsplit
@@ -18,6 +19,7 @@ from django_stubs_ext import StrOrPromise
 from exchange.members.language import say
 from exchange.members.models import User
 from exchange.members.roles import NOBODY, Roles
+from exchange.rules.calendar import FIRST_DAY, LAST_DAY
 from exchange.rules.refusal import Refusal
 from exchange.web.navigation import Link, mark_current, user_of
 
@@ -47,6 +49,16 @@ def url(name: str, *arguments: Hashable, **query: object) -> str:
     """A page's address, with those of the query's values that are not empty."""
     asked = {key: value for key, value in query.items() if value}
     return _path(name, *arguments) + (f"?{urlencode(asked)}" if asked else "")
+
+
+def day_in_path(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise Http404 from None
+    if text != day.isoformat() or not FIRST_DAY <= day <= LAST_DAY:
+        raise Http404
+    return day
 
 
 def is_htmx(request: HttpRequest) -> bool:

@@ -8,7 +8,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.forms import ChoiceField
-from django.http import Http404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -27,7 +26,7 @@ from exchange.rules.units import Money, Unit
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link, user_of
-from exchange.web.pages import Action, Fact, Page, url
+from exchange.web.pages import Action, Fact, Page, day_in_path, url
 from exchange.web.tables import DetailPage, ListPage, Table
 
 _CACHE_SECONDS = 30
@@ -128,11 +127,7 @@ class OnePrice(Page):
 
     @cached_property
     def versions(self) -> list[Result]:
-        try:
-            day = date.fromisoformat(self.kwargs["day"])
-        except ValueError:
-            raise Http404 from None
-        return series.versions_of(day, self.kwargs["code"])
+        return series.versions_of(day_in_path(self.kwargs["day"]), self.kwargs["code"])
 
     @property
     def name(self) -> str:

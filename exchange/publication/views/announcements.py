@@ -14,6 +14,7 @@ from django.utils.html import escape
 from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
+from exchange.members.language import worded
 from exchange.publication.models import Announcement
 from exchange.publication.views.base import PublicPage
 from exchange.web import columns, forms
@@ -34,16 +35,12 @@ class Shown:
     url: str
 
 
-def _text(texts: dict[str, str]) -> str:
-    return texts.get(get_language()[:2]) or next(filter(None, texts.values()), "")
-
-
 def _url(announcement: Announcement) -> str:
     return url("public-announcement", announcement.id)
 
 
 def shown(announcement: Announcement) -> Shown:
-    return Shown(announcement.at, _text(announcement.titles), _text(announcement.bodies), _url(announcement))
+    return Shown(announcement.at, worded(announcement.titles), worded(announcement.bodies), _url(announcement))
 
 
 class AnnouncementFilter(forms.FilterForm):
@@ -59,8 +56,8 @@ class Announcements(PublicPage, ListPage):
     page_size = 25
     columns = [
         columns.instant(_("Time"), "at"),
-        columns.text(_("Title"), lambda row: _text(row.titles), link=_url),
-        columns.text(_("Text"), lambda row: _text(row.bodies), wide=True),
+        columns.text(_("Title"), lambda row: worded(row.titles), link=_url),
+        columns.text(_("Text"), lambda row: worded(row.bodies), wide=True),
     ]
 
     def actions(self) -> list[Action]:

@@ -1,14 +1,13 @@
-"""What the public pages share: caching, dates in addresses, and links."""
+"""What the public pages share: caching and links."""
 
 from datetime import date
 from typing import Any
 
 from django.contrib.messages import get_messages
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.cache import add_never_cache_headers, get_conditional_response, set_response_etag
 
 from exchange.members.roles import ANYONE
-from exchange.rules.calendar import FIRST_DAY, LAST_DAY
 from exchange.web.navigation import user_of
 from exchange.web.pages import Page, url
 
@@ -31,16 +30,6 @@ class PublicPage(Page):
             set_response_etag(response)
             return get_conditional_response(request, etag=response.get("ETag"), response=response) or response
         return response
-
-
-def day_in_path(text: str) -> date:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise Http404 from None
-    if text != day.isoformat() or not FIRST_DAY <= day <= LAST_DAY:
-        raise Http404
-    return day
 
 
 def day_url(day: date) -> str:

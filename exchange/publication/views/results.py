@@ -15,12 +15,13 @@ from exchange.members import language
 from exchange.publication import auctions, labels, queries, schedule
 from exchange.publication.models import Result
 from exchange.publication.views import figures
-from exchange.publication.views.base import PublicPage, day_in_path, day_url
+from exchange.publication.views.base import PublicPage, day_url
 from exchange.rules.calendar import FIRST_DAY, Phase
 from exchange.rules.markets import OTC, RTPM
 from exchange.rules.units import Unit
 from exchange.web import charts, columns, exports, parsing
 from exchange.web.navigation import Link
+from exchange.web.pages import day_in_path
 from exchange.web.tables import DetailPage, Table
 
 

@@ -67,7 +67,8 @@ class Requests(ListPage):
     lookups = {"since": "asked_at__date__gte", "until": "asked_at__date__lte"}
 
     def rows(self) -> QuerySet[CancellationRequest]:
-        return queries.requests_seen_by(self.user)
+        # The list needs only the numbers of the trades.
+        return queries.requests_seen_by(self.user).prefetch_related(None).prefetch_related("items")
 
     def narrow(self, rows: Any, name: str, value: Any) -> Any:
         return queries.with_status(self.user, rows, value) if name == "status" else super().narrow(rows, name, value)
