@@ -15,7 +15,8 @@ _HEADER = ("VERSION:2.0", "PRODID:-//Kurs//Trading calendar//EN", "X-PUBLISHED-T
 
 
 def _text(name: str, text: str) -> str:
-    folded: bytes = Contentline(f"{name}:{vText(text).to_ical().decode()}").to_ical()
+    line = f"{name}:{vText(text).to_ical().decode()}"
+    folded: bytes = Contentline(line).to_ical()  # type: ignore[no-untyped-call]
     return folded.decode()
 
 

@@ -23,7 +23,7 @@ Verdict = ComplianceReport.Verdict
 def _all_agreements() -> QuerySet[Agreement]:
     covered = Agreement.instruments.through.objects.filter(agreement=OuterRef("pk")).order_by("instrument")
     codes = ArraySubquery(covered.values("instrument"))
-    return Agreement.objects.select_related("member").annotate(instrument_codes=codes)
+    return Agreement.objects.select_related("member").annotate(instrument_codes=codes)  # type: ignore[no-redef]
 
 
 def agreements_seen_by(user: User) -> QuerySet[Agreement]:
