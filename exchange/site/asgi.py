@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import socket
 from contextlib import suppress
 from importlib import import_module
@@ -22,6 +23,13 @@ from exchange.site.front import body_limit  # noqa: E402
 THREADS = 8
 BODY_PAUSE_SECONDS = 30
 SHUTDOWN_SECONDS = 5
+_NEEDED_PARAMETER = re.compile(rb'\s*(boundary=.*|charset="?(iso-8859-|windows-)[0-9]+"?\s*)', re.IGNORECASE)
+
+
+def _plain_type(content_type: bytes) -> bytes:
+    """With only a form's boundary and code page. Django would run any Python codec that a parameter names."""
+    media, *parameters = content_type.split(b";")
+    return b";".join([media, *filter(_NEEDED_PARAMETER.fullmatch, parameters)]) if parameters else media
 
 
 async def _read_body(receive: Receive, limit: int) -> bytes | None:
@@ -59,7 +67,7 @@ class Application:
     async def _django(self, scope: Message, receive: Receive, send: Send) -> None:
         # Read here, so that a slow client holds no thread and a chunked body gets the length that Django needs.
         limit = body_limit(scope["path"])
-        declared = int(dict(scope["headers"]).get(b"content-length", 0))
+        declared = int(dict(scope["headers"]).get(b"content-length", b"").strip().lstrip(b"0") or 0)
         body = b"" if declared > limit else await _read_body(receive, limit)
         if body is None:
             await send({"type": "http.response.start", "status": 408, "headers": [(b"connection", b"close")]})
@@ -71,7 +79,7 @@ class Application:
 
         # With an underscore, a header could pose as another in WSGI.
         headers = [
-            (name, value)
+            (name, _plain_type(value) if name == b"content-type" else value)
             for name, value in scope["headers"]
             if name not in (b"content-length", b"transfer-encoding") and b"_" not in name
         ]

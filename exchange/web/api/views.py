@@ -8,9 +8,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar
 
-from django.core.exceptions import RequestDataTooBig
+from django.core.exceptions import BadRequest, RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http.multipartparser import MultiPartParserError
 from django.utils.translation import gettext
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
@@ -53,6 +54,9 @@ class EndpointView(APIView):
             return respond(refusals.status_of(refusal.code), refusals.of_refusal(refusal))
         except exceptions.ValidationError as error:
             return respond(400, refusals.of_malformed(error.detail))
+        except (BadRequest, MultiPartParserError, TooManyFieldsSent, TooManyFilesSent):
+            unreadable = Refusal("invalid", "The form or the query is malformed, or has too many fields.")
+            return respond(400, refusals.of_refusal(unreadable))
         except (OperationalError, InterfaceError) as error:
             logger.warning("the database did not serve %s: %s", request.path, error)
             message = gettext("The database is unavailable or busy. Send the request again with the same key.")
@@ -100,7 +104,10 @@ def _read(request: HttpRequest, endpoint: Endpoint, caller: User | None, values:
 
 def _command(request: HttpRequest, endpoint: Endpoint, caller: User | None, values: dict[str, Any]) -> HttpResponse:
     body = {**request.POST.dict(), **request.FILES.dict()} if endpoint.uploads else _json_body(request)
-    call = Call(request, caller, endpoint.reader.run_validation(body))
+    try:
+        call = Call(request, caller, endpoint.reader.run_validation(body))
+    except RecursionError:
+        raise Refusal("invalid", "The body is not valid JSON.") from None
     handle = partial(endpoint.handler, call, **values)
     in_turn = partial(_in_shared_turn, endpoint, call) if endpoint.shares_turn else operator.call
     key = request.META.get("HTTP_IDEMPOTENCY_KEY")
