@@ -16,10 +16,10 @@ from tests.support.routes import API, CALLERS, ROUTES
 
 
 def refusal_of(exchange, who, method, path, body=None):
-    """The reply, which must have cost no query but the one that finds the key."""
+    """The reply, which must have cost no query. The statement that finds the key bypasses the count."""
     with CaptureQueriesContext(connection) as queries:
         response = exchange.request(who, method, path, body)
-    assert len(queries) <= 1, path
+    assert len(queries) == 0, path
     return response.status_code, response.json()["code"], list(response.json().get("fields", []))
 
 

@@ -79,8 +79,10 @@ def callers_of(route, everything):
 
 
 def test_the_schema_is_valid_and_was_made_without_guessing():
-    validate_schema(json.loads(as_json()))
+    schema = json.loads(as_json())
+    validate_schema(schema)
     assert not GENERATOR_STATS
+    assert [one["name"] for one in schema["paths"]["/api/v1/orders"]["post"]["parameters"]] == ["Idempotency-Key"]
 
 
 def test_replies_about_real_objects_are_within_the_schema(everything, operations):

@@ -1,8 +1,8 @@
 """Checking the ledgers, and making the situations that the clearing house deals with."""
 
 from clearing import recount
-from exchange.markets.models import ParameterValue
 from exchange.markets.sequencer import sequenced
+from tests.support import supervision
 from tests.support.exchange import MON, TUE
 
 
@@ -12,9 +12,7 @@ def differences():
 
 
 def set_parameter(parameter, value, holds_from=MON):
-    with sequenced(None) as turn:
-        ParameterValue.objects.update_or_create(key=parameter.key, holds_from=holds_from, defaults={"value": value})
-        turn.reference_changed()
+    supervision.set_parameter(parameter.key, value, holds_from)
 
 
 def cash(ex, members):

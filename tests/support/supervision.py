@@ -1,7 +1,5 @@
 """Looking at what supervision tells and records."""
 
-from datetime import date
-
 from exchange.markets.models import Entry, ParameterValue
 from exchange.markets.sequencer import sequenced
 from exchange.members.models import Notice
@@ -21,7 +19,7 @@ def journalled(kind):
 
 def set_parameter(key, value, holds_from="2027-01-01"):
     with sequenced(None) as turn:
-        ParameterValue.objects.create(key=key, holds_from=date.fromisoformat(holds_from), value=value)
+        ParameterValue.objects.update_or_create(key=key, holds_from=holds_from, defaults={"value": value})
         turn.reference_changed()
 
 

@@ -1,8 +1,6 @@
 import hashlib
-import json
 
 import pytest
-from django.core.management import call_command
 
 from exchange.markets.models import Venue
 from exchange.members import keys
@@ -222,12 +220,6 @@ def test_keys_are_stored_hashed_and_can_be_read_only(trading):
     trading.keys["viewer"] += "x"
     with refusal("unauthenticated"):
         trading.get("viewer", "/instruments")
-
-
-def test_the_schema_is_valid_and_has_no_warnings(database, tmp_path):
-    call_command("spectacular", "--validate", "--fail-on-warn", "--format=openapi-json", f"--file={tmp_path / 's'}")
-    placing = json.loads((tmp_path / "s").read_text())["paths"]["/api/v1/orders"]["post"]
-    assert [parameter["name"] for parameter in placing["parameters"]] == ["Idempotency-Key"]
 
 
 def test_a_deposit_removes_no_order_even_if_the_member_is_still_beyond_its_limit(trading):
