@@ -127,7 +127,7 @@
     detail.parameters._token = tokens.get(target);
   });
   on("kurs:refused", ({ target, detail }) => (tokens.delete(target), kurs.toast(detail.message, "bad")));
-  on("kurs:done", ({ target }) => target.closest?.("#editor") && setTimeout(closeEditor));
+  on("kurs:done", ({ target }) => (tokens.delete(target), target.closest?.("#editor") && setTimeout(closeEditor)));
   on("htmx:afterSettle", ({ target }) => {
     redraw();
     if (target.id === "editor") one("#change_price")?.select();

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError
+from django.db import DataError, Error, IntegrityError
 from django.utils import translation
 
 from exchange.markets.sequencer import standing_alone, take_turn
@@ -89,8 +89,9 @@ def _results(group: list[_Waiting]) -> list[Any]:
         with take_turn(None) as turn:
             return [standing_alone(turn, partial(one.run, turn)) for one in group]
     except Exception as error:
-        # With the database in trouble the commit may have happened, so nothing may run again.
-        if len(group) == 1 or isinstance(error, OperationalError | InterfaceError):
+        # Unless the database has refused a row, its error may have come after the commit, so nothing may run again.
+        in_doubt = isinstance(error, Error) and not isinstance(error, IntegrityError | DataError)
+        if in_doubt or len(group) == 1:
             return [error] * len(group)
     # All was rolled back, and one command's fault is not the others'.
     return [result for one in group for result in _results([one])]

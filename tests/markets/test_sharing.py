@@ -5,7 +5,7 @@ from functools import partial
 from types import SimpleNamespace
 
 import pytest
-from django.db import OperationalError, connection
+from django.db import InternalError, OperationalError, connection
 from django.test import Client
 from django.utils import timezone
 
@@ -140,14 +140,19 @@ def test_one_commands_fault_undoes_it_and_spares_the_others(ex, fault):
     assert ex.buy("B", 100, "30.00")["filled"] == 2
 
 
-def test_after_an_outage_nobody_is_told_of_success_and_nothing_runs_again(ex):
+@pytest.mark.parametrize(
+    ("sql", "error"),
+    [
+        ("SELECT pg_terminate_backend(pg_backend_pid())", OperationalError),
+        ("DO $$ BEGIN RAISE USING ERRCODE = 'internal_error'; END $$", InternalError),
+    ],
+)
+def test_after_the_databases_own_trouble_nobody_is_told_of_success_and_nothing_runs_again(ex, sql, error):
     runs = []
-
-    def lose_the_connection():
-        connection.cursor().execute("SELECT pg_terminate_backend(pg_backend_pid())")
-
-    outcomes = gathered(selling(ex, "A", lambda: runs.append("A")), selling(ex, "B", lose_the_connection))
-    assert [type(outcome) for outcome in outcomes] == [OperationalError, OperationalError]
+    outcomes = gathered(
+        selling(ex, "A", lambda: runs.append("A")), selling(ex, "B", lambda: connection.cursor().execute(sql))
+    )
+    assert [type(outcome) for outcome in outcomes] == [error, error]
     assert (runs, Order.objects.count()) == (["A"], 0)
     assert ex.buy("B", 100, "30.00")["filled"] == 0
 
