@@ -22,33 +22,36 @@ class Page:
     more_queries: int
 
 
-def _compare(name, visits, rounds):
-    young, old = interleaved(dict(enumerate(visits)), rounds).values()
-    times = [[reply.seconds * 1000 for reply in replies] for replies in (young, old)]
-    queries = [min(int(reply.headers["x-queries"]) for reply in replies) for replies in (young, old)]
-    return Page(
-        name, median(times[1]) / median(times[0]), median(times[1]), percentile(times[1], 95), queries[1] - queries[0]
-    )
+def _fetch(node, message):
+    reply = node.send(message)
+    if reply.status != 200:
+        raise RuntimeError(f"{message.split()[1].decode()} answered {reply.status}")
+    return reply.seconds * 1000, int(reply.headers["x-queries"])
+
+
+def _compare(name, short, long, further):
+    (short_ms, short_queries), (long_ms, long_queries) = zip(*short, strict=True), zip(*long, strict=True)
+    every_ms = [*long_ms, *(milliseconds for milliseconds, _queries in further)]
+    ratio, more_queries = median(long_ms) / median(short_ms), min(long_queries) - min(short_queries)
+    return Page(name, ratio, median(every_ms), percentile(every_ms, 95), more_queries)
 
 
 def run(lab):
-    lengths, rounds = (7, lab.size(1826, quick=28)), lab.size(20, quick=3)
-    templates = [lab.prepared(f"history_{length}", partial(history.live, length)) for length in lengths]
+    short, long, rounds = 7, lab.size(1826, quick=28), lab.size(10, quick=1)
+    templates = {length: lab.prepared(f"history_{length}", partial(history.live, length)) for length in (short, long)}
     with ExitStack() as stack:
-        sites = []
-        for template in templates:
+        fetches = {}
+        for length, template in templates.items():
             database = stack.enter_context(lab.copy_of(template))
             node = stack.enter_context(client.Client(stack.enter_context(lab.node(database))))
             messages, statuses = crawl(node.send)
-            sites.append((node, messages))
-        shared = [key for key in sites[0][1] if key in sites[1][1]]
-        pages = [
-            _compare(
-                f"/{route} ({who})", [partial(node.send, messages[route, who]) for node, messages in sites], rounds
-            )
-            for route, who in shared
-        ]
-    yield f"{lengths[1]:,} days beside {lengths[0]}: {len(pages)} pages, each fetched {rounds} times"
+            fetches[length] = {key: partial(_fetch, node, message) for key, message in messages.items()}
+        shared = [key for key in fetches[short] if key in fetches[long]]
+        # A round passes all pages, so that a slow spell of the machine does not fall on one.
+        paired = interleaved({(key, length): fetches[length][key] for key in shared for length in fetches}, rounds)
+        further = interleaved({key: fetches[long][key] for key in shared}, rounds)
+    pages = [_compare("/{} ({})".format(*key), paired[key, short], paired[key, long], further[key]) for key in shared]
+    yield f"{long:,} days beside {short}: {len(pages)} pages, {rounds} fetches for a ratio, {2 * rounds} for a p95"
     yield from _coverage({route for route, _who in shared}, statuses)
     yield from _report(pages)
 
