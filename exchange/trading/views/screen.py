@@ -1,5 +1,6 @@
 """The trading screen."""
 
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
@@ -48,11 +49,15 @@ class OwnPanels(Page):
 
     roles, template_name = BROKERS, "trading/own.html"
 
+    @cached_property
+    def market(self) -> MarketView:
+        return MarketView(self.kwargs["code"])
+
     def context(self) -> dict[str, Any]:
-        member, instrument = self.user.member_code, queries.quote(self.kwargs["code"]).instrument
+        member, instrument = self.user.member_code, self.market.quote.instrument
         live = queries.orders_of(member).filter(status__in=LIVE).select_related("instrument").order_by("-id")
         orders = list(live[: MOST_ORDERS + 1])
-        fills = queries.trades_seen_by(self.user).filter(day=clock.today()).select_related("instrument")
+        fills = queries.trades_seen_by(self.user).filter(day=day_of(self.market.now)).select_related("instrument")
         cash = queries.cash_cover(member)
         limit_milli = max(0, cash.limit_grosze * MILLI)
         accounts = Account.objects.filter(member=member, active=True).order_by("code").values_list("code", flat=True)
@@ -91,9 +96,10 @@ class Screen(OwnPanels):
         return f"{self.kwargs['code']} · {_('Trading')}"
 
     def context(self) -> dict[str, Any]:
-        market = MarketView(self.kwargs["code"])
+        market = self.market
         quotes = queries.quotes(day_of(market.now))
-        last = tape.last_prices([quote.instrument.code for quote in quotes])
+        last = tape.last_prices([market.code, *(quote.instrument.code for quote in quotes)])
+        market.last = last[market.code]
         ticket = Ticket()
         ticket.setup(self.request, **self.kwargs)
         ticket.market = market
