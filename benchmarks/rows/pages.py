@@ -51,7 +51,7 @@ def run(lab):
         paired = interleaved({(key, length): fetches[length][key] for key in shared for length in fetches}, rounds)
         further = interleaved({key: fetches[long][key] for key in shared}, rounds)
     pages = [_compare("/{} ({})".format(*key), paired[key, short], paired[key, long], further[key]) for key in shared]
-    yield f"{long:,} days beside {short}: {len(pages)} pages, {rounds} fetches for a ratio, {2 * rounds} for a p95"
+    yield f"{long:,} days beside {short}: {len(pages)} pages, fetched {rounds} × for a ratio, {2 * rounds} × for a p95"
     yield from _coverage({route for route, _who in shared}, statuses)
     yield from _report(pages)
 
