@@ -69,8 +69,9 @@ def uncovered(member: str) -> dict[int, Refusal]:
 
     Every counterparty is assumed to hold up its side.
     """
-    taken = list(open_deals(member).filter(status=Deal.Status.CONFIRMED))
-    if not taken:
+    taken = open_deals(member).filter(status=Deal.Status.CONFIRMED)
+    # Every page of a broker asks, and mostly there is none.
+    if not taken.exists():
         return {}
     cover, failing = _cover_of(member), {}
     for deal in taken:

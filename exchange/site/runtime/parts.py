@@ -105,6 +105,8 @@ def web(listener: socket.socket) -> None:
 
     # Django would import the views during the first request.
     import_module(settings.ROOT_URLCONF)
+    # What is loaded by now stays for good, and a full collection that walked it would stall every request under way.
+    gc.freeze()
     # Each open stream is a file, and the usual allowance is 1,024 or fewer.
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     with suppress(ValueError, OSError):

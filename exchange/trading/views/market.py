@@ -88,7 +88,7 @@ class MarketView:
         """`through` is what an order at that price would reach: the level and all better ones."""
         return [
             {
-                "level": level,
+                **vars(level),
                 "price": hundredths(level.price_grosze),
                 "through": f"{scaled(through, self.unit.decimals).normalize():f}",
                 "width": max(1, 100 * level.quantity // largest),
@@ -99,7 +99,8 @@ class MarketView:
     def activity(self) -> str:
         """The latest session's trades; while a crossed book waits for its price, the curves."""
         day = self.last.day
-        trades = list(tape.latest(self.code).filter(day=day)[:TAPE_LENGTH]) if day else []
+        latest = tape.latest(self.code).values("id", "at", "price_grosze", "quantity")
+        trades = list(latest.filter(day=day)[:TAPE_LENGTH]) if day else []
         if indicative := self.indicative:
             demand, supply = (self._curve(side) for side in Side)
             title, crossing = gettext("Demand and supply"), (indicative.low_grosze, indicative.volume)

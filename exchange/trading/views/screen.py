@@ -1,15 +1,17 @@
 """The trading screen."""
 
+from datetime import date
 from functools import cached_property
 from itertools import groupby
 from typing import Any
 
+from django.db.models import F
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from exchange.markets import clock
-from exchange.members.models import Account, Admission
+from exchange.members.models import Account, Admission, User
 from exchange.members.roles import BROKERS
 from exchange.rules.calendar import day_of
 from exchange.rules.instruments import PMOZE_A
@@ -23,6 +25,7 @@ from exchange.web.discovery import declared
 from exchange.web.pages import Page, go_to
 
 MOST_ORDERS, MOST_FILLS = 100, 30
+_UNIT = F("instrument__unit")
 
 
 class OpenScreen(Page):
@@ -37,6 +40,32 @@ class OpenScreen(Page):
             quoted = (quote.instrument for quote in queries.quotes(clock.today()))
             code = next((instrument.code for instrument in quoted if instrument.market in markets), code)
         return go_to(request, reverse("trade", args=[code]))
+
+
+def _live_orders(member: str) -> list[dict[str, Any]]:
+    """The newest, with one more than is shown. Here and below as plain values, which a template reads fastest."""
+    shown = "id", "instrument_id", "account_id", "side", "price_grosze", "validity", "status", "close_out"
+    live = queries.orders_of(member).filter(status__in=LIVE).order_by("-id")
+    return [
+        {
+            **order,
+            "validity": labels.VALIDITIES[order["validity"]],
+            "standing": labels.STATUSES[order["status"]],
+            "tone": labels.STATUS_TONES.get(order["status"], ""),
+        }
+        for order in live.values(*shown, unit=_UNIT, remaining=F("quantity") - F("filled"))[: MOST_ORDERS + 1]
+    ]
+
+
+def _fills(user: User, day: date) -> list[dict[str, Any]]:
+    shown = "id", "at", "instrument_id", "quantity", "price_grosze", "status", "buyer_id", "seller_id"
+    trades = queries.trades_seen_by(user).filter(day=day).order_by("-id")
+    return [
+        {**trade, "side": side}
+        for trade in trades.values(*shown, unit=_UNIT)[:MOST_FILLS]
+        for side, party in (("buy", trade["buyer_id"]), ("sell", trade["seller_id"]))
+        if party == user.member_id
+    ]
 
 
 def _positions(member: str, series: str) -> list[Position]:
@@ -55,31 +84,16 @@ class OwnPanels(Page):
 
     def context(self) -> dict[str, Any]:
         member, instrument = self.user.member_code, self.market.quote.instrument
-        live = queries.orders_of(member).filter(status__in=LIVE).select_related("instrument").order_by("-id")
-        orders = list(live[: MOST_ORDERS + 1])
-        fills = queries.trades_seen_by(self.user).filter(day=day_of(self.market.now)).select_related("instrument")
+        orders = _live_orders(member)
         cash = queries.cash_cover(member)
         limit_milli = max(0, cash.limit_grosze * MILLI)
         accounts = Account.objects.filter(member=member, active=True).order_by("code").values_list("code", flat=True)
         return {
             "instrument": instrument,
             "member": member,
-            "orders": [
-                (
-                    order,
-                    labels.STATUSES[order.status],
-                    labels.STATUS_TONES.get(order.status, ""),
-                    labels.VALIDITIES[order.validity],
-                )
-                for order in orders[:MOST_ORDERS]
-            ],
+            "orders": orders[:MOST_ORDERS],
             "more_orders": len(orders) > MOST_ORDERS,
-            "fills": [
-                (trade, side)
-                for trade in fills.order_by("-id")[:MOST_FILLS]
-                for side, party in (("buy", trade.buyer_id), ("sell", trade.seller_id))
-                if party == member
-            ],
+            "fills": _fills(self.user, day_of(self.market.now)),
             "cash": cash,
             "required_grosze": Money.rounded_up(cash.required_milli).grosze,
             "spare_grosze": Money.rounded_down(cash.spare_milli).grosze,
