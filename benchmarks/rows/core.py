@@ -69,6 +69,8 @@ def run(lab):
     for name, each in rates.items():
         yield figure(name, median(each), "a second")
     if peers:
-        fastest = max(median(rates[name]) for name in peers)
-        yield AHEAD.judge("the bare book ÷ the fastest peer", median(rates[BOOK]) / fastest)
-        yield AHEAD.judge("all rules ÷ the fastest peer", median(rates[RULES]) / fastest)
+        fastest = max(peers, key=lambda name: median(rates[name]))
+        for label, own in (("the bare book", BOOK), ("all rules", RULES)):
+            yield AHEAD.judge(f"{label} ÷ {fastest}", median(rates[own]) / median(rates[fastest]))
+    if len(peers) < len(matchers.PEERS):
+        yield "A faster peer may be missing, so these ratios do not settle the target"
