@@ -181,7 +181,9 @@ class RecordRenewable(CommandPage):
         details = asdict(issued)
         account = queries.account_of(None, details.pop("account"))
         warning = Phrase("The rights can be traded at once, and a recording cannot be undone.")
-        if instrument.last_day and instrument.last_day < clock.today():
+        if issued.issued_on > clock.today():
+            warning = Phrase("The date of issue is in the future, and a recording cannot be undone.")
+        elif instrument.last_day and instrument.last_day < clock.today():
             warning = Phrase("This instrument is no longer quoted, and a recording cannot be undone.")
         return Confirmation(
             warning,

@@ -5,7 +5,7 @@ from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.support.browser import PHONE, assert_accessible, client_for, wait_live
+from tests.support.browser import PHONE, assert_accessible, client_for, post_form, wait_live
 from tests.support.exchange import TUE
 from tests.support.register import add_client, holdings, read, send, text_of
 
@@ -104,3 +104,14 @@ def test_lists_make_the_same_queries_however_long(ex):
         return len(made)
 
     assert count_after_adding("A") == count_after_adding("AABC")
+
+
+def test_the_registrar_is_warned_of_a_date_of_issue_in_the_future(ex):
+    def asked(issued_on):
+        fields = {"number": "E-1", "account": "A", "quantity": "1", "article": "57", "issued_on": issued_on}
+        return post_form(
+            client_for(ex.user("registrar")), "/register/certificates/new-efficiency", fields, confirmed=False
+        ).text
+
+    assert "The date of issue is in the future" in asked("2062-01-11")
+    assert "The rights can be traded at once" in asked("2027-01-11")
