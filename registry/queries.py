@@ -10,9 +10,7 @@ from django.db.models import F, Q, QuerySet, Sum
 from exchange.markets.models import Instrument
 from exchange.members.models import Account, User
 from exchange.rules.calendar import DAY, moment
-from exchange.rules.cover import Stock
 from exchange.rules.refusal import Refusal
-from exchange.trading.models import StockCover
 from registry.models import Block, Certificate, Holding, Posting, Seizure
 from registry.models.holds import CODE_GROUP_LENGTH
 
@@ -51,11 +49,6 @@ def holding_of(member: str | None, holding_id: int) -> Holding:
 def free_rights(account: str, certificate: Certificate) -> int:
     held = Holding.objects.filter(account=account, certificate=certificate)
     return held.values_list("free", flat=True).first() or 0
-
-
-def stock_of(account: str, instrument: str) -> Stock:
-    stored = StockCover.objects.filter(account=account, instrument=instrument).first()
-    return stored.totals() if stored else Stock()
 
 
 def certificates() -> QuerySet[Certificate]:

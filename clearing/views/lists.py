@@ -21,6 +21,7 @@ class MemberFilter(FilterForm):
     member = forms.ChoiceField(label=_("Member"))
 
     def prepare(self) -> None:
+        super().prepare()
         if self.page.user.member_id:
             del self.fields["member"]
         else:

@@ -139,12 +139,8 @@ class ClientAccountForm(ReasonForm):
 class KeyForm(forms.Form):
     name = forms.TextField(label=_("What the key is for"), max_length=80)
     user_id = django_forms.TypedChoiceField(label=_("Acts as"), coerce=int)
-    read_only = django_forms.TypedChoiceField(
-        label=_("Permissions"),
-        choices=[("yes", _("Read-only")), ("no", _("Full: everything its user may do, trading included"))],
-        coerce=lambda answer: answer == "yes",
-        initial="yes",
-        widget=django_forms.RadioSelect,
+    read_only = forms.either(
+        _("Permissions"), _("Read-only"), _("Full: everything its user may do, trading included"), initial="yes"
     )
 
     def prepare(self) -> None:

@@ -189,3 +189,11 @@ class FilterForm(Form):
                 choices: list[Any] = list(field.widget.choices)
                 if "" not in dict(choices):
                     field.choices = [("", gettext("All")), *choices]
+
+
+def either(label: Any, yes: Any, no: Any, **options: Any) -> forms.TypedChoiceField:
+    """Two radio buttons that clean to a bool."""
+    choices = [("yes", yes), ("no", no)]
+    return forms.TypedChoiceField(
+        label=label, choices=choices, coerce="yes".__eq__, widget=forms.RadioSelect, **options
+    )

@@ -14,7 +14,6 @@ from exchange.rules.markets import OTC
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Phrase
 from exchange.supervision.queries.flags import latest_index
-from exchange.supervision.views.common import either
 from exchange.trading.labels import SIDES
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
@@ -56,7 +55,7 @@ class ProposalForm(AccountForm):
     account = ChoiceField(label=_("Account"))
     quantity = forms.QuantityField(label=_("Quantity"), follows="instrument", units=parts.quoted_units)
     price_grosze = forms.PriceField(label=_("Price"), help_text=_("Per MWh, or per toe in efficiency rights."))
-    cleared = either(
+    cleared = forms.either(
         _("Kind of deal"),
         _("Cleared (TPR): the cash goes through the clearing house"),
         _("Uncleared (TPNR): only the rights move"),

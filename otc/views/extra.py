@@ -16,7 +16,6 @@ from exchange.rules.calendar import DAY, day_of, is_business_day
 from exchange.rules.markets import OTC
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Quantity
-from exchange.supervision.views.common import either
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
@@ -176,7 +175,7 @@ class OnRequest(OfRequest, CommandPage):
 
 
 class ConsentForm(forms.Form):
-    consent = either(_("Your answer"), _("Agree to the deal"), _("Do not agree to the deal"))
+    consent = forms.either(_("Your answer"), _("Agree to the deal"), _("Do not agree to the deal"))
     reason = forms.ReasonField(help_text=_("The member will see it."))
 
 

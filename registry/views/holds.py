@@ -10,6 +10,7 @@ from exchange.members import language
 from exchange.rules.cover import Stock
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Quantity, Unit
+from exchange.trading.queries import stocks_of
 from exchange.web import forms
 from exchange.web.commands import CommandPage, Confirmation
 from exchange.web.navigation import Link
@@ -38,7 +39,8 @@ class OnHolding(CommandPage):
     @property
     def stock(self) -> Stock:
         """The account's cover in the holding's instrument."""
-        return queries.stock_of(self.holding.account_id, self.holding.certificate.instrument_id)
+        account = self.holding.account_id
+        return stocks_of([account], self.holding.certificate.instrument_id)[account]
 
     @property
     def unit(self) -> Unit:

@@ -12,7 +12,8 @@ from clearing.access import READERS
 from clearing.futures.models import CloseOut, MarginCall
 from clearing.futures.operations import close_outs
 from clearing.futures.queries import calls, positions
-from clearing.futures.views.positions import MEMBER_OF_ROW, FuturesList, MemberFilter, Positions
+from clearing.futures.views.positions import MEMBER_OF_ROW, FuturesList, Positions
+from clearing.views.lists import MemberFilter
 from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members.roles import CONTROL

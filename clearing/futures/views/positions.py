@@ -5,20 +5,20 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
-from django.forms import ChoiceField
 from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
-from clearing.futures import audience
+from clearing.access import OVERSEERS, READERS
 from clearing.futures.models import DeliveredPosition
 from clearing.futures.queries import positions
 from clearing.futures.views.prices import SeriesChoiceFilter
+from clearing.views.lists import MemberFilter
 from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.rules.margin import Position
 from exchange.rules.units import Unit
-from exchange.web import columns, forms
+from exchange.web import columns
 from exchange.web.navigation import Link
 from exchange.web.tables import ListPage, Table
 
@@ -28,19 +28,6 @@ NET = columns.quantity(_("Net position"), "net", unit=Unit.CONTRACT)
 GAIN = columns.money(_("Gain or loss"), "gain_grosze")
 
 
-class MemberFilter(forms.FilterForm):
-    """Only the staff choose a member."""
-
-    member = ChoiceField(label=_("Member"))
-
-    def prepare(self) -> None:
-        super().prepare()
-        if self.page.user.member_id:
-            del self.fields["member"]
-        else:
-            self.offer("member", forms.code_choices(Reference().members))
-
-
 class PositionFilter(MemberFilter, SeriesChoiceFilter):
     pass
 
@@ -48,7 +35,7 @@ class PositionFilter(MemberFilter, SeriesChoiceFilter):
 class FuturesList(ListPage):
     """One of the tabs. The first column names the member, which only the staff need."""
 
-    roles, live = audience.PAGES, "member staff"
+    roles, live = READERS, "member staff"
 
     def tabs(self) -> Sequence[Link]:
         margins = [] if self.user.member_id else [Link(_("Futures margins"), reverse("futures-margins"))]
@@ -124,7 +111,7 @@ class Positions(FuturesList):
 
 
 class Margins(FuturesList):
-    roles, title, filter_form = audience.STAFF, _("Futures margins"), MemberFilter
+    roles, title, filter_form = OVERSEERS, _("Futures margins"), MemberFilter
     lead = _("The margin that the last clearing run set, and what a run would set now.")
     empty = _("No member has a futures position or a limit below zero.")
     columns = [

@@ -24,7 +24,7 @@ from exchange.supervision.operations import annulments as operations
 from exchange.supervision.queries import annulments as queries
 from exchange.supervision.queries.cancellations import MAX_TRADES, cancellable_trades
 from exchange.supervision.views.cancellations import trade_facts
-from exchange.supervision.views.common import TRADE_TERMS, InstrumentFilter, either, link_to, quoted
+from exchange.supervision.views.common import TRADE_TERMS, InstrumentFilter, link_to, quoted
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
@@ -106,8 +106,8 @@ class AnnulForm(forms.Form):
     instrument = django_forms.ChoiceField(label=_("Series"), required=False)
     since = forms.MomentField(label=_("From"), required=False, help_text=_("A series needs the start of its period."))
     until = forms.MomentField(label=_("To"), required=False, help_text=_("If empty, until now."))
-    remove_orders = either(_("Resting orders"), _("Remove them, with waiting stops"), _("Leave them in the book"))
-    take_new_orders = either(_("New orders"), _("Keep taking them"), _("Suspend trading"))
+    remove_orders = forms.either(_("Resting orders"), _("Remove them, with waiting stops"), _("Leave them in the book"))
+    take_new_orders = forms.either(_("New orders"), _("Keep taking them"), _("Suspend trading"))
     resume_at = forms.MomentField(
         label=_("End of the suspension"),
         required=False,

@@ -34,14 +34,6 @@ def member_choices(**wanted: object) -> Choices:
     return [(one.code, one.code if one.name == one.code else f"{one.code} · {one.name}") for one in members]
 
 
-def either(label: Any, yes: Any, no: Any, **options: Any) -> django_forms.TypedChoiceField:
-    """Two radio buttons that clean to a bool."""
-    choices = [("yes", yes), ("no", no)]
-    return django_forms.TypedChoiceField(
-        label=label, choices=choices, coerce="yes".__eq__, widget=django_forms.RadioSelect, **options
-    )
-
-
 class NumberField(django_forms.IntegerField):
     """The number of an order or a trade."""
 
