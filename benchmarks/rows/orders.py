@@ -12,7 +12,8 @@ OF_BARE, SLOWEST, BATCHED = Target(0.6, "×", at_least=True), Target(50, "ms"), 
 
 
 def run(lab):
-    each = lab.size(150, quick=30)
+    # Each client keeps sending, so that a round is a steady flow and not one burst.
+    each, batches = lab.size((300, 3), quick=(30, 1))
     with lab.copy_of(market.in_session(lab)) as database, lab.node(database) as port:
         connection.cursor().execute("CREATE TABLE bare (id bigserial PRIMARY KEY, side text, quantity int, price text)")
         flows = {market.key_of(member): market.flow(member) for member in market.MEMBERS}
@@ -25,9 +26,12 @@ def run(lab):
             seconds, latencies = client.in_parallel(port, queues)
             return len(latencies) / seconds, latencies
 
+        def batch_of(key):
+            commands = [{"action": "place", **body} for body in bodies(key, MAX_BATCH)]
+            return client.command(key, "/orders/batch", {"commands": commands})
+
         def in_batches():
-            batches = {key: [{"action": "place", **body} for body in bodies(key, MAX_BATCH)] for key in flows}
-            queues = [[client.command(key, "/orders/batch", {"commands": batch})] for key, batch in batches.items()]
+            queues = [[batch_of(key) for _ in range(batches)] for key in flows]
             seconds, latencies = client.in_parallel(port, queues)
             return len(latencies) * MAX_BATCH / seconds, latencies
 

@@ -16,9 +16,8 @@ from exchange.rules.refusal import Refusal
 
 CODE_LENGTH = 32
 MARKET_CHOICES = [(market, market) for market in MARKETS]
-validate_code = RegexValidator(
-    r"\A[A-Za-z0-9][A-Za-z0-9_-]*\Z", _("A code has only letters, digits, hyphens and underscores.")
-)
+CODE_PATTERN = r"\A[A-Za-z0-9][A-Za-z0-9_-]*\Z"
+validate_code = RegexValidator(CODE_PATTERN, _("A code has only letters, digits, hyphens and underscores."))
 
 
 def new_otc_code() -> str:

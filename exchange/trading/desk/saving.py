@@ -3,7 +3,7 @@
 from dataclasses import asdict, fields
 
 from exchange.markets import timetable
-from exchange.markets.staging import Table
+from exchange.markets.staging import Row, Table
 from exchange.markets.turn import Turn
 from exchange.rules.events import Called, Change, Event, Opened, OrderChanged, StateChanged, Trade
 from exchange.rules.floor import Floor
@@ -53,8 +53,7 @@ def save(turn: Turn, floor: Floor) -> None:
 
 
 def _standing(order: Order) -> dict[str, object]:
-    names = "account", "side", "status", "quantity", "filled", "price_grosze", "priority"
-    return {name: getattr(order, name) for name in names}
+    return _row(order, ("account", "side", "status", "quantity", "filled", "price_grosze", "priority"))
 
 
 def _journal_order(turn: Turn, event: OrderChanged) -> None:
@@ -73,19 +72,20 @@ def _journal_order(turn: Turn, event: OrderChanged) -> None:
     if event.trade:
         data["trade"] = event.trade
     if event.change is Change.PLACED:
-        terms = {
-            "validity": order.validity,
-            "until": order.until_day or order.until_at,
-            "trigger": order.trigger and asdict(order.trigger),
-            "close_out": order.close_out,
-            "particulars": order.origin.particulars,
-        }
-        data |= {name: value for name, value in terms.items() if value}
+        data["validity"] = order.validity
+        if until := order.until_day or order.until_at:
+            data["until"] = until
+        if order.trigger:
+            data["trigger"] = asdict(order.trigger)
+        if order.close_out:
+            data["close_out"] = True
+        if order.origin.particulars:
+            data["particulars"] = order.origin.particulars
     turn.record(f"order.{event.change}", member=order.member, instrument=order.instrument, order=order.id, **data)
 
 
 def _save_trade(turn: Turn, floor: Floor, trade: Trade) -> None:
-    terms = {name: getattr(trade, name) for name in _TRADE}
+    terms = _row(trade, _TRADE)
     terms["value_grosze"] = value_grosze(
         floor.listings[trade.instrument].terms.unit, trade.price_grosze, trade.quantity
     )
@@ -104,21 +104,25 @@ def _save_call(turn: Turn, call: Called) -> None:
 
 
 def _save_totals(turn: Turn, floor: Floor, seq: int) -> None:
-    def stage(table: Table, source: object, *key: str) -> None:
-        values = {name: getattr(source, name) for name in table.updates[:-1]}
-        turn.stage(table, values | dict(zip(table.key, key, strict=True)) | {"changed_seq": seq})
-
     cover = floor.cover
-    for code in floor.changed_listings:
-        stage(_STATES, floor.listings[code], code)
-    for member in cover.changed_cash:
-        stage(_CASH_COVERS, cover.cash[member], member)
+    while floor.changed_listings:
+        code = floor.changed_listings.pop()
+        turn.stage(_STATES, _row(floor.listings[code], _STATE, instrument_id=code, changed_seq=seq))
+    while cover.changed_cash:
+        member = cover.changed_cash.pop()
+        turn.stage(_CASH_COVERS, _row(cover.cash[member], CASH_COLUMNS, member_id=member, changed_seq=seq))
         turn.concerns(member)
-    for key in cover.changed_stock:
-        stage(_STOCK_COVERS, cover.stock[key], *key)
-        turn.concerns(turn.reference.accounts[key[0]].member_id)
-    for changed in (floor.changed_listings, cover.changed_cash, cover.changed_stock):
-        changed.clear()
+    while cover.changed_stock:
+        account, code = cover.changed_stock.pop()
+        stock = cover.stock[account, code]
+        turn.stage(_STOCK_COVERS, _row(stock, STOCK_COLUMNS, account_id=account, instrument_id=code, changed_seq=seq))
+        turn.concerns(turn.reference.accounts[account].member_id)
+
+
+def _row(source: object, names: tuple[str, ...], **row: object) -> Row:
+    for name in names:
+        row[name] = getattr(source, name)
+    return row
 
 
 def _schedule_ends(turn: Turn, floor: Floor, events: list[Event]) -> None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist
@@ -13,12 +13,13 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import SkipField, empty
 
-from exchange.members.models import CODE_LENGTH, validate_code
+from exchange.members.models import CODE_LENGTH, CODE_PATTERN, validate_code
 from exchange.rules.calendar import FIRST_DAY, LAST_DAY, WARSAW
 from exchange.rules.units import MAX_AMOUNT_GROSZE, MAX_ID, MAX_PRICE_GROSZE, MAX_QUANTITY, WHOLE_BP, hundredths
 
 MAX_REASON_LENGTH = 500
 _DECIMAL = re.compile(r"(-?)([0-9]{1,20})(?:\.([0-9]{1,2})0{0,20})?")
+_CODE = re.compile(CODE_PATTERN)
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
@@ -26,14 +27,32 @@ class Shape(serializers.Serializer[Any]):
     """A body, a query or a reply. A field that it does not know is refused, so a typo cannot pass unseen."""
 
     def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, Mapping) and (unknown := [name for name in data if name not in self.fields]):
+        """As DRF's, which pays for an exception at each optional field that is left out."""
+        if not isinstance(data, Mapping):
+            return super().to_internal_value(data)
+        if unknown := [name for name in data if name not in self.fields]:
             # ascii(): the name is the caller's text, and may not even be valid Unicode.
             raise ValidationError({ascii(name)[1:-1][:40]: [gettext("Unknown field.")] for name in unknown[:10]})
-        return super().to_internal_value(data)
+        checked: dict[str, Any] = {}
+        faults = {}
+        for name, field, optional, own_check in self._inputs:
+            if name in data or not optional:
+                try:
+                    value = field.run_validation(data.get(name, empty))
+                    self.set_value(checked, field.source_attrs, own_check(value) if own_check else value)
+                except ValidationError as error:
+                    faults[name] = error.detail
+        if faults:
+            raise ValidationError(faults)
+        return checked
 
     @cached_property
-    def _writable_fields(self) -> list[Any]:
-        return [field for field in self.fields.values() if not field.read_only]
+    def _inputs(self) -> list[tuple[str, Any, bool, Any]]:
+        return [
+            (name, field, not field.required and field.default is empty, getattr(self, f"validate_{name}", None))
+            for name, field in self.fields.items()
+            if not field.read_only
+        ]
 
     def run_validators(self, value: Any) -> None:
         if self.validators:
@@ -140,6 +159,12 @@ class CodeField(TextField):
     def __init__(self, **options: Any) -> None:
         super().__init__(max_length=CODE_LENGTH, validators=[validate_code], **options)
 
+    def run_validation(self, data: Any = empty) -> Any:
+        # A batch has thousands, and one that is right needs none of the five validators that word a fault.
+        if isinstance(data, str) and len(data) <= CODE_LENGTH and _CODE.match(data):
+            return data
+        return super().run_validation(data)
+
 
 class ReasonField(TextField):
     def __init__(self, **options: Any) -> None:
@@ -157,7 +182,10 @@ class ChoiceField(serializers.ChoiceField):
             raise ValidationError(
                 gettext("Must be one of: %(choices)s.") % {"choices": ", ".join(map(str, self.choices))}
             )
-        return super().to_internal_value(data)
+        return self.choice_strings_to_values[str(data)]
+
+    def to_representation(self, value: Any) -> Any:
+        return value if isinstance(value, str) else super().to_representation(value)
 
 
 class ListField(serializers.ListField):
@@ -189,6 +217,12 @@ class DayField(serializers.DateField):
         return day
 
 
+@lru_cache(maxsize=64)
+def _in_warsaw(utc: datetime) -> str:
+    """The orders of a batch all bear one time."""
+    return utc.astimezone(WARSAW).isoformat()
+
+
 class MomentField(serializers.DateTimeField):
     """ISO 8601. Without an offset it is Warsaw time, and an hour that a clock change skips or repeats is refused."""
 
@@ -205,7 +239,7 @@ class MomentField(serializers.DateTimeField):
         return parsed.astimezone(UTC)
 
     def to_representation(self, value: datetime) -> str:
-        return value.astimezone(WARSAW).isoformat()
+        return _in_warsaw(value.astimezone(UTC))
 
 
 @extend_schema_field({"type": "string", "nullable": True})
