@@ -62,7 +62,8 @@ def run(lab):
         rows: partial(_day, lab, lab.prepared(f"collected_{rows}", partial(_collect, rows), base=base), rows)
         for rows in sizes
     }
-    few, many = ([*map(median, zip(*rounds, strict=True))] for rounds in interleaved(days, 3).values())
+    results = interleaved(days, lab.size(5, quick=1))
+    few, many = ([*map(median, zip(*rounds, strict=True))] for rounds in results.values())
     works = "auction, orders and as many trades", "clearing run, trades", "import, certificates"
     for work, short, long in zip(works, few, many, strict=True):
         yield figure(f"{work}: {sizes[0]:,}", short, "s")

@@ -2,6 +2,7 @@ import textwrap
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
+from operator import truediv
 from statistics import median
 
 from benchmarks import client, history
@@ -32,8 +33,9 @@ def _fetch(node, message):
 def _compare(name, short, long, further):
     (short_ms, short_queries), (long_ms, long_queries) = zip(*short, strict=True), zip(*long, strict=True)
     every_ms = [*long_ms, *(milliseconds for milliseconds, _queries in further)]
-    ratio, more_queries = median(long_ms) / median(short_ms), min(long_queries) - min(short_queries)
-    return Page(name, ratio, median(every_ms), percentile(every_ms, 95), more_queries)
+    # Pair by pair, since the two fetches of a pair find the machine at the same speed.
+    ratio = median(map(truediv, long_ms, short_ms))
+    return Page(name, ratio, median(every_ms), percentile(every_ms, 95), min(long_queries) - min(short_queries))
 
 
 def run(lab):
