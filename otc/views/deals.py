@@ -1,5 +1,7 @@
 """The day's desk, the lists, and one deal."""
 
+from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -109,22 +111,27 @@ class Totals(Tabbed, ListPage):
         columns.yes_no(_("Already public"), lambda result: result.published_at is not None, wide=True),
     ]
 
+    @cached_property
+    def now(self) -> datetime:
+        return clock.now()
+
+    @cached_property
+    def shown_from(self) -> datetime:
+        return queries.totals_from(Reference(), self.now)
+
     def get_lead(self) -> str:
-        shown = queries.totals_from(Reference(), clock.now()).astimezone(WARSAW)
         lead = Phrase(
             "Members see a day's totals from %(time)s, and the public after the next RPM session. "
             "Instruments without deals are left out.",
-            time=f"{shown:%H:%M}",
+            time=f"{self.shown_from.astimezone(WARSAW):%H:%M}",
         )
         return say(lead)
 
     def context(self) -> dict[str, Any]:
-        now = clock.now()
-        shown = queries.totals_from(Reference(), now)
-        return super().context() | {"refresh_at": shown if now < shown else None}
+        return super().context() | {"refresh_at": self.shown_from if self.now < self.shown_from else None}
 
     def rows(self) -> QuerySet[Result]:
-        return queries.totals(clock.now()).filter(trades__gt=0)
+        return queries.totals(self.now).filter(trades__gt=0)
 
 
 class DealPage(OfDeal, DetailPage):

@@ -114,6 +114,8 @@ class SeenRequest:
 
     request: CancellationRequest
     user: User
+    # All of the request's trades, where a list has read them already.
+    listed: Sequence[RequestedTrade] = ()
 
     @property
     def is_staff(self) -> bool:
@@ -129,7 +131,8 @@ class SeenRequest:
 
     @cached_property
     def items(self) -> list[RequestedTrade]:
-        return [one for one in self.request.items.all() if self.is_whole or one.other_party_id == self.user.member_id]
+        every = self.listed or self.request.items.all()
+        return [one for one in every if self.is_whole or one.other_party_id == self.user.member_id]
 
     @property
     def status(self) -> str:

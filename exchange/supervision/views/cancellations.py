@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from django import forms as django_forms
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -67,8 +67,9 @@ class Requests(ListPage):
     lookups = {"since": "asked_at__date__gte", "until": "asked_at__date__lte"}
 
     def rows(self) -> QuerySet[CancellationRequest]:
-        # The list needs only the numbers of the trades.
-        return queries.requests_seen_by(self.user).prefetch_related(None).prefetch_related("items")
+        # Only the numbers of the trades are shown, and a plain list of them spares each row a query set.
+        requests = queries.requests_seen_by(self.user).prefetch_related(None)
+        return requests.prefetch_related(Prefetch("items", to_attr="listed"))
 
     def narrow(self, rows: Any, name: str, value: Any) -> Any:
         return queries.with_status(self.user, rows, value) if name == "status" else super().narrow(rows, name, value)
@@ -76,8 +77,8 @@ class Requests(ListPage):
     def get_columns(self) -> Sequence[columns.Column]:
         # All of a row's columns ask in turn.
         @lru_cache(maxsize=1)
-        def seen(request: CancellationRequest) -> SeenRequest:
-            return SeenRequest(request, self.user)
+        def seen(request: Any) -> SeenRequest:
+            return SeenRequest(request, self.user, request.listed)
 
         return [
             columns.code(_("No."), "id", link=link_to("cancellation")),
