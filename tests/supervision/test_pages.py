@@ -1,3 +1,5 @@
+import json
+
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
@@ -162,3 +164,19 @@ def test_lists_make_as_many_queries_for_many_rows_as_for_few(rif_open):
 
     client.get("/oversight")
     assert add_rows_and_count("A", MON) == add_rows_and_count("C", TUE)
+
+
+def test_the_list_of_requests_shows_an_other_party_only_its_own_trades(rif_open):
+    ex = rif_open
+    ex.sell("A", 5, "330.00", EUA), ex.sell("C", 5, "331.00", EUA), ex.buy("B", 10, "331.00", EUA)
+    request = ex.post("B", "/cancellation-requests", trades=[1, 2], error="price")
+    ex.post("A", f"/cancellation-requests/{request['id']}/answer", consent=True)
+
+    def listed(who):
+        export = client_for(ex.user(who)).get("/cancellation-requests?export=json")
+        (row,) = json.loads(export.getvalue())
+        return row["trades"], row["requested_by"], row["status"]
+
+    assert listed("A") == ("1", "The other party", "consented")
+    assert listed("C") == ("2", "The other party", "asked")
+    assert listed("B") == listed("board") == ("1, 2", "B", "asked")

@@ -4,8 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
+from typing import Any
 
-from django.db.models import Prefetch, Q, QuerySet
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db.models import OuterRef, Prefetch, Q, QuerySet
+from django.db.models.functions import JSONObject
 
 from exchange.markets.models import Appointment
 from exchange.members.models import User
@@ -102,6 +105,13 @@ def with_status(user: User, requests: QuerySet[CancellationRequest], status: str
     return requests.filter((mine & Q(status=status)) | (~mine & Q(id__in=own)))
 
 
+def listed_requests(user: User) -> QuerySet[Any]:
+    """Each with the few columns of its trades that a list needs, as `listed`. That costs far less than whole rows."""
+    items = RequestedTrade.objects.filter(request=OuterRef("pk")).order_by("id")
+    columns = JSONObject(trade_id="trade", other_party_id="other_party", status="status")
+    return requests_seen_by(user).prefetch_related(None).annotate(listed=ArraySubquery(items.values(item=columns)))
+
+
 def request_of(user: User, request_id: int) -> CancellationRequest:
     for request in requests_seen_by(user).filter(id=request_id):
         return request
@@ -114,8 +124,8 @@ class SeenRequest:
 
     request: CancellationRequest
     user: User
-    # All of the request's trades, where a list has read them already.
-    listed: Sequence[RequestedTrade] = ()
+    # What `listed_requests` has read of the request's trades.
+    listed: Sequence[Any] = ()
 
     @property
     def is_staff(self) -> bool:

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from types import SimpleNamespace
 from typing import Any
 
 from django import forms as django_forms
-from django.db.models import Prefetch, QuerySet
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -67,18 +68,18 @@ class Requests(ListPage):
     lookups = {"since": "asked_at__date__gte", "until": "asked_at__date__lte"}
 
     def rows(self) -> QuerySet[CancellationRequest]:
-        # Only the numbers of the trades are shown, and a plain list of them spares each row a query set.
-        requests = queries.requests_seen_by(self.user).prefetch_related(None)
-        return requests.prefetch_related(Prefetch("items", to_attr="listed"))
+        return queries.listed_requests(self.user)
 
     def narrow(self, rows: Any, name: str, value: Any) -> Any:
         return queries.with_status(self.user, rows, value) if name == "status" else super().narrow(rows, name, value)
 
     def get_columns(self) -> Sequence[columns.Column]:
+        errors = {code: str(label) for code, label in _ERRORS.items()}
+
         # All of a row's columns ask in turn.
         @lru_cache(maxsize=1)
         def seen(request: Any) -> SeenRequest:
-            return SeenRequest(request, self.user, request.listed)
+            return SeenRequest(request, self.user, [SimpleNamespace(**item) for item in request.listed])
 
         return [
             columns.code(_("No."), "id", link=link_to("cancellation")),
@@ -86,7 +87,7 @@ class Requests(ListPage):
             columns.code(_("Instrument"), "instrument_id", key="instrument"),
             columns.text(_("Trades"), lambda row: ", ".join(str(item.trade_id) for item in seen(row).items)),
             columns.text(_("Requested by"), lambda row: seen(row).requester or gettext("The other party")),
-            columns.text(_("Error"), lambda row: _ERRORS[row.error], wide=True),
+            columns.text(_("Error"), lambda row: errors[row.error], wide=True),
             columns.money(_("Fee"), lambda row: seen(row).fee_grosze, wide=True),
             columns.badge(_("Status"), lambda row: seen(row).status, labels=_LABELS, tones=_TONES),
         ]
