@@ -1,11 +1,11 @@
-"""A program that was written to the stored schema still works."""
+"""A program that was written to a released schema still works."""
 
 import json
 
 import pytest
 
 from exchange.web.api.schema import as_json
-from tests.stored import SCHEMA
+from tests.stored import RELEASES
 
 
 def fields(document, schema, name, required=False):
@@ -65,12 +65,22 @@ def breaks(old, new):
     return found
 
 
-def stored():
-    return json.loads(SCHEMA.read_text())
+def stored(release=RELEASES[0]):
+    return json.loads(release.schema.read_text())
 
 
-def test_the_present_schema_loses_nothing_and_requires_nothing_new():
-    assert breaks(stored(), json.loads(as_json())) == []
+@pytest.mark.parametrize("release", RELEASES, ids=str)
+def test_the_present_schema_loses_nothing_and_requires_nothing_new(release):
+    assert breaks(stored(release), json.loads(as_json())) == []
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=str)
+def test_components_and_operations_keep_the_names_that_generated_clients_use(release):
+    def names(document):
+        operations = (operation for methods in document["paths"].values() for operation in methods.values())
+        return {*document["components"]["schemas"], *(operation["operationId"] for operation in operations)}
+
+    assert names(stored(release)) - names(json.loads(as_json())) == set()
 
 
 def _shape(document, name):
