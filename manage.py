@@ -1,5 +1,5 @@
 #!/usr/bin/env python
-from exchange.site.cli import manage
+from exchange.runtime.cli import manage
 
 if __name__ == "__main__":
     manage()

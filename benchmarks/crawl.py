@@ -10,8 +10,8 @@ from django.urls import Resolver404, get_resolver, resolve
 
 from benchmarks import client, market
 from clearing.models import SuspendedTrade
-from exchange.markets.models import Appointment
 from exchange.rules.calendar import DAY
+from exchange.sequencer.models import ScheduledStep
 from exchange.signin import links
 from otc.models import Deal
 
@@ -46,7 +46,7 @@ def _chosen():
         "/market-settings/clearing.time",
         f"/otc/deals/{Deal.objects.filter(status=Deal.Status.ACCEPTED).latest('id').id}/confirmation",
         f"/clearing/shortfalls/trades/{SuspendedTrade.objects.latest('pk').pk}/compensate",
-        f"/control/steps/{Appointment.objects.latest('id').id}/retry",
+        f"/control/steps/{ScheduledStep.objects.latest('id').id}/retry",
         urlsplit(invitation).path,
     ]
 

@@ -6,15 +6,15 @@ from itertools import islice
 from benchmarks import affairs, market
 from benchmarks.affairs import FIRST, THIN, WHY, at
 from benchmarks.desk import Desk
-from exchange.markets import enrolment
 from exchange.markets.models import Instrument
-from exchange.markets.sequencer import sequenced
+from exchange.markets.operations import enrolment
 from exchange.members.roles import Role
 from exchange.rules.calendar import DAY, Calendar, days
 from exchange.rules.instruments import EUA, listed_series
 from exchange.rules.markets import OTC, RIF, RPM, RTPM
 from exchange.rules.orders import Side, Validity
-from exchange.site.sandbox import operations as sandbox
+from exchange.sandbox import operations as sandbox
+from exchange.sequencer.runner import sequenced
 
 # On each day that the market has a session.
 ORDERS = {RPM: 120, RIF: 20, RTPM: 8}

@@ -15,9 +15,8 @@ from urllib.request import ProxyHandler, build_opener
 import psycopg
 from django.db import connection
 
-from exchange.site import config
-from exchange.site.runtime import parts, services
-from exchange.site.runtime.postgres import Postgres
+from exchange.runtime import config, parts, services
+from exchange.runtime.postgres import Postgres
 
 ROOT = Path(__file__).resolve().parents[1]
 

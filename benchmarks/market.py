@@ -9,14 +9,14 @@ from django.test import Client
 
 from benchmarks import client
 from clearing.operations.collateral import record_collateral
+from exchange.control.operations.founding import open_venue
 from exchange.members import keys
 from exchange.members.models import User
 from exchange.rules.calendar import moment
 from exchange.rules.instruments import PMOZE_A
 from exchange.rules.orders import Side, Validity
 from exchange.rules.units import hundredths
-from exchange.site.sandbox import operations as sandbox
-from exchange.site.venue import open_venue
+from exchange.sandbox import operations as sandbox
 from exchange.trading.operations import orders
 from registry.operations.certificates import record_certificate
 

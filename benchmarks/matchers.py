@@ -5,13 +5,13 @@ Each makes its own order objects from the same tuples, and gives its trades as t
 
 from datetime import date, time
 
-from exchange.rules import aftermath, commands
+from exchange.rules import order_entry, triggers
 from exchange.rules.book import Book
 from exchange.rules.calendar import Calendar, Phase, moment
 from exchange.rules.events import Trade
-from exchange.rules.floor import Floor, Listing, Terms
 from exchange.rules.markets import MARKETS, RPM
 from exchange.rules.orders import BUY, SELL, Order
+from exchange.rules.state import Listing, Terms, TradingState
 from exchange.rules.units import Unit
 
 
@@ -46,24 +46,24 @@ class _Everybody:
 
 def kurs_rules(stream):
     tuesday, members, trades = date(2027, 2, 2), "ABCDEFGH", []
-    floor = Floor(moment(tuesday, time(12)), tuesday, _Everybody(), str)
+    state = TradingState(moment(tuesday, time(12)), tuesday, _Everybody(), str)
     terms = Terms("X", MARKETS[RPM], Unit.KWH, Calendar().session(RPM, tuesday))
-    floor.listings["X"] = Listing(terms, Phase.CONTINUOUS)
+    state.listings["X"] = Listing(terms, Phase.CONTINUOUS)
     for member in members:
-        floor.cover.change_cash(member).limit_grosze = floor.cover.change_stock(member, "X").held = 10**12
+        state.cover.change_cash(member).limit_grosze = state.cover.change_stock(member, "X").held = 10**12
     for number, buys, price, quantity in stream:
         if quantity:
             member = members[number % len(members)]
-            commands.place(floor, Order(0, BUY if buys else SELL, quantity, price, "X", member, member))
+            order_entry.place(state, Order(0, BUY if buys else SELL, quantity, price, "X", member, member))
         else:
-            commands.cancel(floor, floor.orders[number])
-        aftermath.run(floor)
-        for event in floor.events:
+            order_entry.cancel(state, state.orders[number])
+        triggers.run(state)
+        for event in state.events:
             if type(event) is Trade:
                 trades.append(
                     (number, event.sell_order if buys else event.buy_order, event.price_grosze, event.quantity)
                 )
-        floor.events.clear()
+        state.events.clear()
     return trades
 
 

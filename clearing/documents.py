@@ -8,10 +8,10 @@ from django.http import HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from clearing import layout
+from clearing import labels
 from clearing.models import Charge, EveningStatement
 from clearing.queries.statements import DailyStatement
-from exchange.members.language import say
+from exchange.members.language import translate
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.web import columns, exports, paging
 from exchange.web.columns import Column
@@ -36,11 +36,11 @@ _FIELDS = {
 
 
 def daily_title(statement: DailyStatement) -> str:
-    return say(Phrase("Daily statement for %(day)s", day=statement.totals.run_id))
+    return translate(Phrase("Daily statement for %(day)s", day=statement.totals.run_id))
 
 
 def evening_title(statement: EveningStatement) -> str:
-    return say(Phrase("Limit and holdings for %(day)s", day=statement.day))
+    return translate(Phrase("Limit and holdings for %(day)s", day=statement.day))
 
 
 def daily(statement: DailyStatement, kind: str) -> HttpResponseBase:
@@ -49,13 +49,13 @@ def daily(statement: DailyStatement, kind: str) -> HttpResponseBase:
     if kind != "pdf":
         return _sheet(kind, name, _daily_lines(statement))
     document = Document(daily_title(statement), reference=f"{totals.member_id}/{totals.run_id}", landscape=True)
-    document.facts([*layout.period(totals), *layout.as_facts(layout.headline(totals))])
-    document.heading(_("Cash")).facts(layout.as_facts(layout.cash_summary(statement)))
-    document.heading(_("Fees and VAT")).facts(layout.as_facts(layout.dues_summary(totals)))
-    _section(document, _("Trades"), layout.TRADES, statement.trades)
-    _section(document, _("Cash movements"), layout.CASH, statement.cash)
-    _section(document, _("Fees charged"), layout.CHARGES, statement.charges)
-    _section(document, _("Deliveries"), layout.DELIVERIES, statement.deliveries)
+    document.facts([*labels.period(totals), *labels.as_facts(labels.headline(totals))])
+    document.heading(_("Cash")).facts(labels.as_facts(labels.cash_summary(statement)))
+    document.heading(_("Fees and VAT")).facts(labels.as_facts(labels.dues_summary(totals)))
+    _section(document, _("Trades"), labels.TRADES, statement.trades)
+    _section(document, _("Cash movements"), labels.CASH, statement.cash)
+    _section(document, _("Fees charged"), labels.CHARGES, statement.charges)
+    _section(document, _("Deliveries"), labels.DELIVERIES, statement.deliveries)
     return document.response(name)
 
 
@@ -64,8 +64,8 @@ def evening(statement: EveningStatement, kind: str) -> HttpResponseBase:
     if kind != "pdf":
         return _sheet(kind, name, _evening_lines(statement))
     document = Document(evening_title(statement), reference=f"{statement.member_id}/{statement.day}")
-    document.facts([*layout.issue(statement), *layout.as_facts(layout.cover_summary(statement))])
-    _section(document, _("Holdings"), layout.HOLDINGS, statement.holdings)
+    document.facts([*labels.issue(statement), *labels.as_facts(labels.cover_summary(statement))])
+    _section(document, _("Holdings"), labels.HOLDINGS, statement.holdings)
     return document.response(name)
 
 
@@ -84,23 +84,23 @@ def _sheet(kind: str, name: str, lines: Iterable[dict[str, Any]]) -> HttpRespons
     return exports.export(kind, name, list(_FIELDS.values()), (dict.fromkeys(_FIELDS) | line for line in lines))
 
 
-def _amounts(section: StrOrPromise, amounts: Iterable[layout.Amount]) -> Iterator[dict[str, Any]]:
+def _amounts(section: StrOrPromise, amounts: Iterable[labels.Amount]) -> Iterator[dict[str, Any]]:
     return ({"section": section, "what": label, "amount": grosze} for label, grosze in amounts)
 
 
 def _daily_lines(statement: DailyStatement) -> Iterator[dict[str, Any]]:
-    yield from _amounts(_("Summary"), layout.headline(statement.totals))
-    yield from _amounts(_("Cash"), layout.cash_summary(statement))
-    yield from _amounts(_("Fees and VAT"), layout.dues_summary(statement.totals))
+    yield from _amounts(_("Summary"), labels.headline(statement.totals))
+    yield from _amounts(_("Cash"), labels.cash_summary(statement))
+    yield from _amounts(_("Fees and VAT"), labels.dues_summary(statement.totals))
     for trade in paging.every(statement.trades, ["id"]):
         terms = {"section": _("Trades"), "at": trade.at, "reference": trade.id, "instrument": trade.instrument_id}
         terms |= {"quantity": trade.quantity, "unit": trade.instrument.unit, "price": trade.price_grosze}
-        terms |= {"amount": trade.value_grosze, "note": f"{layout.KINDS[trade.kind]}: {layout.OUTCOMES[trade.outcome]}"}
+        terms |= {"amount": trade.value_grosze, "note": f"{labels.KINDS[trade.kind]}: {labels.OUTCOMES[trade.outcome]}"}
         for side, account in (("buy", trade.bought_for), ("sell", trade.sold_from)):
             if account:
                 yield terms | {"what": columns.side_word(side), "account": account}
     for posting in paging.every(statement.cash, ["id"]):
-        line = {"section": _("Cash movements"), "what": layout.cause_name(posting.cause), "at": posting.at}
+        line = {"section": _("Cash movements"), "what": labels.cause_name(posting.cause), "at": posting.at}
         yield line | {"reference": posting.reference, "amount": posting.amount_grosze, "note": posting.note}
     for charge in paging.every(statement.charges, ["id"]):
         line = {"section": _("Fees charged"), "what": Charge.Kind(charge.kind).label, "reference": charge.reference}
@@ -110,7 +110,7 @@ def _daily_lines(statement: DailyStatement) -> Iterator[dict[str, Any]]:
 
 
 def _evening_lines(statement: EveningStatement) -> Iterator[dict[str, Any]]:
-    yield from _amounts(_("Summary"), layout.cover_summary(statement))
+    yield from _amounts(_("Summary"), labels.cover_summary(statement))
     for holding in statement.holdings:
         yield holding | {"section": _("Holdings"), "what": _("Free holdings"), "quantity": holding["held"]}
         yield holding | {"section": _("Holdings"), "what": _("Available to sell"), "quantity": holding["available"]}

@@ -10,7 +10,6 @@ from typing import Any
 
 from django.db.models import F, QuerySet, Sum
 
-from clearing.ledgers import Book
 from clearing.models import (
     AllowanceBalance,
     AllowancePosting,
@@ -22,13 +21,14 @@ from clearing.models import (
     Statement,
     SuspendedTrade,
 )
+from clearing.models.ledgers import CashBook
 from exchange.markets.models import Instrument
-from exchange.markets.turn import Turn
 from exchange.rules.cover import Cover
 from exchange.rules.events import TradeKind
 from exchange.rules.markets import MARKETS
 from exchange.rules.orders import Side, Status
 from exchange.rules.units import Unit, value_milli
+from exchange.sequencer.turn import Turn
 from exchange.trading import queries as trading
 from exchange.trading.models import CashCover, Order, StockCover, Trade
 from exchange.trading.operations import cover
@@ -66,7 +66,7 @@ def cash_differences() -> Iterator[Difference]:
     yield from _unbalanced("cash posting", postings, "amount_grosze", "seq")
     posted = _sums(postings, "amount_grosze", "member", "book")
     yield from _compare("cash balance", posted, _sums(CashBalance.objects.all(), "amount_grosze", "member", "book"))
-    for book, column in ((Book.FEES, "fee_grosze"), (Book.VAT, "vat_grosze")):
+    for book, column in ((CashBook.FEES, "fee_grosze"), (CashBook.VAT, "vat_grosze")):
         in_book = {(member,): total for (member, name), total in posted.items() if name == book}
         yield from _compare(f"{book} charged", _sums(Charge.objects.all(), column, "member"), in_book)
 
@@ -74,7 +74,7 @@ def cash_differences() -> Iterator[Difference]:
 def statement_differences() -> Iterator[Difference]:
     """Each member's statements add up to the ledger as it stood at the latest run."""
     closed = Run.objects.order_by("day").values_list("last_posting", flat=True).last() or 0
-    posted = _sums(CashPosting.objects.filter(book=Book.CASH, id__lte=closed), "amount_grosze", "member")
+    posted = _sums(CashPosting.objects.filter(book=CashBook.CASH, id__lte=closed), "amount_grosze", "member")
     stated = _sums(Statement.objects.all(), "closing_grosze", "member")
     stated.subtract(_sums(Statement.objects.all(), "opening_grosze", "member"))
     yield from _compare("cash in statements", posted, stated)
@@ -114,7 +114,7 @@ def settlement_differences() -> Iterator[Difference]:
     cleared = settled.exclude(kind=TradeKind.OTC_UNCLEARED)
     earned = _sums(cleared, "value_grosze", "seller")
     earned.subtract(_sums(cleared, "value_grosze", "buyer"))
-    paid = _sums(CashPosting.objects.filter(cause="trade", book=Book.CASH), "amount_grosze", "member")
+    paid = _sums(CashPosting.objects.filter(cause="trade", book=CashBook.CASH), "amount_grosze", "member")
     yield from _compare("cash paid for trades", earned, paid)
 
 
@@ -132,7 +132,7 @@ def cover_differences(turn: Turn | None = None) -> Iterator[Difference]:
 def recounted_cover() -> Cover:
     """Everybody's cover, from the ledgers, the open orders and the unsettled trades alone."""
     counted, instruments = Cover(), Instrument.objects.in_bulk()
-    limits = _sums(CashPosting.objects.filter(book=Book.CASH), "amount_grosze", "member")
+    limits = _sums(CashPosting.objects.filter(book=CashBook.CASH), "amount_grosze", "member")
     limits.subtract(_sums(Margin.objects.all(), "amount_grosze", "member"))
     for (member,), limit_grosze in limits.items():
         counted.change_cash(member).limit_grosze = limit_grosze

@@ -8,10 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from clearing.futures.queries.series import clearing_run_on
 from clearing.operations.settlement import run_clearing
 from clearing.operations.statements import issue_evening_statements
-from exchange.markets.reference import CLEARING, Reference
-from exchange.markets.timetable import Slot, Step
+from exchange.markets.reference import Reference
 from exchange.rules.calendar import DAY, is_business_day, moment
 from exchange.rules.markets import OTC
+from exchange.sequencer.scopes import CLEARING
+from exchange.sequencer.timetable import Slot, Step
 
 # No run is later, and it leaves half an hour for the mail to arrive by 18:30.
 EVENING = time(18)
@@ -27,7 +28,8 @@ def _eve_of_trading(reference: Reference, day: date) -> Iterator[Slot]:
         yield Slot(moment(day, EVENING))
 
 
+RUN = Step("clearing_run", _("Clearing run"), run_clearing, _clearing_time)
 STEPS = [
-    Step("clearing_run", _("Clearing run"), run_clearing, _clearing_time),
+    RUN,
     Step("evening_statements", _("Statements of limits and holdings"), issue_evening_statements, _eve_of_trading),
 ]

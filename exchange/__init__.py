@@ -1,1 +1,5 @@
 """The exchange proper: members, markets, trading, publication and supervision."""
+
+from exchange import deprecated
+
+deprecated.install()

@@ -8,7 +8,7 @@ from exchange.members.models import Member
 from exchange.rules.refusal import Refusal
 from exchange.rules.units import Money
 from exchange.web.pdf import Document
-from otc import wording
+from otc import labels
 from otc.models import Deal
 
 
@@ -21,18 +21,18 @@ def confirmation(deal: Deal, member: str) -> FileResponse:
     if deal.status != Deal.Status.ACCEPTED:
         raise Refusal("wrong_state", "A confirmation is issued once the deal has been accepted.")
     document = Document(_("Confirmation of an OTC deal"), reference=f"OTC/{deal.day.year}/{deal.id}")
-    document.text(wording.terms(deal, member)).facts(
+    document.text(labels.terms(deal, member)).facts(
         [
             (_("Deal"), deal.id),
             (_("Trade"), deal.trade_id),
-            (_("Kind of deal"), wording.kind(deal)),
+            (_("Kind of deal"), labels.kind(deal)),
             (_("Buyer"), _firm(deal.buyer)),
             (_("Seller"), _firm(deal.seller)),
             (_("Your account"), deal.account_of(member)),
             (_("Instrument"), deal.instrument_id),
             (_("Quantity"), deal.amount),
             (_("Number of rights"), language.number(deal.quantity)),
-            (_("Price"), wording.price(deal.price_grosze, deal.unit)),
+            (_("Price"), labels.price(deal.price_grosze, deal.unit)),
             (_("Value"), Money(deal.value_grosze)),
             (_("Time of proposal"), deal.proposed_at),
             (_("Time of confirmation"), deal.confirmed_at),

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from exchange.members import roles
 from exchange.members.models import User
-from exchange.web.navigation import Attention, Banner, Entry, Group, user_of
+from exchange.web.navigation import ATTENTION, BANNERS, MENU, Attention, Banner, Group, MenuItem, user_of
 from otc import queries
 from otc.models import ExtraDeal
 
@@ -28,18 +28,18 @@ def _warning(request: HttpRequest) -> Banner | None:
 
 
 _TO_ANSWER = _requests(ExtraDeal.Status.REQUESTED)
-ENTRIES = [
-    Entry(_("OTC deals"), "otc", roles.BROKERS, order=20, count=_awaiting),
-    Entry(_("OTC deals"), "otc-deals", roles.OVERSIGHT, Group.MARKETS, order=70),
-    Entry(_("OTC totals"), "otc-totals", roles.MEMBERS - roles.BROKERS, Group.PUBLIC, order=60),
-    Entry(_("Extra OTC deals"), "otc-extra-deals", roles.CLEARING, Group.CLEARING, order=70, count=_TO_ANSWER),
-]
-BANNERS = [_warning]
-ATTENTION = [
+MENU.register(
+    MenuItem(_("OTC deals"), "otc", roles.BROKERS, order=20, count=_awaiting),
+    MenuItem(_("OTC deals"), "otc-deals", roles.OVERSIGHT, Group.MARKETS, order=70),
+    MenuItem(_("OTC totals"), "otc-totals", roles.MEMBERS - roles.BROKERS, Group.PUBLIC, order=60),
+    MenuItem(_("Extra OTC deals"), "otc-extra-deals", roles.CLEARING, Group.CLEARING, order=70, count=_TO_ANSWER),
+)
+BANNERS.register(_warning)
+ATTENTION.register(
     Attention(_("OTC deals that wait for your answer"), "otc", roles.BROKERS, _awaiting, urgent=True),
     Attention(_("Confirmed OTC deals that lack cover"), "otc", roles.BROKERS, _uncovered, urgent=True),
     *(
         Attention(_("Requests for an extra OTC deal"), "otc-extra-deals", who, _requests(status), f"status={status}")
         for who, status in ((roles.CLEARING, ExtraDeal.Status.REQUESTED), (roles.BOARD, ExtraDeal.Status.AGREED))
     ),
-]
+)

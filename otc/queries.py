@@ -117,6 +117,6 @@ def extra_deal_seen_by(user: User, extra_id: int) -> ExtraDeal:
     raise Refusal("not_found", "There is no request %(id)s.", id=extra_id)
 
 
-def standing_deal(extra: ExtraDeal) -> Deal | None:
+def live_deal(extra: ExtraDeal) -> Deal | None:
     """The deal made under a request, unless it has fallen through."""
     return extra.deals.filter(status__in=[*Deal.OPEN, Deal.Status.ACCEPTED]).first()

@@ -5,12 +5,12 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.reference import Reference
-from exchange.markets.timetable import Slot, Step
-from exchange.markets.turn import Turn
 from exchange.rules.calendar import moment
 from exchange.rules.markets import OTC, RPM
+from exchange.sequencer import clock
+from exchange.sequencer.timetable import Slot, Step
+from exchange.sequencer.turn import Turn
 from otc import queries, rules
 from otc.operations import acceptance, extra
 

@@ -7,12 +7,12 @@ from django.http import FileResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from exchange.markets import clock
 from exchange.members.models import Account
 from exchange.rules.calendar import DAY
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import clock
 from exchange.web.pdf import Document
-from registry import queries, wording
+from registry import labels, queries
 from registry.models import Block
 
 MOST_STATEMENT_LINES = 3000
@@ -28,8 +28,8 @@ def block_confirmation(block: Block) -> FileResponse:
             )
         )
     else:
-        document.heading(_("This document no longer confirms a block")).text(wording.block_state(block))
-    document.facts([(_("Block"), block.id), (_("Account"), block.account_id), *wording.block_facts(block)])
+        document.heading(_("This document no longer confirms a block")).text(labels.block_state(block))
+    document.facts([(_("Block"), block.id), (_("Account"), block.account_id), *labels.block_facts(block)])
     caption = Phrase(
         "Verification code: %(code)s. Scan this or open the address to check the document and its present state.",
         code=block.verification_code,
@@ -57,9 +57,9 @@ def account_statement(account: Account, first: date, last: date) -> FileResponse
         ]
     )
     for title, columns, rows in (
-        (_("Holdings at the start"), wording.BALANCE_COLUMNS, opening),
-        (_("Movements"), wording.ACCOUNT_MOVEMENT_COLUMNS, movements),
-        (_("Holdings at the end"), wording.BALANCE_COLUMNS, closing),
+        (_("Holdings at the start"), labels.BALANCE_COLUMNS, opening),
+        (_("Movements"), labels.ACCOUNT_MOVEMENT_COLUMNS, movements),
+        (_("Holdings at the end"), labels.BALANCE_COLUMNS, closing),
     ):
         document.heading(title)
         if rows:

@@ -6,14 +6,14 @@ from datetime import date, time
 from django.db.models import Sum
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import notices
 from exchange.markets.reference import Reference
-from exchange.markets.timetable import Slot, Step
-from exchange.markets.turn import Turn
 from exchange.rules.calendar import moment
 from exchange.rules.markets import RPM
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Quantity, Unit
+from exchange.sequencer import notices
+from exchange.sequencer.timetable import Slot, Step
+from exchange.sequencer.turn import Turn
 from registry import parameters
 from registry.models import Holding
 from registry.operations import holds

@@ -3,14 +3,14 @@ from statistics import median
 
 from benchmarks import market
 from benchmarks.measuring import Target, figure, interleaved, seconds_of
-from exchange.markets.sequencer import sequenced
+from exchange.imports import stages
+from exchange.imports.examination import examine, open_table
+from exchange.imports.files.cells import Style
+from exchange.imports.kinds import kind_for
 from exchange.rules.orders import Side
-from exchange.site.imports import stages
-from exchange.site.imports.examination import examine, open_table
-from exchange.site.imports.files.cells import Style
-from exchange.site.imports.kinds import kind_for
-from exchange.trading.desk import look_at_floor
+from exchange.sequencer.runner import sequenced
 from exchange.trading.models import Trade
+from exchange.trading.store import read_state
 from registry.models import Certificate
 
 TENFOLD, MINUTE = Target(12, "×"), Target(60, "s")
@@ -42,7 +42,7 @@ def _day(lab, template, rows):
     with lab.copy_of(template):
         # A running process holds the book already.
         with sequenced(None) as turn:
-            look_at_floor(turn)
+            read_state(turn)
         auction = seconds_of(lambda: market.go_to(market.TODAY, 11))
         market.go_to(market.TODAY, 14, 59)
         clearing = seconds_of(lambda: market.go_to(market.TODAY, 15))

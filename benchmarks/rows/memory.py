@@ -28,7 +28,7 @@ def run(lab):
     seconds = lab.idle_seconds
     environment = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
     with tempfile.TemporaryDirectory(prefix="kurs-bench-") as folder:
-        command = [sys.executable, "-c", "from exchange.site.cli import main; main()", "serve"]
+        command = [sys.executable, "-c", "from exchange.runtime.cli import main; main()", "serve"]
         command += ["--port", "0", "--data-dir", folder]
         with running(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as serve:
             if not any("is running" in line for line in serve.stdout):

@@ -8,12 +8,12 @@ from rest_framework import serializers
 from clearing.access import OVERSEERS, READERS
 from clearing.models import Charge
 from clearing.queries import balances, fees
-from exchange.markets import clock
 from exchange.rules.calendar import DAY, moment
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.sequencer import clock
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 
-class MemberBalance(fields.Shape):
+class MemberBalanceSerializer(fields.Serializer):
     member = serializers.CharField(source="code")
     name = serializers.CharField()
     cash = fields.MoneyField(source="cash_grosze")
@@ -23,13 +23,13 @@ class MemberBalance(fields.Shape):
     dues = fields.MoneyField(source="dues_grosze", help_text="Fees and VAT owed.")
 
 
-@listing("collateral", roles=OVERSEERS, reply=MemberBalance)
-def list_member_balances(call: Call) -> QuerySet[Any]:
+@list_endpoint("collateral", roles=OVERSEERS, reply=MemberBalanceSerializer)
+def list_member_balances(request: ApiRequest) -> QuerySet[Any]:
     """Every member's cash, limit and required cover."""
     return balances.balances()
 
 
-class PostingFilter(fields.Shape):
+class PostingFilterSerializer(fields.Serializer):
     since = fields.DayField(required=False, help_text="The first day.")
     until = fields.DayField(required=False, help_text="The last day.")
     cause = fields.CodeField(required=False)
@@ -43,7 +43,7 @@ def _filtered(postings: QuerySet[Any], asked: dict[str, Any]) -> QuerySet[Any]:
     return postings.filter(**asked)
 
 
-class LedgerLine(fields.Shape):
+class LedgerLineSerializer(fields.Serializer):
     id = serializers.IntegerField()
     at = fields.MomentField()
     cause = serializers.CharField(help_text="Such as `deposit`, `withdrawal`, `trade`, `compensation` or `fee`.")
@@ -51,53 +51,53 @@ class LedgerLine(fields.Shape):
     note = serializers.CharField()
 
 
-class CashLine(LedgerLine):
+class CashLineSerializer(LedgerLineSerializer):
     member = serializers.CharField(source="member_id")
     book = serializers.CharField(help_text="`cash`, which is collateral, or `dues`, for fees and VAT.")
     amount = fields.MoneyField(source="amount_grosze", help_text="Positive in the member's favour.")
 
 
-class CashFilter(PostingFilter):
+class CashFilterSerializer(PostingFilterSerializer):
     member = fields.CodeField(required=False)
     book = fields.ChoiceField([book.value for book in balances.MEMBERS_BOOKS], required=False)
 
 
-@listing("cash", roles=READERS, takes=CashFilter, reply=CashLine, tag="collateral")
-def list_cash_postings(call: Call) -> QuerySet[Any]:
+@list_endpoint("cash", roles=READERS, takes=CashFilterSerializer, reply=CashLineSerializer, tag="collateral")
+def list_cash_postings(request: ApiRequest) -> QuerySet[Any]:
     """The cash ledger."""
-    return _filtered(balances.cash_postings(call.user), call.data)
+    return _filtered(balances.cash_postings(request.user), request.data)
 
 
-class AllowanceStock(fields.Shape):
+class AllowanceStockSerializer(fields.Serializer):
     account = serializers.CharField(source="account_id")
     instrument = serializers.CharField(source="instrument_id")
     held = serializers.IntegerField()
     available = serializers.IntegerField(source="totals.available", help_text="What can still be offered.")
 
 
-@listing("allowances", roles=READERS, reply=AllowanceStock)
-def list_allowances(call: Call) -> QuerySet[Any]:
+@list_endpoint("allowances", roles=READERS, reply=AllowanceStockSerializer)
+def list_allowances(request: ApiRequest) -> QuerySet[Any]:
     """Emission allowances by account."""
-    return balances.allowances(call.user)
+    return balances.allowances(request.user)
 
 
-class AllowanceLine(LedgerLine):
+class AllowanceLineSerializer(LedgerLineSerializer):
     account = serializers.CharField(source="account_id")
     instrument = serializers.CharField(source="instrument_id")
     quantity = serializers.IntegerField(help_text="Negative when it leaves the account.")
 
 
-class AllowanceFilter(PostingFilter):
+class AllowanceFilterSerializer(PostingFilterSerializer):
     account = fields.CodeField(required=False)
 
 
-@listing("allowances/movements", roles=READERS, takes=AllowanceFilter, reply=AllowanceLine)
-def list_allowance_postings(call: Call) -> QuerySet[Any]:
+@list_endpoint("allowances/movements", roles=READERS, takes=AllowanceFilterSerializer, reply=AllowanceLineSerializer)
+def list_allowance_postings(request: ApiRequest) -> QuerySet[Any]:
     """Deposits, withdrawals and deliveries of allowances."""
-    return _filtered(balances.allowance_postings(call.user), call.data)
+    return _filtered(balances.allowance_postings(request.user), request.data)
 
 
-class FeeLine(fields.Shape):
+class FeeLineSerializer(fields.Serializer):
     id = serializers.IntegerField()
     member = serializers.CharField(source="member_id")
     statement = fields.DayField(source="run_id", help_text="The day of the run that charged it.")
@@ -109,24 +109,24 @@ class FeeLine(fields.Shape):
     vat = fields.MoneyField(source="vat_grosze")
 
 
-class FeeFilter(fields.Shape):
+class FeeFilterSerializer(fields.Serializer):
     member = fields.CodeField(required=False)
     kind = fields.ChoiceField(Charge.Kind.values, required=False)
     since = fields.DayField(source="run__gte", required=False, help_text="The first statement's day.")
     until = fields.DayField(source="run__lte", required=False, help_text="The last statement's day.")
 
 
-@listing("fees", roles=READERS, takes=FeeFilter, reply=FeeLine)
-def list_fees(call: Call) -> QuerySet[Charge]:
+@list_endpoint("fees", roles=READERS, takes=FeeFilterSerializer, reply=FeeLineSerializer)
+def list_fees(request: ApiRequest) -> QuerySet[Charge]:
     """The fees charged, each with its VAT."""
-    return fees.charges(call.user).filter(**call.data)
+    return fees.charges(request.user).filter(**request.data)
 
 
-class FeeTariff(fields.Shape):
+class FeeTariffSerializer(fields.Serializer):
     rates = serializers.DictField(child=fields.HundredthsField(), help_text="By parameter: PLN, or percent.")
 
 
-@endpoint("GET", "fees/tariff", roles=READERS, reply=FeeTariff)
-def get_fee_tariff(call: Call) -> dict[str, Any]:
+@endpoint("GET", "fees/tariff", roles=READERS, reply=FeeTariffSerializer)
+def get_fee_tariff(request: ApiRequest) -> dict[str, Any]:
     """Today's rates of fees and VAT."""
     return {"rates": {parameter.key: value for parameter, value in fees.tariff(clock.today()).items()}}

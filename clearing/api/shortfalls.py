@@ -12,10 +12,10 @@ from clearing.queries import shortfalls as queries
 from exchange.members import roles
 from exchange.members.models import User
 from exchange.trading import queries as trading
-from exchange.web.api import Call, Rows, endpoint, fields, listing
+from exchange.web.api import ApiRequest, Rows, endpoint, fields, list_endpoint
 
 
-class ShortfallBuyIn(fields.Shape):
+class ShortfallBuyInSerializer(fields.Serializer):
     order = serializers.IntegerField(source="order_id", allow_null=True)
     deal = serializers.IntegerField(allow_null=True)
     quantity = serializers.IntegerField()
@@ -23,7 +23,7 @@ class ShortfallBuyIn(fields.Shape):
     at = fields.MomentField()
 
 
-class Shortfall(fields.Shape):
+class ShortfallSerializer(fields.Serializer):
     id = serializers.IntegerField()
     member = serializers.CharField(source="account.member_id")
     account = serializers.CharField(source="account_id")
@@ -37,40 +37,47 @@ class Shortfall(fields.Shape):
     closed_at = fields.MomentField(allow_null=True)
 
 
-class ShortfallCase(Shortfall):
-    buy_ins = ShortfallBuyIn(many=True)
+class ShortfallCaseSerializer(ShortfallSerializer):
+    buy_ins = ShortfallBuyInSerializer(many=True)
 
 
-class ShortfallFilter(fields.Shape):
+class ShortfallFilterSerializer(fields.Serializer):
     status = fields.ChoiceField([*queries.State, "any"], default=queries.State.OPEN.value)
 
 
-@listing("shortfalls", roles=READERS, takes=ShortfallFilter, reply=Shortfall)
-def list_shortfalls(call: Call) -> QuerySet[Any]:
+@list_endpoint("shortfalls", roles=READERS, takes=ShortfallFilterSerializer, reply=ShortfallSerializer)
+def list_shortfalls(request: ApiRequest) -> QuerySet[Any]:
     """Accounts that lack the units for their suspended sales: open cases, unless `status` says otherwise."""
-    found, status = queries.shortfalls_of(call.user), call.data["status"]
+    found, status = queries.shortfalls_of(request.user), request.data["status"]
     return found if status == "any" else queries.in_state(found, status)
 
 
-@endpoint("GET", "shortfalls/<int:id>", roles=READERS, reply=ShortfallCase)
-def get_shortfall(call: Call, id: int) -> Any:
+@endpoint("GET", "shortfalls/<int:id>", roles=READERS, reply=ShortfallCaseSerializer)
+def get_shortfall(request: ApiRequest, id: int) -> Any:
     """A shortfall, with the buy-ins named for it."""
-    return queries.shortfall_of(call.user, id)
+    return queries.shortfall_of(request.user, id)
 
 
-class BuyInNaming(fields.Shape):
+class BuyInNamingSerializer(fields.Serializer):
     order = fields.IdField(required=False)
     deal = fields.IdField(required=False, help_text="A cleared OTC deal, in place of an order.")
 
 
-@endpoint("POST", "shortfalls/<int:id>/buy-in", roles=roles.BROKERS, takes=BuyInNaming, reply=ShortfallCase, status=201)
-def name_buy_in(call: Call, id: int) -> Any:
+@endpoint(
+    "POST",
+    "shortfalls/<int:id>/buy-in",
+    roles=roles.BROKERS,
+    takes=BuyInNamingSerializer,
+    reply=ShortfallCaseSerializer,
+    status=201,
+)
+def name_buy_in(request: ApiRequest, id: int) -> Any:
     """Name the order or the deal that buys what is missing to the exchange and the clearing house."""
-    operations.name_buy_in(by=call.user, shortfall_id=id, **call.data)
-    return queries.shortfall_of(call.user, id)
+    operations.name_buy_in(by=request.user, shortfall_id=id, **request.data)
+    return queries.shortfall_of(request.user, id)
 
 
-class SuspendedSettlement(fields.Shape):
+class SuspendedSettlementSerializer(fields.Serializer):
     trade = serializers.IntegerField(source="id")
     instrument = serializers.CharField(source="instrument_id")
     quantity = serializers.IntegerField()
@@ -95,13 +102,13 @@ def _as_seen_by(user: User, suspended: SuspendedTrade) -> dict[str, Any]:
     }
 
 
-@listing("suspended-trades", roles=READERS, reply=SuspendedSettlement, tag="shortfalls")
-def list_suspended_trades(call: Call) -> Rows:
+@list_endpoint("suspended-trades", roles=READERS, reply=SuspendedSettlementSerializer, tag="shortfalls")
+def list_suspended_trades(request: ApiRequest) -> Rows:
     """Trades that a run has suspended, and what became of them."""
-    return Rows(queries.suspended_trades(call.user), lambda suspended: _as_seen_by(call.user, suspended))
+    return Rows(queries.suspended_trades(request.user), lambda suspended: _as_seen_by(request.user, suspended))
 
 
-class Compensation(fields.Shape):
+class CompensationSerializer(fields.Serializer):
     amount = fields.MoneyField(source="amount_grosze", lowest=1, help_text="What the seller pays the buyer.")
     reason = fields.ReasonField()
 
@@ -110,10 +117,10 @@ class Compensation(fields.Shape):
     "POST",
     "suspended-trades/<int:id>/compensate",
     roles=roles.CLEARING,
-    takes=Compensation,
-    reply=SuspendedSettlement,
+    takes=CompensationSerializer,
+    reply=SuspendedSettlementSerializer,
     tag="shortfalls",
 )
-def compensate_trade(call: Call, id: int) -> dict[str, Any]:
+def compensate_trade(request: ApiRequest, id: int) -> dict[str, Any]:
     """End a suspended trade with cash compensation, once the day for buying in has passed."""
-    return _as_seen_by(call.user, operations.compensate(by=call.user, trade_id=id, **call.data))
+    return _as_seen_by(request.user, operations.compensate(by=request.user, trade_id=id, **request.data))

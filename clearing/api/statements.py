@@ -9,13 +9,13 @@ from rest_framework import serializers
 
 from clearing import documents
 from clearing.access import OVERSEERS, READERS
-from clearing.api.ledgers import CashLine, FeeLine
+from clearing.api.ledgers import CashLineSerializer, FeeLineSerializer
 from clearing.models import EveningStatement, Run
 from clearing.queries import statements as queries
-from exchange.web.api import Call, Download, endpoint, fields, listing
+from exchange.web.api import ApiRequest, Download, endpoint, fields, list_endpoint
 
 
-class ClearingRun(fields.Shape):
+class ClearingRunSerializer(fields.Serializer):
     day = fields.DayField()
     at = fields.MomentField()
     settled = serializers.IntegerField(help_text="Trades settled.")
@@ -25,13 +25,13 @@ class ClearingRun(fields.Shape):
     vat = fields.MoneyField(source="vat_grosze")
 
 
-@listing("clearing-runs", roles=OVERSEERS, reply=ClearingRun, tag="statements")
-def list_clearing_runs(call: Call) -> QuerySet[Run]:
+@list_endpoint("clearing-runs", roles=OVERSEERS, reply=ClearingRunSerializer, tag="statements")
+def list_clearing_runs(request: ApiRequest) -> QuerySet[Run]:
     """The runs that have taken place."""
     return Run.objects.all()
 
 
-class StatementTotals(fields.Shape):
+class StatementTotalsSerializer(fields.Serializer):
     day = fields.DayField(source="run_id")
     member = serializers.CharField(source="member_id")
     empty = serializers.BooleanField()
@@ -47,7 +47,7 @@ class StatementTotals(fields.Shape):
     closing_dues = fields.MoneyField(source="closing_dues_grosze")
 
 
-class StatementTrade(fields.Shape):
+class StatementTradeSerializer(fields.Serializer):
     id = serializers.IntegerField()
     at = fields.MomentField()
     instrument = serializers.CharField(source="instrument_id")
@@ -60,60 +60,62 @@ class StatementTrade(fields.Shape):
     status = serializers.CharField(source="outcome", help_text="As the run left it.")
 
 
-class StatementDelivery(fields.Shape):
+class StatementDeliverySerializer(fields.Serializer):
     account = serializers.CharField()
     instrument = serializers.CharField()
     certificate = fields.OptionalTextField()
     quantity = serializers.IntegerField(help_text="Negative when it left the account.")
 
 
-class DailyStatement(fields.Shape):
-    totals = StatementTotals()
-    trades = StatementTrade(many=True)
-    cash = CashLine(many=True)
-    charges = FeeLine(many=True)
-    deliveries = StatementDelivery(many=True)
+class DailyStatementSerializer(fields.Serializer):
+    totals = StatementTotalsSerializer()
+    trades = StatementTradeSerializer(many=True)
+    cash = CashLineSerializer(many=True)
+    charges = FeeLineSerializer(many=True)
+    deliveries = StatementDeliverySerializer(many=True)
 
 
-class StatementOwner(fields.Shape):
+class StatementOwnerSerializer(fields.Serializer):
     member = fields.CodeField(required=False, help_text="For the staff.")
 
 
-class StatementFile(StatementOwner):
+class StatementFileSerializer(StatementOwnerSerializer):
     format = fields.ChoiceField(documents.FORMATS, default="pdf")
 
 
-class DailyStatementFilter(StatementOwner):
+class DailyStatementFilterSerializer(StatementOwnerSerializer):
     since = fields.DayField(source="run__gte", required=False)
     until = fields.DayField(source="run__lte", required=False)
 
 
-@listing("statements", roles=READERS, takes=DailyStatementFilter, reply=StatementTotals)
-def list_daily_statements(call: Call) -> QuerySet[Any]:
+@list_endpoint("statements", roles=READERS, takes=DailyStatementFilterSerializer, reply=StatementTotalsSerializer)
+def list_daily_statements(request: ApiRequest) -> QuerySet[Any]:
     """The totals of the daily statements."""
-    return queries.statements(call.user).filter(**call.data)
+    return queries.statements(request.user).filter(**request.data)
 
 
-@endpoint("GET", "statements/<day>", roles=READERS, takes=StatementOwner, reply=DailyStatement)
-def get_daily_statement(call: Call, day: date) -> queries.DailyStatement:
+@endpoint("GET", "statements/<day>", roles=READERS, takes=StatementOwnerSerializer, reply=DailyStatementSerializer)
+def get_daily_statement(request: ApiRequest, day: date) -> queries.DailyStatement:
     """All that happened from the run before to this day's."""
-    return queries.daily_statement(call.user, day, **call.data)
+    return queries.daily_statement(request.user, day, **request.data)
 
 
-@endpoint("GET", "statements/<day>/file", roles=READERS, takes=StatementFile, reply=Download)
-def download_daily_statement(call: Call, day: date) -> HttpResponseBase:
+@endpoint("GET", "statements/<day>/file", roles=READERS, takes=StatementFileSerializer, reply=Download)
+def download_daily_statement(request: ApiRequest, day: date) -> HttpResponseBase:
     """A daily statement as a document or a spreadsheet."""
-    return documents.daily(queries.daily_statement(call.user, day, call.data.get("member")), call.data["format"])
+    return documents.daily(
+        queries.daily_statement(request.user, day, request.data.get("member")), request.data["format"]
+    )
 
 
-class EveningHolding(fields.Shape):
+class EveningHoldingSerializer(fields.Serializer):
     account = serializers.CharField()
     instrument = serializers.CharField()
     held = serializers.IntegerField()
     available = serializers.IntegerField()
 
 
-class LimitStatement(fields.Shape):
+class LimitStatementSerializer(fields.Serializer):
     day = fields.DayField(help_text="The trading day that it is for.")
     member = serializers.CharField(source="member_id")
     at = fields.MomentField()
@@ -121,27 +123,38 @@ class LimitStatement(fields.Shape):
     margin = fields.MoneyField(source="margin_grosze")
     limit = fields.MoneyField(source="limit_grosze")
     required = fields.MoneyField(source="required_grosze")  # type: ignore[assignment]
-    holdings = EveningHolding(many=True)
+    holdings = EveningHoldingSerializer(many=True)
 
 
-class LimitStatementFilter(StatementOwner):
+class LimitStatementFilterSerializer(StatementOwnerSerializer):
     since = fields.DayField(source="day__gte", required=False)
     until = fields.DayField(source="day__lte", required=False)
 
 
-@listing("limits", roles=READERS, takes=LimitStatementFilter, reply=LimitStatement, tag="statements")
-def list_evening_statements(call: Call) -> QuerySet[EveningStatement]:
+@list_endpoint(
+    "limits", roles=READERS, takes=LimitStatementFilterSerializer, reply=LimitStatementSerializer, tag="statements"
+)
+def list_evening_statements(request: ApiRequest) -> QuerySet[EveningStatement]:
     """The statements of limit and holdings, issued on the evening before each trading day."""
-    return queries.evening_statements(call.user).filter(**call.data)
+    return queries.evening_statements(request.user).filter(**request.data)
 
 
-@endpoint("GET", "limits/<day>", roles=READERS, takes=StatementOwner, reply=LimitStatement, tag="statements")
-def get_evening_statement(call: Call, day: date) -> EveningStatement:
+@endpoint(
+    "GET",
+    "limits/<day>",
+    roles=READERS,
+    takes=StatementOwnerSerializer,
+    reply=LimitStatementSerializer,
+    tag="statements",
+)
+def get_evening_statement(request: ApiRequest, day: date) -> EveningStatement:
     """The limit and holdings with which a member starts a trading day."""
-    return queries.evening_statement(call.user, day, **call.data)
+    return queries.evening_statement(request.user, day, **request.data)
 
 
-@endpoint("GET", "limits/<day>/file", roles=READERS, takes=StatementFile, reply=Download, tag="statements")
-def download_evening_statement(call: Call, day: date) -> HttpResponseBase:
+@endpoint("GET", "limits/<day>/file", roles=READERS, takes=StatementFileSerializer, reply=Download, tag="statements")
+def download_evening_statement(request: ApiRequest, day: date) -> HttpResponseBase:
     """A statement of limit and holdings as a document or a spreadsheet."""
-    return documents.evening(queries.evening_statement(call.user, day, call.data.get("member")), call.data["format"])
+    return documents.evening(
+        queries.evening_statement(request.user, day, request.data.get("member")), request.data["format"]
+    )

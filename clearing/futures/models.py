@@ -4,10 +4,10 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import pgettext_lazy
 
-from exchange.markets import guards
 from exchange.markets.fields import WholeNumberField
 from exchange.markets.models import Instrument
 from exchange.members.models import Account, Member
+from exchange.sequencer import guards
 from exchange.trading.models import Order
 
 

@@ -5,18 +5,18 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.access import IN_MENU
 from clearing.futures.models import MarginCall
-from clearing.futures.queries import calls, positions
-from exchange.markets import clock
+from clearing.futures.queries import margin_calls, positions
 from exchange.markets.reference import Reference
 from exchange.members import roles
 from exchange.members.models import User
-from exchange.web.navigation import Attention, Banner, Entry, Group, user_of
+from exchange.sequencer import clock
+from exchange.web.navigation import ATTENTION, BANNERS, MENU, Attention, Banner, Group, MenuItem, user_of
 
 _PAYERS = roles.BROKERS | roles.CLEARING
 
 
 def _calls(status: str) -> Callable[[User], int]:
-    return lambda user: calls.seen_by(user).filter(met_at=None, status=status).count()
+    return lambda user: margin_calls.seen_by(user).filter(met_at=None, status=status).count()
 
 
 def _shorts_lacking_rights(user: User) -> int:
@@ -25,16 +25,16 @@ def _shorts_lacking_rights(user: User) -> int:
 
 def _unmet_call(request: HttpRequest) -> Banner | None:
     user = user_of(request)
-    call = calls.seen_by(user).filter(met_at=None).first() if user and user.role in roles.BROKERS else None
+    call = margin_calls.seen_by(user).filter(met_at=None).first() if user and user.role in roles.BROKERS else None
     return Banner("futures/call_banner.html", {"call": call}) if call else None
 
 
-ENTRIES = [
-    Entry(_("Futures positions"), "futures-positions", IN_MENU, Group.CLEARING, order=60),
-    Entry(_("Margin calls"), "margin-calls", IN_MENU, Group.CLEARING, order=61),
-    Entry(_("Futures series"), "futures-series", roles.ANYONE, Group.PUBLIC, order=45),
-]
-ATTENTION = [
+MENU.register(
+    MenuItem(_("Futures positions"), "futures-positions", IN_MENU, Group.CLEARING, order=60),
+    MenuItem(_("Margin calls"), "margin-calls", IN_MENU, Group.CLEARING, order=61),
+    MenuItem(_("Futures series"), "futures-series", roles.ANYONE, Group.PUBLIC, order=45),
+)
+ATTENTION.register(
     Attention(_("Open margin calls"), "margin-calls", _PAYERS, _calls(MarginCall.Status.OPEN), "status=open"),
     Attention(
         _("Overdue margin calls"),
@@ -47,5 +47,5 @@ ATTENTION = [
     Attention(
         _("Short positions that lack the rights to deliver"), "futures-positions", _PAYERS, _shorts_lacking_rights
     ),
-]
-BANNERS = [_unmet_call]
+)
+BANNERS.register(_unmet_call)

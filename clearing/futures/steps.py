@@ -5,11 +5,11 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
-from clearing.futures.operations import calls, delivery
+from clearing.futures.operations import delivery, margin_calls
 from clearing.futures.queries import positions, series
 from exchange.markets.reference import Reference
-from exchange.markets.timetable import Slot, Step
 from exchange.rules.markets import RTPM
+from exchange.sequencer.timetable import Slot, Step
 
 
 def _after_the_last_sessions(reference: Reference, day: date) -> Iterator[Slot]:
@@ -20,6 +20,6 @@ def _after_the_last_sessions(reference: Reference, day: date) -> Iterator[Slot]:
 
 
 STEPS = [
-    calls.DEADLINE,
+    margin_calls.DEADLINE,
     Step("warn_shorts", _("Warning to shorts that lack the rights"), delivery.warn_shorts, _after_the_last_sessions),
 ]

@@ -3,10 +3,10 @@
 from django.db import models
 from django.db.models import Q
 
-from exchange.markets import guards
 from exchange.markets.fields import WholeNumberField
 from exchange.markets.models import Instrument
 from exchange.members.models import Account, Member
+from exchange.sequencer import guards
 
 
 class CashPosting(models.Model):
@@ -46,6 +46,9 @@ class CashPosting(models.Model):
                 ON CONFLICT (member_id, book) DO UPDATE SET amount_grosze = held.amount_grosze + excluded.amount_grosze;
             """,
         )
+
+
+CashBook = CashPosting.Book
 
 
 class CashBalance(models.Model):

@@ -4,9 +4,9 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import guards
 from exchange.markets.fields import WholeNumberField
 from exchange.members.models import Member
+from exchange.sequencer import guards
 
 
 class Run(models.Model):

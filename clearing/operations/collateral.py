@@ -2,20 +2,20 @@
 
 from django.urls import reverse
 
-from clearing import ledgers, queries
+from clearing import queries
 from clearing.futures import run as futures
-from clearing.ledgers import Book
-from clearing.operations import limits
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
+from clearing.models.ledgers import CashBook
+from clearing.operations import ledgers, limits
 from exchange.members.models import User
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import MILLI, Money, Quantity, Unit
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover
 
 
-def record_collateral(*, by: User, member: str, amount_grosze: int, note: str = "") -> queries.Standing:
+def record_collateral(*, by: User, member: str, amount_grosze: int, note: str = "") -> queries.MemberCover:
     """A deposit, or a withdrawal when negative. Buy orders that lose their cover are removed."""
     if not amount_grosze:
         raise Refusal("invalid", "The amount cannot be zero.", field="amount")
@@ -25,7 +25,7 @@ def record_collateral(*, by: User, member: str, amount_grosze: int, note: str = 
             require_withdrawable(by=by, member=member, amount_grosze=-amount_grosze)
         cause = post_transfer(turn, member, amount_grosze, note)
         limits.follow_cash(turn, [member])
-        standing = queries.standing(member)
+        standing = queries.member_cover(member)
         _tell_of_transfer(turn, member, cause, Money(abs(amount_grosze)), Money(standing.cash_grosze), "cash-ledger")
         return standing
 
@@ -34,7 +34,7 @@ def post_transfer(turn: Turn, member: str, amount_grosze: int, note: str) -> str
     """Journal and post cash that has come from the bank, or gone to it. Returns the cause."""
     cause = "deposit" if amount_grosze > 0 else "withdrawal"
     seq = turn.record(f"cash.{cause}", member=member, amount_grosze=amount_grosze, note=note)
-    source, target = (member, Book.BANK), (member, Book.CASH)
+    source, target = (member, CashBook.BANK), (member, CashBook.CASH)
     ledgers.move_cash(turn, seq, cause=cause, amount_grosze=amount_grosze, source=source, target=target, note=note)
     return cause
 
@@ -91,7 +91,7 @@ def record_allowances(*, by: User, account: str, instrument: str, quantity: int,
         ledgers.move_allowances(
             turn, seq, cause=cause, instrument=instrument, quantity=quantity, source=None, target=account, note=note
         )
-        cover.tell(turn, held_changes={(account, instrument): quantity})
+        cover.apply_changes(turn, held_changes={(account, instrument): quantity})
         held = cover.totals(turn).stock_of(account, instrument).held
         moved, balance = Quantity(abs(quantity), Unit.ALLOWANCE), Quantity(held, Unit.ALLOWANCE)
         _tell_of_transfer(turn, member, cause, moved, balance, "allowances")

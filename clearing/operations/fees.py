@@ -9,24 +9,25 @@ from django.db.models import Count, QuerySet
 from django.db.models.functions import TruncDate
 from django.urls import reverse
 
-from clearing import ledgers, parameters, queries
-from clearing.ledgers import Book
+from clearing import parameters, queries
 from clearing.models import Charge, Run
-from exchange.markets import notices
-from exchange.markets.models import Entry
-from exchange.markets.sequencer import sequenced
-from exchange.markets.staging import Row, Table
-from exchange.markets.turn import Turn
+from clearing.models.ledgers import CashBook
+from clearing.operations import ledgers
 from exchange.members.models import User
 from exchange.rules import fees
 from exchange.rules.calendar import WARSAW, day_of
 from exchange.rules.events import TradeKind
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Money, Unit
+from exchange.sequencer import notices
+from exchange.sequencer.models import Entry
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.staging import Row, StagedTable
+from exchange.sequencer.turn import Turn
 from exchange.trading.models import Trade
 
 Kind = Charge.Kind
-_CHARGES = Table(Charge)
+_CHARGES = StagedTable(Charge)
 
 
 def charge_period(turn: Turn, run: Run, after_seq: int) -> tuple[Counter[str], Counter[str]]:
@@ -44,9 +45,9 @@ def charge_period(turn: Turn, run: Run, after_seq: int) -> tuple[Counter[str], C
             vat_of[charge["member_id"]] += charge["vat_grosze"]
     for member in sorted(fee_of):
         seq = turn.record("fees.charged", member=member, fee_grosze=fee_of[member], vat_grosze=vat_of[member])
-        for cause, book, amount in (("fee", Book.FEES, fee_of[member]), ("vat", Book.VAT, vat_of[member])):
+        for cause, book, amount in (("fee", CashBook.FEES, fee_of[member]), ("vat", CashBook.VAT, vat_of[member])):
             if amount:
-                source, target = (member, Book.DUES), (member, book)
+                source, target = (member, CashBook.DUES), (member, book)
                 ledgers.move_cash(turn, seq, cause=cause, amount_grosze=amount, source=source, target=target)
     return fee_of, vat_of
 
@@ -102,16 +103,16 @@ def require_owed(amount_grosze: int, owed_grosze: int) -> None:
         )
 
 
-def record_fee_payment(*, by: User, member: str, amount_grosze: int, note: str = "") -> queries.Standing:
+def record_fee_payment(*, by: User, member: str, amount_grosze: int, note: str = "") -> queries.MemberCover:
     """Record that a member has paid fees and VAT from its bank."""
     if amount_grosze <= 0:
         raise Refusal("invalid", "The amount must be above zero.", field="amount")
     with sequenced(by) as turn:
         turn.reference.member(member)
-        owed_grosze = queries.standing(member).dues_grosze
+        owed_grosze = queries.member_cover(member).dues_grosze
         require_owed(amount_grosze, owed_grosze)
         seq = turn.record("fees.paid", member=member, amount_grosze=amount_grosze, note=note)
-        source, target = (member, Book.BANK), (member, Book.DUES)
+        source, target = (member, CashBook.BANK), (member, CashBook.DUES)
         ledgers.move_cash(
             turn, seq, cause="fee_payment", amount_grosze=amount_grosze, source=source, target=target, note=note
         )
@@ -128,4 +129,4 @@ def record_fee_payment(*, by: User, member: str, amount_grosze: int, note: str =
             link=reverse("cash-ledger"),
             mail=False,
         )
-        return queries.standing(member)
+        return queries.member_cover(member)

@@ -3,20 +3,19 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from clearing import ledgers
 from clearing.futures import run as futures
-from clearing.ledgers import Book
 from clearing.models import Run
-from clearing.operations import shortfalls, statements
-from exchange.markets.turn import Turn
+from clearing.models.ledgers import CashBook
+from clearing.operations import ledgers, shortfalls, statements
 from exchange.rules import clearing
 from exchange.rules.clearing import Delivery
 from exchange.rules.events import Trade, TradeKind
 from exchange.rules.units import Unit, value_grosze
+from exchange.sequencer.turn import Turn
 from exchange.trading import queries
 from exchange.trading.operations import cover, trades
 from exchange.trading.operations.trades import Status
-from registry.ledger import Deliverer
+from registry.operations.ledger import Deliverer
 
 
 def run_clearing(turn: Turn, _subject: str = "") -> None:
@@ -37,7 +36,7 @@ def run_clearing(turn: Turn, _subject: str = "") -> None:
     trades.mark(turn, newly_stuck, Status.SUSPENDED)
     futures.set_margins(turn)
     members = list(turn.reference.members)
-    cover.tell(turn, limits_grosze=ledgers.limits_of(members), held_changes=held_changes, closed=settled)
+    cover.apply_changes(turn, limits_grosze=ledgers.limits_of(members), held_changes=held_changes, closed=settled)
     futures.call_margins(turn, members)
     shortfalls.follow_run(turn, newly_stuck)
     statements.close_period(turn, settled=settled, suspended=len(stored) - len(settled), paid_grosze=paid_grosze)
@@ -82,8 +81,8 @@ def _pay(turn: Turn, settled: Sequence[Trade], places: dict[int, int]) -> int:
                 places[trade.id],
                 cause="trade",
                 amount_grosze=amount_grosze,
-                source=(trade.buyer, Book.CASH),
-                target=(trade.seller, Book.CASH),
+                source=(trade.buyer, CashBook.CASH),
+                target=(trade.seller, CashBook.CASH),
                 reference=trade.id,
             )
     return paid_grosze

@@ -7,35 +7,34 @@ from datetime import date
 from django.db.models import Min
 from django.urls import reverse
 
-from clearing import ledgers
-from clearing.ledgers import Book
 from clearing.models import BuyIn, Shortfall, SuspendedTrade
-from clearing.operations import limits
+from clearing.models.ledgers import CashBook
+from clearing.operations import ledgers, limits
 from clearing.queries import shortfalls as queries
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.staging import Table
-from exchange.markets.turn import Turn
 from exchange.members import roles
 from exchange.members.models import User
-from exchange.rules import aftermath
+from exchange.rules import triggers
 from exchange.rules.calendar import DAY
 from exchange.rules.events import Trade
 from exchange.rules.markets import OTC, RPM
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Money, Quantity, Unit
-from exchange.trading.desk import on_floor
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.staging import StagedTable
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import trades
 from exchange.trading.operations.trades import Status
+from exchange.trading.store import change_state
 
-_SUSPENDED = Table(SuspendedTrade)
+_SUSPENDED = StagedTable(SuspendedTrade)
 
 
 def follow_run(turn: Turn, newly_suspended: Sequence[Trade]) -> None:
     """Close the cases with nothing left to deliver, and file the trades that the run has just suspended."""
     # Settling checks a buyer's cover. A purchase that waits, such as a new delivery, weighs on it just the same.
-    with on_floor(turn) as floor:
-        aftermath.remove_uncovered(floor, {trade.buyer for trade in newly_suspended}, ())
+    with change_state(turn) as state:
+        triggers.remove_uncovered(state, {trade.buyer for trade in newly_suspended}, ())
     cases = _review(turn)
     sales = defaultdict(list)
     for trade in newly_suspended:
@@ -182,8 +181,8 @@ def compensate(*, by: User, trade_id: int, amount_grosze: int, reason: str) -> S
             seq,
             cause="compensation",
             amount_grosze=amount_grosze,
-            source=(trade.seller, Book.CASH),
-            target=(trade.buyer, Book.CASH),
+            source=(trade.seller, CashBook.CASH),
+            target=(trade.buyer, CashBook.CASH),
             reference=trade_id,
         )
         limits.follow_cash(turn, parties, closed=[trade])

@@ -7,19 +7,20 @@ from typing import Any
 from django.db.models import Max, QuerySet
 from django.urls import reverse
 
-from clearing.ledgers import Book
 from clearing.models import CashPosting, EveningStatement, Run, Statement
+from clearing.models.ledgers import CashBook
 from clearing.operations import fees
 from clearing.queries import balances
-from exchange.markets import notices
-from exchange.markets.staging import Table
-from exchange.markets.turn import Turn
 from exchange.rules.calendar import DAY
 from exchange.rules.events import Trade
 from exchange.rules.refusal import Phrase
+from exchange.sequencer import notices
+from exchange.sequencer.staging import StagedTable
+from exchange.sequencer.turn import Turn
 from exchange.trading import models as trading
 
-_STATEMENTS, _EVENINGS = Table(Statement), Table(EveningStatement)
+_STATEMENTS = StagedTable(Statement)
+_EVENINGS = StagedTable(EveningStatement)
 _NOTHING_HELD = {"cash_grosze": 0, "limit_grosze": 0, "required_grosze": 0, "holdings": []}
 
 
@@ -98,7 +99,7 @@ def _last_id(rows: QuerySet[Any]) -> int:
 def _active(run: Run) -> set[str]:
     """The members that traded, paid or were paid in the run's period."""
     pairs = trading.Trade.objects.filter(id__gt=run.after_trade).values_list("buyer", "seller").distinct()
-    posted = CashPosting.objects.filter(id__gt=run.after_posting, book__in=[Book.CASH, Book.DUES])
+    posted = CashPosting.objects.filter(id__gt=run.after_posting, book__in=[CashBook.CASH, CashBook.DUES])
     return {party for pair in pairs for party in pair} | set(posted.values_list("member", flat=True).distinct())
 
 

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 from django.urls import reverse
 
-from clearing import ledgers
-from clearing.operations import limits
+from clearing.operations import ledgers, limits
 from clearing.operations.collateral import post_transfer, require_withdrawable
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
 from exchange.members.models import User
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import MAX_AMOUNT_GROSZE, Money
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
 
 
 @dataclass(frozen=True, slots=True)

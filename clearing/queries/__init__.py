@@ -1,5 +1,5 @@
 """Reading the clearing house's books."""
 
-from clearing.queries.balances import Standing, standing
+from clearing.queries.balances import MemberCover, member_cover
 
-__all__ = ["Standing", "standing"]
+__all__ = ["MemberCover", "member_cover"]

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 from django.db.models import ExpressionWrapper, F, Model, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce, Round
 
-from clearing.ledgers import Book
 from clearing.models import AllowancePosting, CashBalance, CashPosting
+from clearing.models.ledgers import CashBook
 from exchange.markets.fields import WholeNumberField
 from exchange.members.models import Member, User
 from exchange.rules.cover import Stock
@@ -18,11 +18,11 @@ from exchange.trading.models import CashCover, StockCover
 
 Row = TypeVar("Row", bound=Model)
 # The books that hold a member's own money. The others are the far sides of their postings.
-MEMBERS_BOOKS = (Book.CASH, Book.DUES)
+MEMBERS_BOOKS = (CashBook.CASH, CashBook.DUES)
 
 
 @dataclass(frozen=True)
-class Standing:
+class MemberCover:
     member: str
     cash_grosze: int
     margin_grosze: int
@@ -49,8 +49,8 @@ def balances() -> QuerySet[Any]:
     # PostgreSQL rounds a numeric half away from zero, and multiplies it exactly.
     required = Round(whole((F("open_buys_milli") + F("unsettled_milli")) * Value(Decimal(1) / MILLI)))
     return Member.objects.annotate(
-        cash_grosze=whole(Subquery(booked.filter(book=Book.CASH))),
-        dues_grosze=whole(-Subquery(booked.filter(book=Book.DUES))),
+        cash_grosze=whole(Subquery(booked.filter(book=CashBook.CASH))),
+        dues_grosze=whole(-Subquery(booked.filter(book=CashBook.DUES))),
         limit_grosze=whole(Subquery(cover.values("limit_grosze"))),
         required_grosze=whole(Subquery(cover.values(required=whole(required)))),
         margin_grosze=whole(F("cash_grosze") - F("limit_grosze")),
@@ -58,11 +58,11 @@ def balances() -> QuerySet[Any]:
     ).order_by("code")
 
 
-def standing(member: str, account: str | None = None) -> Standing:
+def member_cover(member: str, account: str | None = None) -> MemberCover:
     """A member's cash and cover, with the units of one account: its own, unless another is named."""
     names = "cash_grosze", "margin_grosze", "limit_grosze", "required_grosze", "dues_grosze"
     figures = balances().values(*names).get(code=member)
-    return Standing(member=member, rights=trading.stock_cover(account or member), **figures)
+    return MemberCover(member=member, rights=trading.stock_cover(account or member), **figures)
 
 
 def cash_postings(user: User) -> QuerySet[CashPosting]:

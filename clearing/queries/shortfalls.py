@@ -10,13 +10,13 @@ from django.db.models.lookups import GreaterThan
 
 from clearing.models import Shortfall, SuspendedTrade
 from clearing.queries.balances import seen_by, whole
-from exchange.markets import clock
 from exchange.markets.fields import WholeNumberField
-from exchange.markets.models import Entry
 from exchange.members.models import User
 from exchange.rules.events import SESSION_KINDS
 from exchange.rules.orders import Side, Status
 from exchange.rules.refusal import Refusal
+from exchange.sequencer import clock
+from exchange.sequencer.models import Entry
 from exchange.trading.models import Order, StockCover, Trade
 from otc.models import Deal
 

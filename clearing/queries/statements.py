@@ -7,8 +7,8 @@ from typing import Any
 
 from django.db.models import Case, Q, QuerySet, Sum, Value, When
 
-from clearing.ledgers import Book
 from clearing.models import AllowancePosting, CashPosting, Charge, EveningStatement, Statement
+from clearing.models.ledgers import CashBook
 from clearing.queries.balances import seen_by
 from exchange.members.models import User
 from exchange.rules.markets import RTPM
@@ -78,7 +78,7 @@ class DailyStatement:
     def cash(self) -> QuerySet[CashPosting]:
         run = self.totals.run
         # By id, not by time: a run that failed and was retried keeps its due time, but closes later postings too.
-        posted = CashPosting.objects.filter(member=self.totals.member_id, book=Book.CASH)
+        posted = CashPosting.objects.filter(member=self.totals.member_id, book=CashBook.CASH)
         return posted.filter(id__gt=run.after_posting, id__lte=run.last_posting).order_by("id")
 
     @cached_property

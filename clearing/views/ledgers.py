@@ -8,36 +8,38 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from clearing import layout, queries
-from clearing.ledgers import Book
+from clearing import labels, queries
 from clearing.models import Charge
+from clearing.models.ledgers import CashBook
 from clearing.queries import balances, fees
 from clearing.views.lists import MemberFilter, MembersList, PeriodFilter, member_choices
-from exchange.markets import clock
 from exchange.markets.parameters import Measure
 from exchange.members import language, roles
 from exchange.rules.units import Money, Unit
+from exchange.sequencer import clock
 from exchange.web import columns
 from exchange.web.navigation import Link
 from exchange.web.pages import Action, url
 
 _BY_TIME = {"since": "at__date__gte", "until": "at__date__lte"}
-_BOOKS = {Book.CASH.value: _("Cash"), Book.DUES.value: _("Fees and VAT")}
+_BOOKS = {CashBook.CASH.value: _("Cash"), CashBook.DUES.value: _("Fees and VAT")}
 
 
 class CashFilter(PeriodFilter):
     book = forms.ChoiceField(label=_("Ledger"), choices=list(_BOOKS.items()))
-    cause = forms.ChoiceField(label=_("Type of entry"), choices=list(layout.CAUSES.items()))
+    cause = forms.ChoiceField(label=_("Type of entry"), choices=list(labels.CAUSES.items()))
 
 
 class CashLedger(MembersList):
-    title, template_name = _("Cash ledger"), "clearing/cash.html"
+    title = _("Cash ledger")
+    template_name = "clearing/cash.html"
     lead = _("Cash is collateral for trading. Fees and VAT are owed separately and never reduce it.")
-    filter_form, lookups = CashFilter, _BY_TIME
+    filter_form = CashFilter
+    lookups = _BY_TIME
     empty = _("No entries yet. The first will be a deposit that the clearing house records.")
     columns = [
-        *layout.POSTING,
-        columns.badge(_("Ledger"), "book", labels=_BOOKS, tones={Book.CASH: "info"}),
+        *labels.POSTING,
+        columns.badge(_("Ledger"), "book", labels=_BOOKS, tones={CashBook.CASH: "info"}),
         columns.money(_("Amount"), "amount_grosze"),
     ]
 
@@ -68,8 +70,8 @@ class CashLedger(MembersList):
     def context(self) -> dict[str, Any]:
         if not self.member:
             return {}
-        standing = queries.standing(self.member)
-        return {"amounts": [*layout.cover_summary(standing), (_("Fees and VAT owed"), standing.dues_grosze)]}
+        standing = queries.member_cover(self.member)
+        return {"amounts": [*labels.cover_summary(standing), (_("Fees and VAT owed"), standing.dues_grosze)]}
 
 
 class _AllowanceList(MembersList):
@@ -87,7 +89,8 @@ class _AllowanceList(MembersList):
 
 
 class Allowances(_AllowanceList):
-    filter_form, ordering = MemberFilter, ("account_id", "instrument_id", "id")
+    filter_form = MemberFilter
+    ordering = ("account_id", "instrument_id", "id")
     empty = _("No allowances have been deposited or bought.")
     columns = [
         columns.code(_("Account"), "account_id", key="account"),
@@ -106,7 +109,7 @@ class Allowances(_AllowanceList):
 class AllowanceMovements(_AllowanceList):
     empty = Allowances.empty
     columns = [
-        *layout.POSTING,
+        *labels.POSTING,
         *Allowances.columns[:2],
         columns.quantity(_("Quantity"), "quantity", unit=Unit.ALLOWANCE),
     ]
@@ -120,9 +123,12 @@ class FeeFilter(PeriodFilter):
 
 
 class Fees(MembersList):
-    title, template_name = _("Fees and VAT"), "clearing/fees.html"
+    title = _("Fees and VAT")
+    template_name = "clearing/fees.html"
     lead = _("Each side of a trade pays the rates of the day of the trade. The next clearing run charges them.")
-    filter_form, lookups, ordering = FeeFilter, {"since": "run__gte", "until": "run__lte"}, ("-run_id", "-id")
+    filter_form = FeeFilter
+    lookups = {"since": "run__gte", "until": "run__lte"}
+    ordering = ("-run_id", "-id")
     empty = _("No fees have been charged.")
     columns = [
         columns.day(
@@ -131,7 +137,7 @@ class Fees(MembersList):
             key="statement",
             link=lambda charge: url("daily-statement", charge.run_id, member=charge.member_id),
         ),
-        *layout.CHARGES,
+        *labels.CHARGES,
     ]
 
     def rows(self) -> QuerySet[Charge]:

@@ -36,7 +36,8 @@ class PeriodFilter(MemberFilter):
 class MembersList(ListPage):
     """A member's own rows, or for the staff everybody's, with the member in the second column."""
 
-    roles, live = READERS, "member staff"
+    roles = READERS
+    live = "member staff"
     filter_form: type[FilterForm] = PeriodFilter
     member_source = "member_id"
 

@@ -8,12 +8,12 @@ from django.db.models import Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
 from clearing.access import OVERSEERS
-from clearing.ledgers import Book
 from clearing.models import CashBalance, Run
+from clearing.models.ledgers import CashBook
 from clearing.queries import balances
-from exchange.markets.models import Appointment
 from exchange.members import roles
 from exchange.rules.markets import RTPM
+from exchange.sequencer.models import ScheduledStep
 from exchange.trading import queries as trading
 from exchange.web import columns
 from exchange.web.forms import DayField, FilterForm, TextField
@@ -38,9 +38,12 @@ class BalanceFilter(FilterForm):
 
 
 class Overview(ListPage):
-    roles, title, live = OVERSEERS, _("Clearing house"), "staff"
+    roles = OVERSEERS
+    title = _("Clearing house")
+    live = "staff"
     template_name = "clearing/overview.html"
-    filter_form, ordering = BalanceFilter, ("code",)
+    filter_form = BalanceFilter
+    ordering = ("code",)
     empty = _("There are no members yet. The board admits them.")
     columns = [
         columns.code(_("Member"), "code", link=lambda member: url("cash-ledger", member=member.code)),
@@ -75,11 +78,11 @@ class Overview(ListPage):
 
     def context(self) -> dict[str, Any]:
         books = dict(CashBalance.objects.values_list("book").annotate(Sum("amount_grosze")))
-        ahead = Appointment.objects.filter(step="clearing_run").exclude(state=Appointment.State.DONE)
+        ahead = ScheduledStep.objects.filter(step="clearing_run").exclude(state=ScheduledStep.State.DONE)
         latest = list(Run.objects.order_by("-day")[:4])
         return {
-            "cash_grosze": books.get(Book.CASH, 0),
-            "dues_grosze": -books.get(Book.DUES, 0),
+            "cash_grosze": books.get(CashBook.CASH, 0),
+            "dues_grosze": -books.get(CashBook.DUES, 0),
             "unsettled": trading.unsettled_trades().exclude(instrument__market=RTPM).count(),
             "next_run": ahead.order_by("due_at", "id").first(),
             "runs": Table(_RUNS, latest, _("Latest runs"), "runs", empty=Runs.empty, exportable=False),
@@ -92,9 +95,13 @@ class RunFilter(FilterForm):
 
 
 class Runs(ListPage):
-    roles, title, live = OVERSEERS, _("Clearing runs"), "staff"
+    roles = OVERSEERS
+    title = _("Clearing runs")
+    live = "staff"
     lead = _("One on each business day. A day opens its statements.")
-    filter_form, lookups, ordering = RunFilter, {"since": "day__gte", "until": "day__lte"}, ("-day",)
+    filter_form = RunFilter
+    lookups = {"since": "day__gte", "until": "day__lte"}
+    ordering = ("-day",)
     empty = _("No run has taken place yet.")
     columns = [*_RUNS, columns.money(_("Fees charged"), "fees_grosze"), columns.money(_("VAT"), "vat_grosze")]
 

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from clearing import layout, queries
+from clearing import labels, queries
 from clearing.operations import collateral, fees
 from clearing.views.lists import member_choices
 from exchange.markets.models import Instrument
@@ -24,7 +24,7 @@ _PICK = ("", _("Choose…"))
 
 
 def _direction() -> forms.ChoiceField:
-    choices = [(cause, layout.CAUSES[cause]) for cause in ("deposit", "withdrawal")]
+    choices = [(cause, labels.CAUSES[cause]) for cause in ("deposit", "withdrawal")]
     return forms.ChoiceField(label=_("Type of entry"), choices=choices, initial="deposit", widget=forms.RadioSelect)
 
 
@@ -56,18 +56,20 @@ class CollateralForm(PaymentForm):
 
 
 class _Recording(CommandPage):
-    roles, submit = roles.CLEARING, _("Record the entry")
+    roles = roles.CLEARING
+    submit = _("Record the entry")
 
     def back(self) -> Link:
         return Link(_("Clearing house"), url("clearing"))
 
 
 class RecordCollateral(_Recording):
-    title, form_class = _("Record collateral"), CollateralForm
+    title = _("Record collateral")
+    form_class = CollateralForm
     lead = _("The member's limit changes at once.")
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
-        standing, amount_grosze = queries.standing(data["member"]), _signed(data, "amount_grosze")
+        standing, amount_grosze = queries.member_cover(data["member"]), _signed(data, "amount_grosze")
         if amount_grosze < 0:
             collateral.require_withdrawable(by=self.user, member=standing.member, amount_grosze=-amount_grosze)
         warning = _("An entry cannot be deleted, only reversed by another.")
@@ -80,12 +82,12 @@ class RecordCollateral(_Recording):
         elif amount_grosze < 0 and limit_after_grosze < standing.required_grosze:
             warning = _("This leaves the member's buy orders without cover. The newest will be removed.")
         amounts = [
-            (layout.CAUSES[data["direction"]], data["amount_grosze"]),
+            (labels.CAUSES[data["direction"]], data["amount_grosze"]),
             (_("Cash now"), standing.cash_grosze),
             (_("Cash afterwards"), standing.cash_grosze + amount_grosze),
             (_("Required cover"), standing.required_grosze),
         ]
-        return Confirmation(warning, [_member(standing.member), *layout.as_facts(amounts), (_("Note"), data["note"])])
+        return Confirmation(warning, [_member(standing.member), *labels.as_facts(amounts), (_("Note"), data["note"])])
 
     def perform(self, data: dict[str, Any]) -> Done:
         member, amount_grosze = data["member"], _signed(data, "amount_grosze")
@@ -97,18 +99,19 @@ class RecordCollateral(_Recording):
 
 
 class RecordFeePayment(_Recording):
-    title, form_class = _("Record a payment of fees"), PaymentForm
+    title = _("Record a payment of fees")
+    form_class = PaymentForm
     lead = _("A transfer for fees and VAT. It does not change the member's cash or limit.")
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
-        owed_grosze = queries.standing(data["member"]).dues_grosze
+        owed_grosze = queries.member_cover(data["member"]).dues_grosze
         fees.require_owed(data["amount_grosze"], owed_grosze)
         amounts = [
             (_("Fees and VAT owed"), owed_grosze),
-            (layout.CAUSES["fee_payment"], data["amount_grosze"]),
+            (labels.CAUSES["fee_payment"], data["amount_grosze"]),
             (_("Left to pay"), owed_grosze - data["amount_grosze"]),
         ]
-        return Confirmation(_("A payment cannot be deleted."), [_member(data["member"]), *layout.as_facts(amounts)])
+        return Confirmation(_("A payment cannot be deleted."), [_member(data["member"]), *labels.as_facts(amounts)])
 
     def perform(self, data: dict[str, Any]) -> Done:
         after = fees.record_fee_payment(by=self.user, **data)
@@ -131,7 +134,8 @@ class AllowanceForm(Form):
 
 
 class RecordAllowances(_Recording):
-    title, form_class = _("Record allowances"), AllowanceForm
+    title = _("Record allowances")
+    form_class = AllowanceForm
     lead = _("A transfer from or to the member's account in the Union Registry.")
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
@@ -145,7 +149,7 @@ class RecordAllowances(_Recording):
         facts: list[Fact] = [
             (_("Account"), account),
             (_("Instrument"), instrument),
-            (layout.CAUSES[data["direction"]], Quantity(data["quantity"], Unit.ALLOWANCE)),
+            (labels.CAUSES[data["direction"]], Quantity(data["quantity"], Unit.ALLOWANCE)),
             (_("Holdings afterwards"), Quantity((stock.held if stock else 0) + quantity, Unit.ALLOWANCE)),
             (_("Note"), data["note"]),
         ]

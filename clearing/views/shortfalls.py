@@ -10,19 +10,19 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from clearing import layout
+from clearing import labels
 from clearing.access import READERS
 from clearing.models import SuspendedTrade
 from clearing.operations import shortfalls as operations
 from clearing.queries import shortfalls as queries
 from clearing.queries.shortfalls import State
 from clearing.views.lists import MemberFilter, MembersList
-from exchange.markets import clock
 from exchange.members import language, roles
 from exchange.members.models import User
 from exchange.rules.markets import RPM
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Quantity, Unit, value_grosze
+from exchange.sequencer import clock
 from exchange.web import columns
 from exchange.web.columns import Column
 from exchange.web.commands import CommandPage, Confirmation, Done
@@ -62,8 +62,8 @@ def _trade_columns(user: User) -> list[Column]:
         columns.quantity(_("Quantity"), "trade.quantity", unit="trade.instrument.unit"),
         columns.price(_("Price"), "trade.price_grosze", wide=True),
         columns.day(_("Buy-in day"), "buy_by"),
-        columns.badge(_("Status"), "outcome", labels=layout.OUTCOMES, tones=layout.TONES),
-        columns.money(layout.CAUSES["compensation"], "compensation_grosze"),
+        columns.badge(_("Status"), "outcome", labels=labels.OUTCOMES, tones=labels.TONES),
+        columns.money(labels.CAUSES["compensation"], "compensation_grosze"),
     ]
 
 
@@ -77,8 +77,11 @@ class ShortfallFilter(MemberFilter):
 
 
 class Shortfalls(MembersList):
-    title, lead = _("Shortfalls"), _("Accounts that lacked the rights or allowances to deliver what they had sold.")
-    filter_form, lookups, member_source = ShortfallFilter, {"member": "account__member"}, "account.member_id"
+    title = _("Shortfalls")
+    lead = _("Accounts that lacked the rights or allowances to deliver what they had sold.")
+    filter_form = ShortfallFilter
+    lookups = {"member": "account__member"}
+    member_source = "account.member_id"
     empty = _("No shortfalls: every sale has been delivered on time.")
     columns = [
         columns.code(_("No."), "id", link=lambda shortfall: url("shortfall", shortfall.id)),
@@ -107,9 +110,12 @@ class SuspendedFilter(FilterForm):
 
 
 class SuspendedTrades(ListPage):
-    roles, title, live = READERS, _("Suspended trades"), "member staff"
+    roles = READERS
+    title = _("Suspended trades")
+    live = "member staff"
     lead = _("Every clearing run tries them again. Until they end, they count in cover.")
-    filter_form, ordering = SuspendedFilter, ("-trade_id",)
+    filter_form = SuspendedFilter
+    ordering = ("-trade_id",)
     empty = _("No trade has been suspended.")
 
     @cached_property
@@ -154,10 +160,11 @@ class _OfShortfall(Page):
 
 
 class ShortfallCase(_OfShortfall, DetailPage):
-    live, template_name = "member staff", "clearing/shortfall.html"
+    live = "member staff"
+    template_name = "clearing/shortfall.html"
 
     def get_title(self) -> str:
-        return language.say(Phrase("Shortfall no. %(id)s", id=self.shortfall.id))
+        return language.translate(Phrase("Shortfall no. %(id)s", id=self.shortfall.id))
 
     def get_lead(self) -> str:
         return str(self.shortfall.account.member.name)
@@ -232,17 +239,18 @@ class BuyInForm(Form):
     def _describe(kind: str, one: Any, unit: Unit) -> str:
         name = Phrase("Order %(id)s", id=one.id) if kind == "order" else Phrase("OTC deal %(id)s", id=one.id)
         price = f" × {_price(one.price_grosze, unit)}" if one.price_grosze else ""
-        return f"{language.say(name)}: {language.figure(Quantity(one.quantity, unit))}{price}"
+        return f"{language.translate(name)}: {language.figure(Quantity(one.quantity, unit))}{price}"
 
 
 class NameBuyIn(_OfShortfall, CommandPage):
-    roles, form_class = roles.BROKERS, BuyInForm
+    roles = roles.BROKERS
+    form_class = BuyInForm
     title = submit = _("Name the buy-in")
     lead = _("The exchange and the clearing house are told its terms at once.")
     field_names = {"order": "purchase", "deal": "purchase"}
 
     def back(self) -> Link:
-        name = language.say(Phrase("Shortfall no. %(id)s", id=self.shortfall.id))
+        name = language.translate(Phrase("Shortfall no. %(id)s", id=self.shortfall.id))
         return Link(name, url("shortfall", self.shortfall.id))
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -257,8 +265,11 @@ class CompensationForm(Form):
 
 
 class Compensate(CommandPage):
-    roles, form_class, tone = roles.CLEARING, CompensationForm, "danger"
-    title, submit = _("End a trade with compensation"), _("End the trade")
+    roles = roles.CLEARING
+    form_class = CompensationForm
+    tone = "danger"
+    title = _("End a trade with compensation")
+    submit = _("End the trade")
 
     @cached_property
     def suspended(self) -> SuspendedTrade:

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
-from clearing import documents, layout
+from clearing import documents, labels
 from clearing.access import READERS
 from clearing.models import EveningStatement
 from clearing.queries import statements as queries
@@ -37,7 +37,9 @@ class DailyFilter(PeriodFilter):
 
 class DailyStatements(_StatementList):
     lead = _("Each covers the time from one clearing run to the next.")
-    filter_form, lookups, ordering = DailyFilter, {"since": "run__gte", "until": "run__lte"}, ("-run_id", "member_id")
+    filter_form = DailyFilter
+    lookups = {"since": "run__gte", "until": "run__lte"}
+    ordering = ("-run_id", "member_id")
     empty = _("The first statement comes with the next clearing run.")
     columns = [
         columns.day(
@@ -60,7 +62,8 @@ class DailyStatements(_StatementList):
 
 class EveningStatements(_StatementList):
     lead = _("Issued at 18:00 on the eve of each trading day.")
-    lookups, ordering = {"since": "day__gte", "until": "day__lte"}, ("-day", "member_id")
+    lookups = {"since": "day__gte", "until": "day__lte"}
+    ordering = ("-day", "member_id")
     empty = _("The first statement comes on the eve of the next trading day.")
     columns = [
         columns.day(_("Trading day"), "day", link=lambda one: url("evening-statement", one.day, member=one.member_id)),
@@ -77,7 +80,8 @@ class EveningStatements(_StatementList):
 class _StatementPage(DetailPage):
     """The staff name the member in the query."""
 
-    roles, template_name = READERS, "clearing/statement.html"
+    roles = READERS
+    template_name = "clearing/statement.html"
 
     @property
     def asked(self) -> tuple[date, str | None]:
@@ -114,20 +118,20 @@ class Daily(_StatementPage):
         return documents.daily(self.statement, kind)
 
     def facts(self) -> Sequence[Fact]:
-        return layout.period(self.statement.totals)
+        return labels.period(self.statement.totals)
 
     def context(self) -> dict[str, Any]:
         totals = self.statement.totals
-        sums = (_("Cash"), layout.cash_summary(self.statement)), (_("Fees and VAT"), layout.dues_summary(totals))
-        return {"amounts": layout.headline(totals), "sums": sums}
+        sums = (_("Cash"), labels.cash_summary(self.statement)), (_("Fees and VAT"), labels.dues_summary(totals))
+        return {"amounts": labels.headline(totals), "sums": sums}
 
     def tables(self) -> Sequence[Table]:
         statement, none = self.statement, _("None in this period.")
         return [
-            Table(layout.TRADES, statement.trades, _("Trades"), "trades", ("id",), none),
-            Table(layout.CASH, statement.cash, _("Cash movements"), "cash", ("id",), none),
-            Table(layout.CHARGES, statement.charges, _("Fees charged"), "fees", ("id",), none),
-            Table(layout.DELIVERIES, statement.deliveries, _("Deliveries"), "deliveries", empty=none),
+            Table(labels.TRADES, statement.trades, _("Trades"), "trades", ("id",), none),
+            Table(labels.CASH, statement.cash, _("Cash movements"), "cash", ("id",), none),
+            Table(labels.CHARGES, statement.charges, _("Fees charged"), "fees", ("id",), none),
+            Table(labels.DELIVERIES, statement.deliveries, _("Deliveries"), "deliveries", empty=none),
         ]
 
 
@@ -146,11 +150,11 @@ class Evening(_StatementPage):
         return documents.evening(self.statement, kind)
 
     def facts(self) -> Sequence[Fact]:
-        return layout.issue(self.statement)
+        return labels.issue(self.statement)
 
     def context(self) -> dict[str, Any]:
-        return {"amounts": layout.cover_summary(self.statement)}
+        return {"amounts": labels.cover_summary(self.statement)}
 
     def tables(self) -> Sequence[Table]:
         empty = _("No rights or allowances were held.")
-        return [Table(layout.HOLDINGS, self.statement.holdings, _("Holdings"), "holdings", empty=empty)]
+        return [Table(labels.HOLDINGS, self.statement.holdings, _("Holdings"), "holdings", empty=empty)]

@@ -8,28 +8,28 @@ from django.utils.translation import gettext_lazy as _
 
 from exchange.control import queries
 from exchange.control.models import RemovalRequest, Requester, SuspensionRequest
-from exchange.markets import clock
 from exchange.members.models import User
 from exchange.members.roles import ANYONE, BOARD, BROKERS, CLEARING, CONTROL, OPERATOR, OVERSIGHT, SIGNED_IN
-from exchange.web.navigation import Attention, Banner, Entry, Group
+from exchange.sequencer import clock
+from exchange.web.navigation import ATTENTION, BANNERS, MENU, Attention, Banner, Group, MenuItem
 
-ENTRIES = [
-    Entry(_("Control room"), "control-room", OVERSIGHT, order=1),
-    Entry(_("Suspensions"), "suspensions", OVERSIGHT, Group.MARKETS, order=10),
-    Entry(_("Requests to suspend"), "suspension-requests", OVERSIGHT, Group.MARKETS, order=12),
-    Entry(_("Sessions"), "control-calendar", OVERSIGHT, Group.MARKETS, order=14),
-    Entry(_("Instruments and bands"), "control-instruments", OVERSIGHT, Group.MARKETS, order=16),
-    Entry(_("Members consulted in a balancing"), "consulted-members", OVERSIGHT, Group.MARKETS, order=70),
-    Entry(_("Market settings"), "market-settings", OVERSIGHT, Group.MARKETS, order=80),
-    Entry(_("Timetable"), "timetable", OVERSIGHT, Group.MARKETS, order=90),
-    Entry(_("Requests to remove orders"), "removal-requests", OVERSIGHT, Group.MEMBERS, order=70),
-    Entry(_("Limits on orders per second"), "throttles", OVERSIGHT, Group.MEMBERS, order=72),
-    Entry(_("Requests to suspend"), "suspension-requests", CLEARING, Group.CLEARING, order=90),
-    Entry(_("Requests to remove orders"), "removal-requests", BROKERS, Group.TRADING, order=90),
-    Entry(_("Suspensions"), "suspensions", ANYONE - OVERSIGHT, Group.PUBLIC, order=80, rare=True),
-    Entry(_("Market settings"), "market-settings", SIGNED_IN - OVERSIGHT, Group.PUBLIC, order=85),
-    Entry(_("Members consulted in a balancing"), "consulted-members", BROKERS, Group.PUBLIC, order=90),
-]
+MENU.register(
+    MenuItem(_("Control room"), "control-room", OVERSIGHT, order=1),
+    MenuItem(_("Suspensions"), "suspensions", OVERSIGHT, Group.MARKETS, order=10),
+    MenuItem(_("Requests to suspend"), "suspension-requests", OVERSIGHT, Group.MARKETS, order=12),
+    MenuItem(_("Sessions"), "control-calendar", OVERSIGHT, Group.MARKETS, order=14),
+    MenuItem(_("Instruments and bands"), "control-instruments", OVERSIGHT, Group.MARKETS, order=16),
+    MenuItem(_("Members consulted in a balancing"), "consulted-members", OVERSIGHT, Group.MARKETS, order=70),
+    MenuItem(_("Market settings"), "market-settings", OVERSIGHT, Group.MARKETS, order=80),
+    MenuItem(_("Timetable"), "timetable", OVERSIGHT, Group.MARKETS, order=90),
+    MenuItem(_("Requests to remove orders"), "removal-requests", OVERSIGHT, Group.MEMBERS, order=70),
+    MenuItem(_("Limits on orders per second"), "throttles", OVERSIGHT, Group.MEMBERS, order=72),
+    MenuItem(_("Requests to suspend"), "suspension-requests", CLEARING, Group.CLEARING, order=90),
+    MenuItem(_("Requests to remove orders"), "removal-requests", BROKERS, Group.TRADING, order=90),
+    MenuItem(_("Suspensions"), "suspensions", ANYONE - OVERSIGHT, Group.PUBLIC, order=80, rare=True),
+    MenuItem(_("Market settings"), "market-settings", SIGNED_IN - OVERSIGHT, Group.PUBLIC, order=85),
+    MenuItem(_("Members consulted in a balancing"), "consulted-members", BROKERS, Group.PUBLIC, order=90),
+)
 
 
 def _count(find: Callable[[], QuerySet[Any]]) -> Callable[[User], int]:
@@ -40,7 +40,7 @@ def _today(find: Callable[[date], QuerySet[Any]]) -> Callable[[User], int]:
     return _count(lambda: find(clock.today()))
 
 
-ATTENTION = [
+ATTENTION.register(
     Attention(_("Failed steps"), "timetable", OVERSIGHT, _count(queries.failed_steps), "state=failed", urgent=True),
     Attention(
         _("Series in balancing"),
@@ -86,11 +86,11 @@ ATTENTION = [
         _("Reference prices to review"),
         "control-instruments",
         BOARD,
-        _today(queries.standing_prices),
+        _today(queries.stale_reference_prices),
         "needs=price_review",
     ),
     Attention(_("Instruments to review"), "control-instruments", BOARD, _today(queries.due_for_review), "needs=review"),
-]
+)
 
 
 def _suspended(_request: HttpRequest) -> Banner | None:
@@ -103,4 +103,4 @@ def _suspended(_request: HttpRequest) -> Banner | None:
     return Banner("control/suspended.html", context)
 
 
-BANNERS = [_suspended]
+BANNERS.register(_suspended)

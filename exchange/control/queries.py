@@ -15,14 +15,16 @@ from exchange.control.models import (
     SettingChange,
     SuspensionRequest,
 )
-from exchange.markets import parameters, timetable
-from exchange.markets.models import Appointment, Entry, Instrument, Suspension
+from exchange.markets import parameters
+from exchange.markets.models import Instrument, Suspension
 from exchange.markets.parameters import Parameter
 from exchange.markets.reference import Reference
 from exchange.members.models import User
 from exchange.rules.calendar import DAY, WARSAW, Phase, Session, day_of, moment
 from exchange.rules.markets import MARKETS, RTPM, STANDING_HOURS
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import timetable
+from exchange.sequencer.models import Entry, ScheduledStep
 
 
 def suspension(suspension_id: int) -> Suspension:
@@ -112,7 +114,7 @@ def without_reference_price(today: date) -> QuerySet[Instrument]:
     return Instrument.objects.quoted_on(today).filter(market__in=banded, reference_price_grosze=None)
 
 
-def standing_prices(today: date) -> QuerySet[Instrument]:
+def stale_reference_prices(today: date) -> QuerySet[Instrument]:
     """The instruments whose reference price stood through the whole of the last calendar quarter."""
     dated = Instrument.objects.quoted_on(today).alias(set_on=Max("reference_prices__day"))
     return dated.filter(set_on__lt=quarter_start(quarter_start(today) - DAY))
@@ -156,18 +158,18 @@ def in_balancing(today: date) -> QuerySet[Instrument]:
     return Instrument.objects.quoted_on(today).filter(state__balancing_until__isnull=False)
 
 
-def appointment(appointment_id: int) -> Appointment:
-    for found in Appointment.objects.filter(id=appointment_id):
+def scheduled_step(step_id: int) -> ScheduledStep:
+    for found in ScheduledStep.objects.filter(id=step_id):
         return found
-    raise Refusal("not_found", "There is no step %(id)s.", id=appointment_id)
+    raise Refusal("not_found", "There is no step %(id)s.", id=step_id)
 
 
-def failed_steps() -> QuerySet[Appointment]:
-    # Excluding what is done lets the database use the index of open appointments.
-    return Appointment.objects.exclude(state=Appointment.State.DONE).filter(state=Appointment.State.FAILED)
+def failed_steps() -> QuerySet[ScheduledStep]:
+    # Excluding what is done lets the database use the index of open steps.
+    return ScheduledStep.objects.exclude(state=ScheduledStep.State.DONE).filter(state=ScheduledStep.State.FAILED)
 
 
-def step_label(one: Appointment) -> str:
+def step_label(one: ScheduledStep) -> str:
     step = timetable.steps().get(one.step)
     return str(step.label) if step else one.step
 

@@ -2,7 +2,8 @@ from django.urls import path
 
 from exchange.control.views import balancing, calendar, emergency, instruments, room, settings, suspensions
 
-_SESSION, _INSTRUMENT = "control/sessions/<str:day>/<str:market>", "control/instruments/<str:code>"
+_SESSION = "control/sessions/<str:day>/<str:market>"
+_INSTRUMENT = "control/instruments/<str:code>"
 
 urlpatterns = [
     path("control", room.Room.as_view(), name="control-room"),

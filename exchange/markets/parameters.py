@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from exchange.hooks import Hook
 from exchange.rules.markets import RIF, RTPM
 from exchange.rules.units import WHOLE_BP
 
@@ -31,17 +31,17 @@ class Parameter:
     highest: int
 
 
-_declared: dict[str, Parameter] = {}
+PARAMETERS = Hook[Parameter]("parameters")
 
 
 def declare(key: str, label: StrOrPromise, measure: Measure, *, default: int, within: tuple[int, int]) -> Parameter:
-    _declared[key] = Parameter(key, label, measure, default, *within)
-    return _declared[key]
+    parameter = Parameter(key, label, measure, default, *within)
+    PARAMETERS.register(parameter)
+    return parameter
 
 
 def declared() -> dict[str, Parameter]:
-    autodiscover_modules("parameters")
-    return dict(sorted(_declared.items()))
+    return {parameter.key: parameter for parameter in sorted(PARAMETERS.all(), key=lambda parameter: parameter.key)}
 
 
 BAND_RANGE_BP = (1, WHOLE_BP)

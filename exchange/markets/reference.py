@@ -3,14 +3,14 @@
 from datetime import date
 from functools import cached_property
 
-from exchange.markets.models import Appointment, Instrument, MarketMaker, ParameterValue, SessionChange, Suspension
+from exchange.markets.models import Instrument, MarketMaker, ParameterValue, SessionChange, Suspension
 from exchange.markets.parameters import Parameter
-from exchange.members.keys import Recent
 from exchange.members.models import Account, Admission, Member
 from exchange.rules.calendar import Calendar, Session
 from exchange.rules.refusal import Refusal
-
-VENUE, CLEARING = "venue", "clearing"
+from exchange.sequencer.key_lookup import RecentKeys
+from exchange.sequencer.models import ScheduledStep
+from exchange.sequencer.scopes import VENUE
 
 
 class Reference:
@@ -32,9 +32,9 @@ class Reference:
         return {one.code: one for one in Account.objects.order_by("code")}
 
     @cached_property
-    def keys(self) -> Recent:
+    def keys(self) -> RecentKeys:
         """A revocation empties it. Its own short memory covers one made by hand in the database."""
-        return Recent()
+        return RecentKeys()
 
     @cached_property
     def admissions(self) -> set[tuple[str, str]]:
@@ -60,7 +60,9 @@ class Reference:
 
     @cached_property
     def halted_scopes(self) -> set[str]:
-        return set(Appointment.objects.filter(state=Appointment.State.FAILED).values_list("scope", flat=True)) - {""}
+        return set(ScheduledStep.objects.filter(state=ScheduledStep.State.FAILED).values_list("scope", flat=True)) - {
+            ""
+        }
 
     @cached_property
     def _values(self) -> list[ParameterValue]:

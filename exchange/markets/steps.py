@@ -6,13 +6,17 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import listing, timetable
-from exchange.markets.models import DaySeed, Venue
-from exchange.markets.reference import VENUE, Reference
-from exchange.markets.timetable import Slot, Step
-from exchange.markets.turn import Turn
+from exchange.markets import events
+from exchange.markets.models import DaySeed
+from exchange.markets.operations import listing
+from exchange.markets.reference import Reference
 from exchange.rules.calendar import DAY, days, moment
 from exchange.rules.markets import MARKETS
+from exchange.sequencer import timetable
+from exchange.sequencer.models import Venue
+from exchange.sequencer.scopes import VENUE
+from exchange.sequencer.timetable import Slot, Step
+from exchange.sequencer.turn import Turn
 
 SEEDS_AHEAD = DAY * 7
 
@@ -34,7 +38,7 @@ def _commit_to_seeds(turn: Turn) -> None:
     for day in days(turn.today, turn.today + SEEDS_AHEAD):
         if day not in made and turn.reference.calendar.sessions(day):
             seed = DaySeed.objects.create(day=day, secret=Venue.objects.get().fixed_seed or secrets.token_hex(32))
-            turn.record("seed.committed", day=day, sha256=seed.commitment)
+            turn.journal(events.SeedCommitted(day=day, sha256=seed.commitment))
 
 
 def _last_close(reference: Reference, day: date) -> Iterator[Slot]:
@@ -51,7 +55,7 @@ def _reveal_seed(turn: Turn, _subject: str) -> None:
     for seed in DaySeed.objects.filter(day__lte=last_day, revealed_at=None).order_by("day"):
         seed.revealed_at = turn.now
         seed.save()
-        turn.record("seed.revealed", day=seed.day, seed=seed.secret)
+        turn.journal(events.SeedRevealed(day=seed.day, seed=seed.secret))
 
 
 START_DAY = Step("start_day", _("Start of the day"), start_day)

@@ -68,17 +68,17 @@ def figure(value: object) -> str:
         case date():
             return day(value)
         case Phrase():
-            return say(value)
+            return translate(value)
         case Names():
-            return ", ".join(map(say, value.names.values()))
+            return ", ".join(map(translate, value.names.values()))
     return str(value)
 
 
-def say(phrase: Phrase) -> str:
+def translate(phrase: Phrase) -> str:
     return gettext(phrase.template) % {name: figure(value) for name, value in phrase.figures.items()}
 
 
-def worded(texts: dict[str, str]) -> str:
+def in_readers_language(texts: dict[str, str]) -> str:
     """Of a text that is kept by language, the reader's, or else any that there is."""
     return texts.get("pl" if is_polish() else "en") or next(filter(None, texts.values()), "")
 
@@ -87,5 +87,5 @@ def in_every_language(phrase: Phrase) -> dict[str, str]:
     texts = {}
     for code, _name in settings.LANGUAGES:
         with translation.override(code):
-            texts[code] = say(phrase)
+            texts[code] = translate(phrase)
     return texts

@@ -13,7 +13,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone, translation
 
-from exchange.members.language import worded
+from exchange.members.language import in_readers_language
 from exchange.members.models import Notice
 
 logger = logging.getLogger(__name__)
@@ -89,7 +89,7 @@ def _put_off(notice: Notice, error: Exception) -> None:
 def compose(notice: Notice) -> EmailMessage:
     language = notice.user.language if notice.user else next(iter(notice.subjects))
     with translation.override(language):
-        subject, body = worded(notice.subjects), worded(notice.bodies)
+        subject, body = in_readers_language(notice.subjects), in_readers_language(notice.bodies)
     # A subject may quote what a user typed, line breaks and all.
     subject = " ".join("".join(c if c.isprintable() else " " for c in subject).split())
     link = f"{settings.PUBLIC_URL}/{notice.link.lstrip('/')}"

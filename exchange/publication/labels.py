@@ -3,7 +3,7 @@
 from django.utils.translation import pgettext_lazy
 
 from exchange.publication.models import Segment
-from exchange.publication.schedule import Change
+from exchange.publication.queries.schedule import Change
 from exchange.rules.calendar import Phase
 from exchange.rules.markets import OTC, RIF, RPM, RTPM
 

@@ -4,10 +4,10 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import pgettext_lazy
 
-from exchange.markets import guards
 from exchange.markets.fields import WholeNumberField
 from exchange.markets.models import Instrument
 from exchange.members.models import MARKET_CHOICES
+from exchange.sequencer import guards
 
 CURRENT = Q(superseded_at=None, published_at__isnull=False)
 PRICED = Q(index_grosze__isnull=False) | Q(settlement_price_grosze__isnull=False)

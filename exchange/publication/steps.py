@@ -6,10 +6,10 @@ from datetime import date
 from django.utils.translation import gettext_lazy as _
 
 from exchange.markets.reference import Reference
-from exchange.markets.timetable import Slot, Step
-from exchange.markets.turn import Turn
-from exchange.publication import results
+from exchange.publication.operations import results
 from exchange.rules.markets import RPM
+from exchange.sequencer.timetable import Slot, Step
+from exchange.sequencer.turn import Turn
 
 
 def closes(reference: Reference, day: date) -> Iterator[Slot]:

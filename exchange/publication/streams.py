@@ -4,21 +4,21 @@ from collections.abc import Callable
 from typing import Any
 
 from exchange.members.roles import ANYONE
-from exchange.publication import feed
-from exchange.publication.api.feed import LiveView, TradeReport, live_view
+from exchange.publication.api.feed import LiveViewSerializer, TradeReportSerializer, live_view
+from exchange.publication.queries import feed
 from exchange.publication.views.live import board
 from exchange.trading import queries as trading
-from exchange.web.feeds import Feed
+from exchange.web.feeds import FEEDS, Feed
 
 REPORTS_PUSHED = 100
 
 
 def _live(code: str) -> dict[str, Any]:
-    return dict(LiveView().to_representation(live_view(code)))
+    return dict(LiveViewSerializer().to_representation(live_view(code)))
 
 
 def _reports(code: str) -> dict[str, Any]:
-    latest, shape = feed.Tape(trading.quote(code).instrument).latest(REPORTS_PUSHED), TradeReport()
+    latest, shape = feed.Tape(trading.quote(code).instrument).latest(REPORTS_PUSHED), TradeReportSerializer()
     return {"reports": [shape.to_representation(report) for report in reversed(latest)]}
 
 
@@ -29,4 +29,4 @@ def _public(name: str, render: Callable[[str], str | dict[str, Any]]) -> Feed:
     )
 
 
-FEEDS = [_public("live", _live), _public("reports", _reports), _public("public-board", board)]
+FEEDS.register(_public("live", _live), _public("reports", _reports), _public("public-board", board))

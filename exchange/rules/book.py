@@ -12,7 +12,7 @@ Match = tuple[Order, int]
 Level = tuple[int, int]
 
 
-class Half:
+class BookSide:
     """One side. A price's rank is higher the better the price is, so the best level is last and cheap to remove."""
 
     __slots__ = ("_queues", "_ranks", "_sign")
@@ -85,12 +85,12 @@ class Book:
     __slots__ = ("asks", "bids")
 
     def __init__(self) -> None:
-        self.bids, self.asks = Half(1), Half(-1)
+        self.bids, self.asks = BookSide(1), BookSide(-1)
 
-    def own(self, order: Order) -> Half:
+    def own(self, order: Order) -> BookSide:
         return self.bids if order.side is BUY else self.asks
 
-    def opposite(self, order: Order) -> Half:
+    def opposite(self, order: Order) -> BookSide:
         return self.asks if order.side is BUY else self.bids
 
     @property

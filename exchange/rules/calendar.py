@@ -12,9 +12,11 @@ from exchange.rules.markets import MARKETS, STANDING_HOURS
 WARSAW = ZoneInfo("Europe/Warsaw")
 DAY = timedelta(days=1)
 # The span for which statutory holidays are known.
-FIRST_DAY, LAST_DAY = date(2000, 1, 1), date(2099, 12, 31)
+FIRST_DAY = date(2000, 1, 1)
+LAST_DAY = date(2099, 12, 31)
 AUCTION_LENGTH = timedelta(minutes=1)
-ORDER_ENTRY_OPENS, ORDER_ENTRY_CLOSES = time(9, 30), time(13, 30)
+ORDER_ENTRY_OPENS = time(9, 30)
+ORDER_ENTRY_CLOSES = time(13, 30)
 
 
 class Phase(StrEnum):

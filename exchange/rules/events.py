@@ -1,4 +1,4 @@
-"""What a command or a step did on the trading floor."""
+"""What a command or a step did on the trading state."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -36,7 +36,8 @@ class Change(StrEnum):
     REMOVED = "removed"
 
 
-PLACED, EXECUTED = Change.PLACED, Change.EXECUTED
+PLACED = Change.PLACED
+EXECUTED = Change.EXECUTED
 # How an order's leaving the market is reported, by the status that it gets.
 LEAVING = {
     Status.LOCAL: Change.SUSPENDED,
@@ -79,7 +80,7 @@ class Trade:
 
 
 @dataclass(slots=True)
-class Called:
+class AuctionHeld:
     """An auction was held or a balancing ended, with or without a price."""
 
     instrument: str
@@ -107,4 +108,4 @@ class Opened:
     resting: list[Order]
 
 
-Event = OrderChanged | Trade | Called | StateChanged | Opened
+Event = OrderChanged | Trade | AuctionHeld | StateChanged | Opened

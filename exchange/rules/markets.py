@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from datetime import time
 
-RPM, RIF, RTPM = "RPM", "RIF", "RTPM"
+RPM = "RPM"
+RIF = "RIF"
+RTPM = "RTPM"
 # Bilateral deals in RPM instruments keep their own days and hours, so the calendar lists them beside the markets.
 OTC = "OTC"
 

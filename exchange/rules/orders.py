@@ -59,7 +59,9 @@ class Direction(StrEnum):
 
 
 # Reading a member from its enum costs several times more, so the busiest have names of their own.
-BUY, SELL, OPEN = Side.BUY, Side.SELL, Status.OPEN
+BUY = Side.BUY
+SELL = Side.SELL
+OPEN = Status.OPEN
 LIVE = (OPEN, Status.LOCAL, Status.WAITING)
 IMMEDIATE = frozenset({Validity.FAK, Validity.FOK})
 LASTING = frozenset({Validity.GTE, Validity.GTD})

@@ -1,5 +1,7 @@
 """Named refusals, and sentences that are translated only when somebody reads them."""
 
+from typing import Any
+
 
 class Phrase:
     """An English `%(name)s` template with its figures, which are formatted in the reader's locale."""
@@ -26,6 +28,9 @@ class Names:
 
 class Refusal(Exception):
     """A command that the rules do not allow. `code` is stable; `field` names the input to blame."""
+
+    # What the refused command tried, for the journal. The command runner sets and reads it.
+    attempt: Any = None
 
     def __init__(self, code: str, template: str, /, *, field: str = "", **figures: object) -> None:
         self.code = code

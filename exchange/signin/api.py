@@ -6,18 +6,18 @@ from django.conf import settings
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from exchange.members.language import worded
+from exchange.members.language import in_readers_language
 from exchange.members.models import Notice, User
 from exchange.members.roles import SIGNED_IN, Role
 from exchange.signin import factors, operations, queries
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 
-class OwnPreferences(fields.Shape):
+class OwnPreferencesSerializer(fields.Serializer):
     language = fields.ChoiceField(dict(settings.LANGUAGES), help_text="Of pages and e-mail.")
 
 
-class OwnRecord(OwnPreferences):
+class OwnRecordSerializer(OwnPreferencesSerializer):
     id = serializers.IntegerField()
     email = serializers.CharField()
     name = serializers.CharField()
@@ -36,24 +36,24 @@ def _record(user: User) -> dict[str, Any]:
     }
 
 
-@endpoint("GET", "me", roles=SIGNED_IN, reply=OwnRecord)
-def get_own_record(call: Call) -> dict[str, Any]:
+@endpoint("GET", "me", roles=SIGNED_IN, reply=OwnRecordSerializer)
+def get_own_record(request: ApiRequest) -> dict[str, Any]:
     """The user that this key acts as."""
-    return _record(call.user)
+    return _record(request.user)
 
 
-@endpoint("PATCH", "me", roles=SIGNED_IN, takes=OwnPreferences, reply=OwnRecord)
-def change_own_preferences(call: Call) -> dict[str, Any]:
+@endpoint("PATCH", "me", roles=SIGNED_IN, takes=OwnPreferencesSerializer, reply=OwnRecordSerializer)
+def change_own_preferences(request: ApiRequest) -> dict[str, Any]:
     """Change the user's language."""
-    return _record(operations.choose_language(by=call.user, **call.data))
+    return _record(operations.choose_language(by=request.user, **request.data))
 
 
 class WordedField(serializers.CharField):
     def to_representation(self, value: Any) -> str:
-        return worded(value)
+        return in_readers_language(value)
 
 
-class InboxNotice(fields.Shape):
+class InboxNoticeSerializer(fields.Serializer):
     id = serializers.IntegerField()
     at = fields.MomentField()
     kind = serializers.CharField()
@@ -63,38 +63,38 @@ class InboxNotice(fields.Shape):
     read_at = fields.MomentField(allow_null=True)
 
 
-class InboxQuery(fields.Shape):
+class InboxQuerySerializer(fields.Serializer):
     unread = serializers.BooleanField(source="read_at__isnull", required=False)
     kind = fields.TextField(max_length=48, required=False)
 
 
-class NoticesToMark(fields.Shape):
+class NoticesToMarkSerializer(fields.Serializer):
     up_to = fields.IdField(required=False, help_text="Later notices stay unread.")
 
 
-class NoticesMarked(fields.Shape):
+class NoticesMarkedSerializer(fields.Serializer):
     marked = serializers.IntegerField()
 
 
-@listing("notices", roles=SIGNED_IN, takes=InboxQuery, reply=InboxNotice)
-def list_notices(call: Call) -> QuerySet[Notice]:
+@list_endpoint("notices", roles=SIGNED_IN, takes=InboxQuerySerializer, reply=InboxNoticeSerializer)
+def list_notices(request: ApiRequest) -> QuerySet[Notice]:
     """The user's notices, in the language of `Accept-Language`."""
-    return queries.inbox(call.user).filter(**call.data)
+    return queries.inbox(request.user).filter(**request.data)
 
 
-@endpoint("GET", "notices/<int:notice_id>", roles=SIGNED_IN, reply=InboxNotice)
-def get_notice(call: Call, notice_id: int) -> Notice:
+@endpoint("GET", "notices/<int:notice_id>", roles=SIGNED_IN, reply=InboxNoticeSerializer)
+def get_notice(request: ApiRequest, notice_id: int) -> Notice:
     """A notice. Getting it does not mark it as read."""
-    return queries.notice_of(call.user, notice_id)
+    return queries.notice_of(request.user, notice_id)
 
 
-@endpoint("POST", "notices/<int:notice_id>/read", roles=SIGNED_IN, reply=InboxNotice)
-def mark_notice_read(call: Call, notice_id: int) -> Notice:
+@endpoint("POST", "notices/<int:notice_id>/read", roles=SIGNED_IN, reply=InboxNoticeSerializer)
+def mark_notice_read(request: ApiRequest, notice_id: int) -> Notice:
     """Mark a notice as read."""
-    return operations.mark_read(by=call.user, notice_id=notice_id)
+    return operations.mark_read(by=request.user, notice_id=notice_id)
 
 
-@endpoint("POST", "notices/read", roles=SIGNED_IN, takes=NoticesToMark, reply=NoticesMarked)
-def mark_all_notices_read(call: Call) -> dict[str, int]:
+@endpoint("POST", "notices/read", roles=SIGNED_IN, takes=NoticesToMarkSerializer, reply=NoticesMarkedSerializer)
+def mark_all_notices_read(request: ApiRequest) -> dict[str, int]:
     """Mark all notices as read."""
-    return {"marked": operations.mark_all_read(by=call.user, **call.data)}
+    return {"marked": operations.mark_all_read(by=request.user, **request.data)}

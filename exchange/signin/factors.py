@@ -8,10 +8,10 @@ from django.db.models import Exists, OuterRef
 from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from exchange.markets.kind import is_sandbox
 from exchange.members.keys import digest
 from exchange.members.models import User
 from exchange.members.roles import STAFF
+from exchange.sequencer.queries import is_sandbox
 
 RECOVERY_CODES = 10
 _APP_DIGITS = 6

@@ -2,10 +2,10 @@ from django.utils.translation import gettext_lazy as _
 
 from exchange.members.roles import SIGNED_IN
 from exchange.signin import queries
-from exchange.web.navigation import Attention, Entry, Group
+from exchange.web.navigation import ATTENTION, MENU, Attention, Group, MenuItem
 
-ENTRIES = [
-    Entry(_("Notices"), "notices", SIGNED_IN, Group.INBOX, count=queries.unread),
-    Entry(_("Your settings"), "own-settings", SIGNED_IN, Group.USER, order=10),
-]
-ATTENTION = [Attention(_("Unread notices"), "notices", SIGNED_IN, queries.unread, query="state=unread")]
+MENU.register(
+    MenuItem(_("Notices"), "notices", SIGNED_IN, Group.INBOX, count=queries.unread),
+    MenuItem(_("Your settings"), "own-settings", SIGNED_IN, Group.USER, order=10),
+)
+ATTENTION.register(Attention(_("Unread notices"), "notices", SIGNED_IN, queries.unread, query="state=unread"))

@@ -7,12 +7,12 @@ from django.db.models import F, Q
 from django.urls import reverse
 from django_otp.oath import TOTP
 
-from exchange.markets import clock
-from exchange.markets.notices import notify
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
 from exchange.members.models import Notice, User
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import clock
+from exchange.sequencer.notices import notify
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.signin import factors, links, lockout, queries
 
 

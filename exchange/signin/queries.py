@@ -3,10 +3,10 @@
 from django.conf import settings
 from django.db.models import QuerySet
 
-from exchange.markets.kind import is_sandbox
 from exchange.members.models import Notice, User
 from exchange.members.roles import BROKERS, Role
 from exchange.rules.refusal import Refusal
+from exchange.sequencer.queries import is_sandbox
 from exchange.signin import links
 
 

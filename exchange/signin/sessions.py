@@ -16,7 +16,9 @@ from exchange.web.pages import is_live_refresh
 STEP_SECONDS = 15 * 60
 # A session's row is written no more often than this.
 _RENEW_SECONDS = 60
-_HALFWAY, _STARTED, _RENEWED = "halfway", "started_at", "renewed_at"
+_HALFWAY = "halfway"
+_STARTED = "started_at"
+_RENEWED = "renewed_at"
 
 
 def hold(request: HttpRequest, user: User) -> None:

@@ -1,1 +1,1 @@
-"""Puts the apps together and runs them."""
+"""Puts the apps together: the settings, the URLs and the ASGI application."""

@@ -17,9 +17,9 @@ from django.utils import translation
 from django.utils.html import format_html
 from django.utils.translation.trans_real import parse_accept_lang_header
 
+from exchange.runtime.errors import first_line
+from exchange.runtime.logs import route_of
 from exchange.site import health, metrics
-from exchange.site.logs import route_of
-from exchange.site.runtime.errors import first_line
 
 logger = logging.getLogger(__name__)
 

@@ -3,8 +3,8 @@
 from django.db import DatabaseError, InterfaceError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
-from exchange.markets import heartbeat
-from exchange.markets.models import Venue
+from exchange.sequencer import heartbeat
+from exchange.sequencer.models import Venue
 
 
 def _report(checks: dict[str, bool]) -> HttpResponse:

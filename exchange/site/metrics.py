@@ -12,9 +12,9 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessColl
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from exchange.markets import clock, heartbeat
-from exchange.markets.models import Appointment, Venue
 from exchange.members.models import Notice
+from exchange.sequencer import clock, heartbeat
+from exchange.sequencer.models import ScheduledStep, Venue
 
 _METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"})
 _registry = CollectorRegistry()
@@ -37,7 +37,7 @@ def count_request(method: str, route: str, status: int, seconds: float) -> None:
 def _state() -> list[tuple[str, str, float]]:
     venue, silence = Venue.objects.get(), heartbeat.silence()
     late = (clock.now() - venue.next_due_at).total_seconds() if venue.next_due_at else 0
-    failed = Appointment.objects.filter(state=Appointment.State.FAILED)
+    failed = ScheduledStep.objects.filter(state=ScheduledStep.State.FAILED)
     unsent = Notice.objects.filter(mail_due_at__isnull=False)
     oldest = unsent.aggregate(due=Min("mail_due_at"))["due"] or timezone.now()
     silent = float("inf") if silence is None else silence.total_seconds()

@@ -1,21 +1,23 @@
-"""The API, and every app's pages from its `urls` module."""
+"""The API, and every app's pages."""
 
-from importlib.util import find_spec
-
-from django.apps import apps
-from django.urls import URLPattern, URLResolver, include, path
+from django.urls import include, path
 
 from exchange.web.api import routes
 
-_PACKAGES = {"exchange", "registry", "otc", "clearing"}
-_MODULES = [f"{app.name}.urls" for app in apps.get_app_configs() if app.name.split(".")[0] in _PACKAGES]
-_MODULES += ["exchange.site.demo.urls"]
-
-urlpatterns: list[URLPattern | URLResolver] = [
+urlpatterns = [
     path("api/v1/", include(routes.urlpatterns())),
-    *(
-        path("", include(name))
-        for name in _MODULES
-        if name != __name__ and find_spec(name.rpartition(".")[0]) and find_spec(name)
-    ),
+    path("", include("exchange.imports.urls")),
+    path("", include("clearing.urls")),
+    path("", include("clearing.futures.urls")),
+    path("", include("otc.urls")),
+    path("", include("registry.urls")),
+    path("", include("exchange.membership.urls")),
+    path("", include("exchange.signin.urls")),
+    path("", include("exchange.supervision.urls")),
+    path("", include("exchange.control.urls")),
+    path("", include("exchange.publication.urls")),
+    path("", include("exchange.trading.urls")),
+    path("", include("exchange.web.urls")),
+    path("", include("exchange.web.api_docs.urls")),
+    path("", include("exchange.sandbox.urls")),
 ]

@@ -5,28 +5,28 @@ from django.utils.translation import pgettext_lazy
 from exchange.members.roles import ANYONE, BOARD, BROKERS, CLEARING, CONTROL, OPERATOR, OVERSIGHT, SUPERVISOR
 from exchange.supervision.queries import overview
 from exchange.supervision.queries.cancellations import awaiting_answer
-from exchange.web.navigation import Attention, Banner, Entry, Group, user_of
+from exchange.web.navigation import ATTENTION, BANNERS, MENU, Attention, Banner, Group, MenuItem, user_of
 
-ENTRIES = [
-    Entry(_("Market oversight"), "oversight", SUPERVISOR, Group.MAIN, order=0),
-    Entry(_("Market oversight"), "oversight", CONTROL, Group.SUPERVISION, order=0),
-    Entry(_("Erroneous trades"), "cancellations", OVERSIGHT, Group.SUPERVISION, order=20),
-    Entry(_("Annulments"), "annulments", OVERSIGHT | CLEARING, Group.SUPERVISION, order=21),
-    Entry(_("Surveillance flags"), "flags", OVERSIGHT, Group.SUPERVISION, order=22),
-    Entry(_("Market making"), "maker-agreements", OVERSIGHT | CLEARING, Group.SUPERVISION, order=30),
-    Entry(_("Position limits"), "position-limits", OVERSIGHT, Group.SUPERVISION, order=31),
-    Entry(_("All orders"), "all-orders", OVERSIGHT, Group.SUPERVISION, order=60),
-    Entry(pgettext_lazy("whole exchange", "All trades"), "all-trades", OVERSIGHT, Group.SUPERVISION, order=61),
-    Entry(_("Journal"), "journal", OVERSIGHT, Group.SUPERVISION, order=62),
-    Entry(_("Export order records"), "order-records", OVERSIGHT, Group.SUPERVISION, order=63),
-    Entry(_("Erroneous trades"), "cancellations", BROKERS, Group.TRADING, order=60),
-    Entry(_("Market making"), "maker-agreements", BROKERS, Group.TRADING, order=70),
-    Entry(_("Position limits"), "position-limits", BROKERS, Group.TRADING, order=71),
-    Entry(_("Regulatory fields of orders"), "order-defaults", BROKERS, Group.USER, order=40),
-    Entry(_("Market makers"), "market-makers", ANYONE, Group.PUBLIC, order=80, rare=True),
-]
+MENU.register(
+    MenuItem(_("Market oversight"), "oversight", SUPERVISOR, Group.MAIN, order=0),
+    MenuItem(_("Market oversight"), "oversight", CONTROL, Group.SUPERVISION, order=0),
+    MenuItem(_("Erroneous trades"), "cancellations", OVERSIGHT, Group.SUPERVISION, order=20),
+    MenuItem(_("Annulments"), "annulments", OVERSIGHT | CLEARING, Group.SUPERVISION, order=21),
+    MenuItem(_("Surveillance flags"), "flags", OVERSIGHT, Group.SUPERVISION, order=22),
+    MenuItem(_("Market making"), "maker-agreements", OVERSIGHT | CLEARING, Group.SUPERVISION, order=30),
+    MenuItem(_("Position limits"), "position-limits", OVERSIGHT, Group.SUPERVISION, order=31),
+    MenuItem(_("All orders"), "all-orders", OVERSIGHT, Group.SUPERVISION, order=60),
+    MenuItem(pgettext_lazy("whole exchange", "All trades"), "all-trades", OVERSIGHT, Group.SUPERVISION, order=61),
+    MenuItem(_("Journal"), "journal", OVERSIGHT, Group.SUPERVISION, order=62),
+    MenuItem(_("Export order records"), "order-records", OVERSIGHT, Group.SUPERVISION, order=63),
+    MenuItem(_("Erroneous trades"), "cancellations", BROKERS, Group.TRADING, order=60),
+    MenuItem(_("Market making"), "maker-agreements", BROKERS, Group.TRADING, order=70),
+    MenuItem(_("Position limits"), "position-limits", BROKERS, Group.TRADING, order=71),
+    MenuItem(_("Regulatory fields of orders"), "order-defaults", BROKERS, Group.USER, order=40),
+    MenuItem(_("Market makers"), "market-makers", ANYONE, Group.PUBLIC, order=80, rare=True),
+)
 
-ATTENTION = [
+ATTENTION.register(
     Attention(
         _("Cancellations awaiting your answer"),
         "cancellations",
@@ -61,7 +61,7 @@ ATTENTION = [
         overview.accounts_to_confirm,
         "status=unconfirmed",
     ),
-]
+)
 
 
 def _answer_due(request: HttpRequest) -> Banner | None:
@@ -71,4 +71,4 @@ def _answer_due(request: HttpRequest) -> Banner | None:
     return None
 
 
-BANNERS = [_answer_due]
+BANNERS.register(_answer_due)

@@ -6,9 +6,9 @@ from datetime import date
 from django.utils.translation import gettext_lazy as _
 
 from exchange.markets.reference import Reference
-from exchange.markets.timetable import Slot, Step
-from exchange.markets.turn import Turn
 from exchange.rules.markets import MARKETS, OTC, RIF
+from exchange.sequencer.timetable import Slot, Step
+from exchange.sequencer.turn import Turn
 from exchange.supervision.operations import cancellations, flags, makers, positions
 
 

@@ -13,7 +13,8 @@ from exchange.supervision.views import (
     records,
 )
 
-_REQUEST, _AGREEMENT = "cancellation-requests/<int:id>", "maker-agreements/<int:id>"
+_REQUEST = "cancellation-requests/<int:id>"
+_AGREEMENT = "maker-agreements/<int:id>"
 _APPLICATION = "hedging-applications/<int:id>"
 
 urlpatterns = [

@@ -59,7 +59,7 @@ TRADE_STATUSES: Labels = {
     "cancelled": pgettext_lazy("trade", "Cancelled"),
 }
 TRADE_TONES = {"concluded": "info", "settled": "good", "suspended": "warn", "cancelled": "bad"}
-PARTICULARS: Labels = {
+REGULATORY_FIELDS: Labels = {
     "client": _("Client"),
     "non_executing_broker": _("Non-executing broker"),
     "investment_decision": _("Investment decided by"),

@@ -1,4 +1,4 @@
-"""The timetable's steps on the floor."""
+"""The timetable's steps on the state."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -6,11 +6,11 @@ from datetime import date
 from django.utils.translation import gettext_lazy as _
 
 from exchange.markets.reference import Reference
-from exchange.markets.timetable import Slot, Step
 from exchange.rules.calendar import moment
 from exchange.rules.markets import MARKETS
-from exchange.trading.desk import saving
+from exchange.sequencer.timetable import Slot, Step
 from exchange.trading.operations import sessions
+from exchange.trading.store import saving
 
 
 def _midnight(_reference: Reference, day: date) -> Iterator[Slot]:

@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 from exchange.members.roles import BROKERS
 from exchange.trading.views.market import MarketView
-from exchange.web.feeds import Feed, shared
+from exchange.web.feeds import FEEDS, Feed, shared
 
 
 def _feed(name: str, part: Callable[[MarketView], str]) -> Feed:
     return Feed(name, lambda code: part(shared(MarketView, code)), BROKERS)
 
 
-FEEDS = [
+FEEDS.register(
     _feed("screen-watch", MarketView.watch),
     _feed("screen-heading", MarketView.heading),
     _feed("screen-book", MarketView.book),
     _feed("screen-activity", MarketView.activity),
-]
+)

@@ -16,9 +16,9 @@ from django.utils.translation import gettext, gettext_lazy
 from django_htmx.http import trigger_client_event
 from django_stubs_ext import StrOrPromise
 
-from exchange.markets.sequencer import Reply, once
-from exchange.members.language import figure, say
+from exchange.members.language import figure, translate
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer.idempotency import Reply, run_idempotent
 from exchange.web.forms import Form
 from exchange.web.navigation import user_of
 from exchange.web.pages import STATUSES, Fact, Page, go_to, is_htmx
@@ -143,7 +143,7 @@ class CommandPage(Page):
         if not (user and self.sequenced):
             reply = command()
         elif _TOKEN.fullmatch(token):
-            reply, _repeat = once(user, f"form:{token}", self._fingerprint(), command, _refused)
+            reply, _repeat = run_idempotent(user, f"form:{token}", self._fingerprint(), command, _refused)
         else:
             raise Refusal("invalid", "The form was incomplete, so nothing was done. Send it again.")
         return reply, response
@@ -170,7 +170,7 @@ class CommandPage(Page):
 
 
 def _refused(refusal: Refusal) -> Reply:
-    words = say(refusal.phrase)
+    words = translate(refusal.phrase)
     if refusal.code == "idempotency_conflict":
         words = gettext(
             "This form was already sent with other values, so these were not saved. "

@@ -1,4 +1,4 @@
-"""What an app's `streams.py` may declare in `FEEDS`: views of an instrument that are the same for all who see them."""
+"""Views of an instrument that are the same for all who see them. Each app registers its own in `streams`."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 from django.core.serializers.json import DjangoJSONEncoder
 from django.utils import translation
 
+from exchange.hooks import Hook
 from exchange.members.roles import Roles
-from exchange.web.discovery import declared
 
 _T = TypeVar("_T")
 _made: ContextVar[dict[object, Any]] = ContextVar("made_for_feeds")
@@ -29,6 +29,9 @@ class Feed:
     roles: Roles
     # Also made every few seconds, for what changes with time alone, such as delayed trades.
     timed: bool = False
+
+
+FEEDS = Hook[Feed]("feeds")
 
 
 @dataclass(frozen=True)
@@ -69,4 +72,4 @@ def event(name: str, data: dict[str, Any]) -> bytes:
 
 
 def named(name: str) -> Feed | None:
-    return next((feed for feed in declared("streams", "FEEDS") if feed.name == name), None)
+    return next((feed for feed in FEEDS.all() if feed.name == name), None)

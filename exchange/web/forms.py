@@ -30,13 +30,15 @@ def _as_field_error() -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        raise ValidationError(language.say(refusal.phrase), code=refusal.code) from None
+        raise ValidationError(language.translate(refusal.phrase), code=refusal.code) from None
 
 
 class ScaledField(forms.Field):
     """A decimal number that cleans to a whole number of its smallest step. Bounds and `initial` are in steps too."""
 
-    places, minimum, maximum = 0, 1, MAX_QUANTITY
+    places = 0
+    minimum = 1
+    maximum = MAX_QUANTITY
     suffix = ""
 
     def __init__(
@@ -71,7 +73,9 @@ class ScaledField(forms.Field):
 
 
 class MoneyField(ScaledField):
-    places, maximum, suffix = 2, MAX_AMOUNT_GROSZE, "PLN"
+    places = 2
+    maximum = MAX_AMOUNT_GROSZE
+    suffix = "PLN"
 
 
 class PriceField(MoneyField):
@@ -79,7 +83,10 @@ class PriceField(MoneyField):
 
 
 class PercentField(ScaledField):
-    places, minimum, maximum, suffix = 2, 0, WHOLE_BP, "%"
+    places = 2
+    minimum = 0
+    maximum = WHOLE_BP
+    suffix = "%"
 
 
 class QuantityField(ScaledField):

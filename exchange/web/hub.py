@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 import psycopg
 from django.db import Error, connection
 
-from exchange.markets import clock
-from exchange.markets.models import Venue
-from exchange.markets.turn import CHANGES_CHANNEL
+from exchange.sequencer import clock
+from exchange.sequencer.models import Venue
+from exchange.sequencer.turn import CHANGES_CHANNEL
 from exchange.web import audience
 from exchange.web.feeds import Subscription, event, together
 

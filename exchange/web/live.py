@@ -11,9 +11,9 @@ from django.conf import settings
 from django.db import Error
 from django.http import parse_cookie
 
-from exchange.members import keys
 from exchange.members.roles import NOBODY
 from exchange.rules.refusal import Refusal
+from exchange.sequencer import key_lookup
 from exchange.web import audience, feeds
 from exchange.web.audience import Listener
 from exchange.web.hub import Hub, Stream, query
@@ -30,7 +30,7 @@ _hubs: WeakKeyDictionary[asyncio.AbstractEventLoop, Hub] = WeakKeyDictionary()
 def _listener(headers: dict[str, str]) -> Listener:
     if "authorization" in headers:
         scheme, _space, secret = headers["authorization"].partition(" ")
-        if scheme.lower() != "bearer" or not (key := keys.find(secret.strip())):
+        if scheme.lower() != "bearer" or not (key := key_lookup.find(secret.strip())):
             raise Refusal("unauthenticated", "The API key is unknown or revoked.")
         return Listener.of(key.user, key_id=key.pk)
     session_key = parse_cookie(headers.get("cookie", "")).get(settings.SESSION_COOKIE_NAME, "")

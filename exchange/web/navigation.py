@@ -1,4 +1,4 @@
-"""What an app's `navigation.py` may declare: the lists `ENTRIES`, `BANNERS` and `ATTENTION`."""
+"""Menus, banners and the list of waiting work. Each app registers its own in its `navigation` module."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -11,13 +11,13 @@ from django.urls import reverse
 from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
+from exchange.hooks import Hook
 from exchange.members.models import User
 from exchange.members.roles import NOBODY, Roles
-from exchange.web.discovery import declared
 
 
 class Group(models.TextChoices):
-    """In the order of the bar. `MAIN` entries are plain links, `INBOX` is the bell, and `USER` is the user's menu."""
+    """In the order of the bar. `MAIN` items are plain links, `INBOX` is the bell, and `USER` is the user's menu."""
 
     MAIN = "main", ""
     TRADING = "trading", pgettext_lazy("menu", "Trading")
@@ -37,7 +37,7 @@ _PLACES = {group: place for place, group in enumerate(Group)}
 
 
 @dataclass(frozen=True)
-class Entry:
+class MenuItem:
     label: StrOrPromise
     url_name: str
     roles: Roles
@@ -70,6 +70,11 @@ class Attention:
     count: Callable[[User], int]
     query: str = ""
     urgent: bool = False
+
+
+MENU = Hook[MenuItem]("menu")
+BANNERS = Hook[Callable[[HttpRequest], Banner | None]]("banners")
+ATTENTION = Hook[Attention]("attention")
 
 
 @dataclass
@@ -106,10 +111,10 @@ def user_of(request: HttpRequest) -> User | None:
     return user if isinstance(user, User) else None
 
 
-def entries_for(user: User | None) -> list[Entry]:
+def menu_items_for(user: User | None) -> list[MenuItem]:
     role = user.role if user else NOBODY
-    allowed = [entry for entry in declared("navigation", "ENTRIES") if role in entry.roles]
-    return sorted(allowed, key=lambda entry: (_PLACES[entry.group], entry.order, entry.url_name))
+    allowed = [item for item in MENU.all() if role in item.roles]
+    return sorted(allowed, key=lambda item: (_PLACES[item.group], item.order, item.url_name))
 
 
 def mark_current(links: Iterable[Link], path: str) -> None:
@@ -119,25 +124,25 @@ def mark_current(links: Iterable[Link], path: str) -> None:
 
 
 def menus(user: User | None, path: str) -> tuple[list[Menu], Menu]:
-    """The bar's menus and the user's own. A group of one is not folded, and a visitor has only rare entries folded."""
+    """The bar's menus and the user's own. A group of one is not folded, and a visitor has only rare items folded."""
     groups: dict[Group, list[Link]] = {}
-    for entry in entries_for(user):
-        count = entry.count(user) if entry.count and user else 0
-        group = entry.group if user else Group.MORE if entry.rare else Group.MAIN
-        groups.setdefault(group, []).append(Link(entry.label, entry.url, count))
+    for item in menu_items_for(user):
+        count = item.count(user) if item.count and user else 0
+        group = item.group if user else Group.MORE if item.rare else Group.MAIN
+        groups.setdefault(group, []).append(Link(item.label, item.url, count))
     mark_current((link for links in groups.values() for link in links), path)
     own = Menu(Group.USER, groups.pop(Group.USER, []))
     return [Menu(group, groups[group]) for group in Group if group in groups], own
 
 
 def banners(request: HttpRequest) -> list[Banner]:
-    return [banner for find in declared("navigation", "BANNERS") if (banner := find(request))]
+    return [banner for find in BANNERS.all() if (banner := find(request))]
 
 
 def attention(user: User) -> list[Link]:
     waiting = [
         Link(item.label, reverse(item.url_name) + (item.query and f"?{item.query}"), count, urgent=item.urgent)
-        for item in declared("navigation", "ATTENTION")
+        for item in ATTENTION.all()
         if user.role in item.roles and (count := item.count(user))
     ]
     return sorted(waiting, key=lambda link: not link.urgent)

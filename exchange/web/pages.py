@@ -16,7 +16,7 @@ from django.views import View
 from django_htmx.http import HttpResponseClientRedirect
 from django_stubs_ext import StrOrPromise
 
-from exchange.members.language import say
+from exchange.members.language import translate
 from exchange.members.models import User
 from exchange.members.roles import NOBODY, Roles
 from exchange.rules.calendar import FIRST_DAY, LAST_DAY
@@ -129,7 +129,7 @@ class Page(View):
             return super().dispatch(request, *args, **kwargs)
         except Refusal as refusal:
             status = STATUSES.get(refusal.code, 400)
-            return render(request, f"{status}.html", {"reason": say(refusal.phrase)}, status=status)
+            return render(request, f"{status}.html", {"reason": translate(refusal.phrase)}, status=status)
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         return self.render()

@@ -25,7 +25,9 @@ from exchange.members.language import figure
 from exchange.web.columns import NOTHING, Column
 from exchange.web.pages import Fact
 
-_ACCENT, _MUTED, _LINE = HexColor("#09695d"), HexColor("#53636f"), HexColor("#dde3e7")
+_ACCENT = HexColor("#09695d")
+_MUTED = HexColor("#53636f")
+_LINE = HexColor("#dde3e7")
 _MARGIN = 18 * mm
 _PADDING = 4
 _BODY = ParagraphStyle("body", fontName="Regular", fontSize=10, leading=14, spaceAfter=6)

@@ -7,7 +7,6 @@ from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from rest_framework import serializers
 
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import roles
 from exchange.members.models import Member
@@ -15,14 +14,15 @@ from exchange.publication.models import Result
 from exchange.rules.markets import OTC
 from exchange.rules.orders import Side
 from exchange.rules.units import MAX_ID
-from exchange.web.api import Call, Download, Rows, endpoint, fields, listing
+from exchange.sequencer import clock
+from exchange.web.api import ApiRequest, Download, Rows, endpoint, fields, list_endpoint
 from otc import documents, queries, rules
 from otc.access import DEAL_READERS
 from otc.models import NAMED_AS_LENGTH, Deal
 from otc.operations import deals
 
 
-class OtcTerms(fields.Shape):
+class OtcTermsSerializer(fields.Serializer):
     instrument = fields.CodeField()
     side = fields.ChoiceField(Side, help_text="The proposer's.")
     quantity = fields.QuantityField()
@@ -34,7 +34,7 @@ class OtcTerms(fields.Shape):
     account = fields.CodeField(required=False, allow_null=True, help_text="The caller's own side.")
 
 
-class OtcDeal(OtcTerms):
+class OtcDealSerializer(OtcTermsSerializer):
     id = serializers.IntegerField()
     version = serializers.IntegerField()
     status = fields.ChoiceField(Deal.Status.values)
@@ -56,8 +56,8 @@ class OtcDeal(OtcTerms):
     extra_deal = serializers.IntegerField(source="extra_id", allow_null=True)
 
 
-def as_seen(call: Call, deal: Deal, reference: Reference | None = None) -> dict[str, Any]:
-    member = call.user.member_id
+def as_seen(request: ApiRequest, deal: Deal, reference: Reference | None = None) -> dict[str, Any]:
+    member = request.user.member_id
     hidden = deal.counterparty if deal.hides_counterparty_from(member) else None
     return vars(deal) | {
         "instrument": deal.instrument_id,
@@ -71,79 +71,82 @@ def as_seen(call: Call, deal: Deal, reference: Reference | None = None) -> dict[
     }
 
 
-class OtcDealFilter(fields.Shape):
+class OtcDealFilterSerializer(fields.Serializer):
     instrument = fields.CodeField(required=False)
     day = fields.DayField(required=False)
     status = fields.ChoiceField(Deal.Status.values, required=False)
 
 
-class OtcChange(fields.Shape):
+class OtcChangeSerializer(fields.Serializer):
     quantity = fields.QuantityField(required=False)
     price = fields.PriceField(source="price_grosze", required=False)
 
 
-class OtcConfirmation(fields.Shape):
+class OtcConfirmationSerializer(fields.Serializer):
     version = fields.IntegerField(min_value=0, max_value=MAX_ID)
     account = fields.CodeField(required=False, allow_null=True)
 
 
-@endpoint("POST", "otc-deals", roles=roles.BROKERS, takes=OtcTerms, reply=OtcDeal, status=201)
-def propose_otc_deal(call: Call) -> dict[str, Any]:
+@endpoint("POST", "otc-deals", roles=roles.BROKERS, takes=OtcTermsSerializer, reply=OtcDealSerializer, status=201)
+def propose_otc_deal(request: ApiRequest) -> dict[str, Any]:
     """Propose a deal to another member."""
-    return as_seen(call, deals.propose_deal(by=call.user, **call.data))
+    return as_seen(request, deals.propose_deal(by=request.user, **request.data))
 
 
-@listing("otc-deals", roles=DEAL_READERS, takes=OtcDealFilter, reply=OtcDeal)
-def list_otc_deals(call: Call) -> Rows:
+@list_endpoint("otc-deals", roles=DEAL_READERS, takes=OtcDealFilterSerializer, reply=OtcDealSerializer)
+def list_otc_deals(request: ApiRequest) -> Rows:
     """The deals that a member is party to, or all of them for the staff."""
     return Rows(
-        queries.deals_of(call.user.member_id).filter(**call.data), partial(as_seen, call, reference=Reference())
+        queries.deals_of(request.user.member_id).filter(**request.data),
+        partial(as_seen, request, reference=Reference()),
     )
 
 
-@endpoint("GET", "otc-deals/<int:id>", roles=roles.BROKERS, reply=OtcDeal)
-def get_otc_deal(call: Call, id: int) -> dict[str, Any]:
+@endpoint("GET", "otc-deals/<int:id>", roles=roles.BROKERS, reply=OtcDealSerializer)
+def get_otc_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """One deal, for its parties."""
-    return as_seen(call, queries.deal_of(call.user.member_code, id))
+    return as_seen(request, queries.deal_of(request.user.member_code, id))
 
 
-@endpoint("PATCH", "otc-deals/<int:id>", roles=roles.BROKERS, takes=OtcChange, reply=OtcDeal)
-def change_otc_deal(call: Call, id: int) -> dict[str, Any]:
+@endpoint("PATCH", "otc-deals/<int:id>", roles=roles.BROKERS, takes=OtcChangeSerializer, reply=OtcDealSerializer)
+def change_otc_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Change a proposal.
 
     That makes a new version. Only a reduction of the quantity keeps the deal's time.
     """
-    return as_seen(call, deals.change_deal(by=call.user, deal_id=id, **call.data))
+    return as_seen(request, deals.change_deal(by=request.user, deal_id=id, **request.data))
 
 
-@endpoint("POST", "otc-deals/<int:id>/confirm", roles=roles.BROKERS, takes=OtcConfirmation, reply=OtcDeal)
-def confirm_otc_deal(call: Call, id: int) -> dict[str, Any]:
+@endpoint(
+    "POST", "otc-deals/<int:id>/confirm", roles=roles.BROKERS, takes=OtcConfirmationSerializer, reply=OtcDealSerializer
+)
+def confirm_otc_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Confirm the version that you saw."""
-    return as_seen(call, deals.confirm_deal(by=call.user, deal_id=id, **call.data))
+    return as_seen(request, deals.confirm_deal(by=request.user, deal_id=id, **request.data))
 
 
-@endpoint("POST", "otc-deals/<int:id>/reject", roles=roles.BROKERS, reply=OtcDeal)
-def reject_otc_deal(call: Call, id: int) -> dict[str, Any]:
+@endpoint("POST", "otc-deals/<int:id>/reject", roles=roles.BROKERS, reply=OtcDealSerializer)
+def reject_otc_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Reject a proposal."""
-    return as_seen(call, deals.reject_deal(by=call.user, deal_id=id))
+    return as_seen(request, deals.reject_deal(by=request.user, deal_id=id))
 
 
-@endpoint("POST", "otc-deals/<int:id>/withdraw", roles=roles.BROKERS, reply=OtcDeal)
-def withdraw_otc_deal(call: Call, id: int) -> dict[str, Any]:
+@endpoint("POST", "otc-deals/<int:id>/withdraw", roles=roles.BROKERS, reply=OtcDealSerializer)
+def withdraw_otc_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Withdraw your proposal, or a confirmed deal.
 
     A confirmed uncleared deal in efficiency rights stays `confirmed` until both parties have asked.
     """
-    return as_seen(call, deals.withdraw_deal(by=call.user, deal_id=id))
+    return as_seen(request, deals.withdraw_deal(by=request.user, deal_id=id))
 
 
 @endpoint("GET", "otc-deals/<int:id>/confirmation", roles=roles.BROKERS, reply=Download)
-def download_otc_confirmation(call: Call, id: int) -> HttpResponseBase:
+def download_otc_confirmation(request: ApiRequest, id: int) -> HttpResponseBase:
     """The confirmation of an accepted deal, as a PDF."""
-    return documents.confirmation(queries.deal_of(call.user.member_code, id), call.user.member_code)
+    return documents.confirmation(queries.deal_of(request.user.member_code, id), request.user.member_code)
 
 
-class OtcDesk(fields.Shape):
+class OtcDeskSerializer(fields.Serializer):
     otc_code = serializers.CharField(help_text="The member's own, to hand to its counterparties.")
     opens = fields.MomentField(help_text="Of the entry hours under way, or else the next ones.")
     closes = fields.MomentField()
@@ -153,10 +156,10 @@ class OtcDesk(fields.Shape):
     )
 
 
-@endpoint("GET", "otc-desk", roles=roles.BROKERS, reply=OtcDesk, tag="otc-deals")
-def get_otc_desk(call: Call) -> dict[str, Any]:
+@endpoint("GET", "otc-desk", roles=roles.BROKERS, reply=OtcDeskSerializer, tag="otc-deals")
+def get_otc_desk(request: ApiRequest) -> dict[str, Any]:
     """The member's OTC code, the entry hours, and the deals that need its attention."""
-    member, hours = call.user.member_code, Reference().calendar.next_session(OTC, clock.now())
+    member, hours = request.user.member_code, Reference().calendar.next_session(OTC, clock.now())
     return {
         "otc_code": Member.objects.get(code=member).otc_code,
         "opens": hours.opens,
@@ -166,7 +169,7 @@ def get_otc_desk(call: Call) -> dict[str, Any]:
     }
 
 
-class OtcTotal(fields.Shape):
+class OtcTotalSerializer(fields.Serializer):
     day = fields.DayField()
     instrument = serializers.CharField(source="instrument_id")
     index = fields.PriceField(source="index_grosze", allow_null=True)
@@ -179,15 +182,17 @@ class OtcTotal(fields.Shape):
     published_at = fields.MomentField(allow_null=True, help_text="Null until the public sees it too.")
 
 
-class OtcTotalFilter(fields.Shape):
+class OtcTotalFilterSerializer(fields.Serializer):
     day = fields.DayField(required=False)
     instrument = fields.CodeField(required=False)
 
 
-@listing("otc-totals", roles=roles.SIGNED_IN, takes=OtcTotalFilter, reply=OtcTotal, tag="otc-deals")
-def list_otc_totals(call: Call) -> QuerySet[Result]:
+@list_endpoint(
+    "otc-totals", roles=roles.SIGNED_IN, takes=OtcTotalFilterSerializer, reply=OtcTotalSerializer, tag="otc-deals"
+)
+def list_otc_totals(request: ApiRequest) -> QuerySet[Result]:
     """OTC totals by day and instrument.
 
     Members see a day's totals from 14:00, before they are public.
     """
-    return queries.totals(clock.now()).filter(**call.data)
+    return queries.totals(clock.now()).filter(**request.data)

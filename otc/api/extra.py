@@ -6,17 +6,17 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from exchange.members import roles
-from exchange.web.api import Call, Rows, endpoint, fields, listing
+from exchange.web.api import ApiRequest, Rows, endpoint, fields, list_endpoint
 from otc import queries
 from otc.access import EXTRA_DEAL_READERS
-from otc.api.deals import OtcDeal, as_seen
+from otc.api.deals import OtcDealSerializer, as_seen
 from otc.models import NAMED_AS_LENGTH, ExtraDeal
 from otc.operations import extra
 
 TAG = "otc-deals"
 
 
-class NewExtraDealRequest(fields.Shape):
+class NewExtraDealRequestSerializer(fields.Serializer):
     instrument = fields.CodeField()
     quantity = fields.QuantityField()
     price = fields.PriceField(source="price_grosze")
@@ -25,7 +25,7 @@ class NewExtraDealRequest(fields.Shape):
     account = fields.CodeField(required=False, allow_null=True)
 
 
-class ExtraDealRequest(NewExtraDealRequest):
+class ExtraDealRequestSerializer(NewExtraDealRequestSerializer):
     id = serializers.IntegerField()
     status = fields.ChoiceField(ExtraDeal.Status.values)
     member = serializers.CharField(source="buyer_id")
@@ -37,88 +37,98 @@ class ExtraDealRequest(NewExtraDealRequest):
     board_reason = fields.OptionalTextField()
 
 
-class ExtraDealFilter(fields.Shape):
+class ExtraDealFilterSerializer(fields.Serializer):
     status = fields.ChoiceField(ExtraDeal.Status.values, required=False)
 
 
-class ExtraDealAnswer(fields.Shape):
+class ExtraDealAnswerSerializer(fields.Serializer):
     agree = fields.BooleanField()
     reason = fields.ReasonField(required=False, help_text="Needed to decline.")
 
 
-class ExtraDealDecision(fields.Shape):
+class ExtraDealDecisionSerializer(fields.Serializer):
     allow = fields.BooleanField()
     reason = fields.ReasonField(required=False, help_text="Needed to decline.")
 
 
-def _seen(call: Call, request: ExtraDeal) -> dict[str, Any]:
-    seller = request.named_as if call.user.member_id else request.seller_id
-    return vars(request) | {"instrument": request.instrument_id, "account": request.account_id, "seller": seller}
+def _seen(request: ApiRequest, extra_deal: ExtraDeal) -> dict[str, Any]:
+    seller = extra_deal.named_as if request.user.member_id else extra_deal.seller_id
+    return vars(extra_deal) | {
+        "instrument": extra_deal.instrument_id,
+        "account": extra_deal.account_id,
+        "seller": seller,
+    }
 
 
 @endpoint(
     "POST",
     "otc-extra-deals",
     roles=roles.BROKERS,
-    takes=NewExtraDealRequest,
-    reply=ExtraDealRequest,
+    takes=NewExtraDealRequestSerializer,
+    reply=ExtraDealRequestSerializer,
     status=201,
     tag=TAG,
 )
-def request_extra_deal(call: Call) -> dict[str, Any]:
+def request_extra_deal(request: ApiRequest) -> dict[str, Any]:
     """Ask for one cleared deal outside the OTC days, to buy the rights that an account lacks."""
-    return _seen(call, extra.request_extra_deal(by=call.user, **call.data))
+    return _seen(request, extra.request_extra_deal(by=request.user, **request.data))
 
 
-@listing("otc-extra-deals", roles=EXTRA_DEAL_READERS, takes=ExtraDealFilter, reply=ExtraDealRequest, tag=TAG)
-def list_extra_deals(call: Call) -> Rows:
+@list_endpoint(
+    "otc-extra-deals",
+    roles=EXTRA_DEAL_READERS,
+    takes=ExtraDealFilterSerializer,
+    reply=ExtraDealRequestSerializer,
+    tag=TAG,
+)
+def list_extra_deals(request: ApiRequest) -> Rows:
     """A member's own requests, or all of them for the staff."""
-    requests: QuerySet[ExtraDeal] = queries.extra_deals_seen_by(call.user).filter(**call.data)
-    return Rows(requests, lambda request: _seen(call, request))
+    requests: QuerySet[ExtraDeal] = queries.extra_deals_seen_by(request.user).filter(**request.data)
+    return Rows(requests, lambda extra_deal: _seen(request, extra_deal))
 
 
-@endpoint("GET", "otc-extra-deals/<int:id>", roles=EXTRA_DEAL_READERS, reply=ExtraDealRequest, tag=TAG)
-def get_extra_deal(call: Call, id: int) -> dict[str, Any]:
+@endpoint("GET", "otc-extra-deals/<int:id>", roles=EXTRA_DEAL_READERS, reply=ExtraDealRequestSerializer, tag=TAG)
+def get_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """One request."""
-    return _seen(call, queries.extra_deal_seen_by(call.user, id))
+    return _seen(request, queries.extra_deal_seen_by(request.user, id))
 
 
 @endpoint(
     "POST",
     "otc-extra-deals/<int:id>/answer",
     roles=roles.CLEARING,
-    takes=ExtraDealAnswer,
-    reply=ExtraDealRequest,
+    takes=ExtraDealAnswerSerializer,
+    reply=ExtraDealRequestSerializer,
     tag=TAG,
 )
-def answer_extra_deal(call: Call, id: int) -> dict[str, Any]:
+def answer_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Agree to a request, or decline it."""
-    return _seen(call, extra.answer_extra_deal(by=call.user, extra_id=id, **call.data))
+    return _seen(request, extra.answer_extra_deal(by=request.user, extra_id=id, **request.data))
 
 
 @endpoint(
     "POST",
     "otc-extra-deals/<int:id>/decide",
     roles=roles.BOARD,
-    takes=ExtraDealDecision,
-    reply=ExtraDealRequest,
+    takes=ExtraDealDecisionSerializer,
+    reply=ExtraDealRequestSerializer,
     tag=TAG,
 )
-def decide_extra_deal(call: Call, id: int) -> dict[str, Any]:
+def decide_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Allow a deal that the clearing house has agreed to, or decline it."""
-    return _seen(call, extra.decide_extra_deal(by=call.user, extra_id=id, **call.data))
+    return _seen(request, extra.decide_extra_deal(by=request.user, extra_id=id, **request.data))
 
 
-@endpoint("POST", "otc-extra-deals/<int:id>/withdraw", roles=roles.BROKERS, reply=ExtraDealRequest, tag=TAG)
-def withdraw_extra_deal(call: Call, id: int) -> dict[str, Any]:
+@endpoint("POST", "otc-extra-deals/<int:id>/withdraw", roles=roles.BROKERS, reply=ExtraDealRequestSerializer, tag=TAG)
+def withdraw_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Withdraw your request."""
-    return _seen(call, extra.withdraw_extra_deal(by=call.user, extra_id=id))
+    return _seen(request, extra.withdraw_extra_deal(by=request.user, extra_id=id))
 
 
-@endpoint("POST", "otc-extra-deals/<int:id>/propose", roles=roles.BROKERS, reply=OtcDeal, status=201, tag=TAG)
-def propose_extra_deal(call: Call, id: int) -> dict[str, Any]:
+@endpoint("POST", "otc-extra-deals/<int:id>/propose", roles=roles.BROKERS, reply=OtcDealSerializer, status=201, tag=TAG)
+def propose_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Propose the allowed deal, on its day.
 
     The seller confirms it like any other deal.
     """
-    return as_seen(call, extra.propose_extra_deal(by=call.user, extra_id=id))
+    return as_seen(request, extra.propose_extra_deal(by=request.user, extra_id=id))

@@ -1,12 +1,12 @@
 """The end of entry: each deal becomes a trade or is dropped."""
 
-from exchange.markets import timetable
-from exchange.markets.timetable import Slot
-from exchange.markets.turn import Turn
-from exchange.publication import results
+from exchange.publication.operations import results
 from exchange.rules.events import Trade, TradeKind
 from exchange.rules.markets import OTC
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import timetable
+from exchange.sequencer.timetable import Slot
+from exchange.sequencer.turn import Turn
 from exchange.supervision.labels import DROP_REASONS
 from exchange.supervision.steps import REVIEW
 from exchange.trading.operations import cover, trades
@@ -74,7 +74,7 @@ def _accept(turn: Turn, deal: Deal) -> None:
     subject = Phrase("OTC deal %(id)s is accepted", id=deal.id)
     sequel = Phrase("It is now trade %(trade)s. Your confirmation is on the deal's page.", trade=deal.trade_id)
     for member in (deal.buyer_id, deal.seller_id):
-        records.tell(turn, deal, member, Event.ACCEPTED, subject, sequel)
+        records.notify_party(turn, deal, member, Event.ACCEPTED, subject, sequel)
 
 
 def _drop(turn: Turn, deal: Deal, reason: str) -> None:
@@ -83,4 +83,4 @@ def _drop(turn: Turn, deal: Deal, reason: str) -> None:
     subject = Phrase("OTC deal %(id)s is dropped", id=deal.id)
     sequel = Phrase("This deal was not made. %(reason)s", reason=DROP_REASONS.get(reason, reason))
     for member in (deal.buyer_id, deal.seller_id):
-        records.tell(turn, deal, member, Event.DROPPED, subject, sequel)
+        records.notify_party(turn, deal, member, Event.DROPPED, subject, sequel)

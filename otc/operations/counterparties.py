@@ -1,24 +1,32 @@
 """Finding the other party by its code, without letting anyone learn codes by trying them."""
 
+from dataclasses import dataclass
+
 from django.db.models import F
 
-from exchange.markets.sequencer import Attempt
-from exchange.markets.turn import Turn
 from exchange.members.models import Member
 from exchange.rules.markets import RPM
 from exchange.rules.refusal import Refusal
-from otc import parameters, queries
+from exchange.sequencer.turn import Turn
+from otc import events, parameters, queries
 from otc.models import CodeMisses
 
 
-class Naming(Attempt):
-    """A command that names a counterparty. A wrong OTC code is counted, though the command is rolled back."""
+@dataclass(frozen=True)
+class NamingAttempt:
+    """The attempt of a command that names a counterparty. A wrong OTC code counts, though the command is undone."""
+
+    event: events.OtcRefused
 
     def record(self, turn: Turn, refusal: Refusal) -> None:
-        super().record(turn, refusal)
-        if refusal.code == "unknown_counterparty" and self.entry["cleared"]:
-            misses, _made = CodeMisses.objects.get_or_create(member_id=self.entry["member"], day=turn.today)
-            CodeMisses.objects.filter(id=misses.id).update(count=F("count") + 1)
+        self.event.record(turn, refusal)
+        if refusal.code == "unknown_counterparty" and self.event.cleared:
+            count_wrong_code(turn, self.event.member)
+
+
+def count_wrong_code(turn: Turn, member: str) -> None:
+    misses, _made = CodeMisses.objects.get_or_create(member_id=member, day=turn.today)
+    CodeMisses.objects.filter(id=misses.id).update(count=F("count") + 1)
 
 
 def find(turn: Turn, member: str, code: str, *, cleared: bool, field: str) -> Member:

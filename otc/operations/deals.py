@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from exchange.markets.sequencer import Attempt, sequenced
-from exchange.markets.turn import Turn
 from exchange.members.models import User
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover
-from otc import queries, rules, wording
+from otc import events, labels, queries, rules
 from otc.models import Deal, DealEvent
 from otc.operations import counterparties, records
 
@@ -32,7 +32,9 @@ def propose_deal(
     """`counterparty` is an OTC code in a cleared deal, and a member code in an uncleared one."""
     member = by.member_code
     terms: dict[str, Any] = {"side": Side(side), "quantity": quantity, "price_grosze": price_grosze, "cleared": cleared}
-    attempt = counterparties.Naming("otc.refused", member=member, instrument=instrument, action="propose", **terms)
+    attempt = counterparties.NamingAttempt(
+        events.OtcRefused(member=member, instrument=instrument, action="propose", **terms)
+    )
     with sequenced(by, attempt) as turn:
         own, other = ("buyer", "seller") if side == Side.BUY else ("seller", "buyer")
         deal = Deal(
@@ -66,16 +68,16 @@ def record_proposal(turn: Turn, deal: Deal) -> Deal:
 def _ask_to_confirm(turn: Turn, deal: Deal, event: Event, subject: Phrase) -> None:
     sequel = Phrase(
         "%(kind)s. %(rule)s Confirm or reject it before %(deadline)s.",
-        kind=wording.kind(deal),
-        rule=wording.withdrawal_rule(deal),
+        kind=labels.kind(deal),
+        rule=labels.withdrawal_rule(deal),
         deadline=rules.deadline_of(turn.reference.calendar, deal),
     )
-    records.tell(turn, deal, deal.counterparty, event, subject, sequel)
+    records.notify_party(turn, deal, deal.counterparty, event, subject, sequel)
 
 
 @contextmanager
 def _acting_on(by: User, deal_id: int, action: str, **asked: Any) -> Iterator[tuple[Turn, Deal]]:
-    attempt = Attempt("otc.refused", member=by.member_code, action=action, deal=deal_id, **asked)
+    attempt = events.OtcRefused(member=by.member_code, action=action, deal=deal_id, **asked)
     with sequenced(by, attempt) as turn:
         yield turn, queries.deal_of(by.member_code, deal_id)
 
@@ -140,7 +142,7 @@ def confirm_deal(*, by: User, deal_id: int, version: int, account: str | None = 
             deadline=rules.deadline_of(turn.reference.calendar, deal),
         )
         subject = Phrase("OTC deal %(id)s is confirmed", id=deal.id)
-        records.tell(turn, deal, deal.proposer, Event.CONFIRMED, subject, sequel)
+        records.notify_party(turn, deal, deal.proposer, Event.CONFIRMED, subject, sequel)
         return deal
 
 
@@ -151,7 +153,7 @@ def reject_deal(*, by: User, deal_id: int) -> Deal:
         deal.status = Status.REJECTED
         records.save(turn, deal, Event.REJECTED)
         subject, sequel = Phrase("OTC deal %(id)s is rejected", id=deal.id), Phrase("This deal will not be made.")
-        records.tell(turn, deal, deal.proposer, Event.REJECTED, subject, sequel)
+        records.notify_party(turn, deal, deal.proposer, Event.REJECTED, subject, sequel)
         return deal
 
 
@@ -169,7 +171,7 @@ def withdraw_deal(*, by: User, deal_id: int) -> Deal:
         deal.status = Status.WITHDRAWN
         records.save(turn, deal, Event.WITHDRAWN)
         subject, sequel = Phrase("OTC deal %(id)s is withdrawn", id=deal.id), Phrase("This deal will not be made.")
-        records.tell(turn, deal, other, Event.WITHDRAWN, subject, sequel)
+        records.notify_party(turn, deal, other, Event.WITHDRAWN, subject, sequel)
         return deal
 
 
@@ -181,5 +183,5 @@ def _ask_to_withdraw(turn: Turn, deal: Deal, member: str) -> Deal:
         sequel = Phrase(
             "It stands unless you agree before %(deadline)s.", deadline=rules.deadline_of(turn.reference.calendar, deal)
         )
-        records.tell(turn, deal, deal.other_than(member), Event.WITHDRAWAL_ASKED, subject, sequel)
+        records.notify_party(turn, deal, deal.other_than(member), Event.WITHDRAWAL_ASKED, subject, sequel)
     return deal

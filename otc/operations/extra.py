@@ -5,19 +5,19 @@ from typing import Any
 
 from django.db.models import Q
 
-from exchange.control.operations.telling import with_reason
-from exchange.markets import notices, timetable
-from exchange.markets.sequencer import Attempt, sequenced
-from exchange.markets.timetable import Slot
-from exchange.markets.turn import Turn
+from exchange.control.operations.notifying import with_reason
 from exchange.members.models import User
 from exchange.rules.calendar import DAY, is_business_day
 from exchange.rules.markets import OTC, RPM
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Quantity
-from exchange.supervision import audiences
-from otc import queries, rules, wording
+from exchange.sequencer import notices, timetable
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.timetable import Slot
+from exchange.sequencer.turn import Turn
+from exchange.supervision.operations import audiences
+from otc import events, labels, queries, rules
 from otc.models import Deal, ExtraDeal
 from otc.operations import counterparties, deals
 
@@ -32,8 +32,8 @@ def request_extra_deal(
     """Ask to buy an account's missing rights from `seller`, an OTC code, on a day that is no OTC day."""
     member = by.member_code
     terms: dict[str, Any] = {"quantity": quantity, "price_grosze": price_grosze, "day": day}
-    attempt = counterparties.Naming(
-        "otc.refused", member=member, instrument=instrument, action="request_extra", cleared=True, **terms
+    attempt = counterparties.NamingAttempt(
+        events.OtcRefused(member=member, instrument=instrument, action="request_extra", cleared=True, **terms)
     )
     with sequenced(by, attempt) as turn:
         rules.require_access(turn.reference, member, account or member)
@@ -134,7 +134,7 @@ def withdraw_extra_deal(*, by: User, extra_id: int) -> ExtraDeal:
 
 def propose_extra_deal(*, by: User, extra_id: int) -> Deal:
     """Propose the allowed deal on its day. From then on it is confirmed and accepted like any other."""
-    with sequenced(by, Attempt("otc.refused", member=by.member_code, action="propose", request=extra_id)) as turn:
+    with sequenced(by, events.OtcRefused(member=by.member_code, action="propose", request=extra_id)) as turn:
         extra = _request_in(by, extra_id, Status.ALLOWED)
         _require_no_deal(extra)
         terms = ("day", "instrument", "quantity", "price_grosze", "buyer", "seller", "named_as")
@@ -179,7 +179,7 @@ def _require_reason(reason: str, *, consents: bool) -> None:
 
 
 def _require_no_deal(extra: ExtraDeal) -> None:
-    if deal := queries.standing_deal(extra):
+    if deal := queries.live_deal(extra):
         raise Refusal("wrong_state", "Deal %(id)s has already been proposed under this request.", id=deal.id)
 
 
@@ -201,7 +201,7 @@ def _tell(turn: Turn, extra: ExtraDeal, to: Q, subject: Phrase, reason: str = ""
         member=extra.buyer.name,
         quantity=extra.amount,
         instrument=extra.instrument_id,
-        price=wording.price(extra.price_grosze, extra.unit),
+        price=labels.price(extra.price_grosze, extra.unit),
         day=extra.day,
     )
     notices.notify(

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from exchange.markets import notices
-from exchange.markets.turn import Turn
 from exchange.rules.refusal import Phrase
-from exchange.supervision import audiences
-from otc import wording
+from exchange.sequencer import notices
+from exchange.sequencer.turn import Turn
+from exchange.supervision.operations import audiences
+from otc import labels
 from otc.models import Deal, DealEvent
 
 
@@ -36,6 +36,6 @@ def save(turn: Turn, deal: Deal, event: DealEvent.Kind, *, new_time: bool = Fals
     turn.concerns(deal.buyer_id, deal.seller_id)
 
 
-def tell(turn: Turn, deal: Deal, member: str, event: DealEvent.Kind, subject: Phrase, sequel: Phrase) -> None:
-    body = Phrase("%(terms)s %(sequel)s", terms=wording.terms(deal, member), sequel=sequel)
+def notify_party(turn: Turn, deal: Deal, member: str, event: DealEvent.Kind, subject: Phrase, sequel: Phrase) -> None:
+    body = Phrase("%(terms)s %(sequel)s", terms=labels.terms(deal, member), sequel=sequel)
     notices.notify(turn, audiences.brokers_of(member), f"otc_{event}", subject, body, link=f"/otc/deals/{deal.id}")

@@ -6,20 +6,20 @@ from django.forms import ChoiceField, HiddenInput, IntegerField, RadioSelect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import roles
 from exchange.members.models import CODE_LENGTH
 from exchange.rules.markets import OTC
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Phrase
+from exchange.sequencer import clock
 from exchange.supervision.queries.flags import latest_index
 from exchange.trading.labels import SIDES
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
 from exchange.web.pages import Fact, go_to
-from otc import queries, rules, wording
+from otc import labels, queries, rules
 from otc.models import NAMED_AS_LENGTH, Deal
 from otc.operations import deals
 from otc.views import parts
@@ -67,8 +67,11 @@ class ProposalForm(AccountForm):
 
 
 class Propose(CommandPage):
-    roles, title, submit = roles.BROKERS, _("Propose a deal"), _("Send the proposal")
-    form_class, template_name = ProposalForm, "otc/propose.html"
+    roles = roles.BROKERS
+    title = _("Propose a deal")
+    submit = _("Send the proposal")
+    form_class = ProposalForm
+    template_name = "otc/propose.html"
 
     def back(self) -> Link:
         return Link(_("OTC deals"), reverse("otc"))
@@ -77,7 +80,7 @@ class Propose(CommandPage):
         member, now = self.user.member_code, clock.now()
         hours = Reference().calendar.next_session(OTC, now)
         named = queries.namings(member, among=_RECENT_DEALS)
-        known = {deal.named_as: wording.party(deal, deal.counterparty, seen_by=member) for deal in named}
+        known = {deal.named_as: labels.party(deal, deal.counterparty, seen_by=member) for deal in named}
         return {"hours": hours, "is_open": now in hours, "known": sorted(known.items())}
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
@@ -87,12 +90,12 @@ class Propose(CommandPage):
         facts: list[Fact] = [
             (_("Side"), columns.side_word(data["side"])),
             *parts.term_facts(deal),
-            (_("Latest session index"), latest and wording.price(latest.grosze, deal.unit)),
-            (_("Kind of deal"), wording.kind(deal)),
+            (_("Latest session index"), latest and labels.price(latest.grosze, deal.unit)),
+            (_("Kind of deal"), labels.kind(deal)),
             (_("Counterparty"), data["counterparty"]),
             (_("Account"), data.get("account")),
         ]
-        return Confirmation(wording.withdrawal_rule(deal), facts)
+        return Confirmation(labels.withdrawal_rule(deal), facts)
 
     def perform(self, data: dict[str, Any]) -> Done:
         deal = deals.propose_deal(by=self.user, **data)
@@ -109,7 +112,7 @@ class OnDeal(OfDeal, CommandPage):
         member = self.user.member_code
         return [
             (_("Side"), columns.side_word(self.deal.side_of(member))),
-            (_("Counterparty"), wording.party(self.deal, self.deal.other_than(member), seen_by=member)),
+            (_("Counterparty"), labels.party(self.deal, self.deal.other_than(member), seen_by=member)),
             *parts.term_facts(self.deal),
         ]
 
@@ -125,7 +128,9 @@ class ChangeForm(forms.Form):
 
 
 class Change(OnDeal):
-    title, submit, form_class = _("Change the terms"), _("Send the new terms"), ChangeForm
+    title = _("Change the terms")
+    submit = _("Send the new terms")
+    form_class = ChangeForm
     lead = _("Deals are accepted in order. Anything but a lower quantity moves this one to the end.")
 
     def initial(self) -> dict[str, Any]:
@@ -151,12 +156,14 @@ class Confirm(OnDeal):
 
     def perform(self, data: dict[str, Any]) -> Done:
         deal = deals.confirm_deal(by=self.user, deal_id=self.deal.id, **data)
-        terms = wording.terms(deal, self.user.member_code)
+        terms = labels.terms(deal, self.user.member_code)
         return Done(Phrase("You have confirmed. %(terms)s", terms=terms), deal_url(deal))
 
 
 class Reject(OnDeal):
-    title, submit, tone = _("Reject the proposal"), _("Reject"), "danger"
+    title = _("Reject the proposal")
+    submit = _("Reject")
+    tone = "danger"
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
         return Confirmation(_("The deal ends, and the other party is told."), self.facts())
@@ -167,13 +174,15 @@ class Reject(OnDeal):
 
 
 class Withdraw(OnDeal):
-    title, submit, tone = _("Withdraw from the deal"), _("Withdraw"), "danger"
+    title = _("Withdraw from the deal")
+    submit = _("Withdraw")
+    tone = "danger"
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
         deal = self.deal
         agreed = deal.withdrawal_asked_by_id == deal.other_than(self.user.member_code)
         if deal.status == Deal.Status.CONFIRMED and not (deal.cleared or agreed):
-            return Confirmation(wording.withdrawal_rule(deal), self.facts())
+            return Confirmation(labels.withdrawal_rule(deal), self.facts())
         return Confirmation(_("The deal ends, and the other party is told."), self.facts())
 
     def perform(self, data: dict[str, Any]) -> Done:

@@ -10,21 +10,21 @@ from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import roles
-from exchange.members.language import say
+from exchange.members.language import translate
 from exchange.publication.models import Result
 from exchange.rules.calendar import WARSAW
 from exchange.rules.markets import OTC
 from exchange.rules.refusal import Phrase
+from exchange.sequencer import clock
 from exchange.supervision.labels import DROP_REASONS
 from exchange.web import columns, forms
 from exchange.web.columns import Column
 from exchange.web.navigation import Link
 from exchange.web.pages import Action, Fact, is_live_refresh
 from exchange.web.tables import DetailPage, ListPage, Table
-from otc import documents, queries, rules, wording
+from otc import documents, labels, queries, rules
 from otc.access import DEAL_READERS
 from otc.models import Deal
 from otc.views import parts
@@ -41,7 +41,8 @@ def _answering(request: HttpRequest, member: str, deals: QuerySet[Deal], referen
 
 
 class Desk(Tabbed, DetailPage):
-    roles, template_name = roles.BROKERS, "otc/desk.html"
+    roles = roles.BROKERS
+    template_name = "otc/desk.html"
 
     def actions(self) -> list[Action]:
         return _proposing(self.user.member_id)
@@ -81,7 +82,9 @@ _DAYS = {"since": "day__gte", "until": "day__lte"}
 
 
 class Deals(Tabbed, ListPage):
-    roles, filter_form, lookups = DEAL_READERS, DealFilter, _DAYS
+    roles = DEAL_READERS
+    filter_form = DealFilter
+    lookups = _DAYS
     empty = _("No OTC deal has been proposed yet.")
 
     def rows(self) -> QuerySet[Deal]:
@@ -95,8 +98,11 @@ class Deals(Tabbed, ListPage):
 
 
 class Totals(Tabbed, ListPage):
-    roles, filter_form, lookups = roles.SIGNED_IN, DayFilter, _DAYS
-    ordering, live = ("-day", "pk"), "instruments"
+    roles = roles.SIGNED_IN
+    filter_form = DayFilter
+    lookups = _DAYS
+    ordering = ("-day", "pk")
+    live = "instruments"
     empty = _("There are no totals yet.")
     columns = [
         columns.day(_("Day"), "day"),
@@ -125,7 +131,7 @@ class Totals(Tabbed, ListPage):
             "Instruments without deals are left out.",
             time=f"{self.shown_from.astimezone(WARSAW):%H:%M}",
         )
-        return say(lead)
+        return translate(lead)
 
     def context(self) -> dict[str, Any]:
         return super().context() | {"refresh_at": self.shown_from if self.now < self.shown_from else None}
@@ -135,7 +141,9 @@ class Totals(Tabbed, ListPage):
 
 
 class DealPage(OfDeal, DetailPage):
-    roles, template_name, live = DEAL_READERS, "otc/deal.html", "member staff"
+    roles = DEAL_READERS
+    template_name = "otc/deal.html"
+    live = "member staff"
 
     def get_title(self) -> str:
         return self.deal_title()
@@ -157,10 +165,10 @@ class DealPage(OfDeal, DetailPage):
     def facts(self) -> list[Fact]:
         deal, member = self.deal, self.user.member_id
         return [
-            (_("Buyer"), wording.party(deal, deal.buyer_id, seen_by=member)),
-            (_("Seller"), wording.party(deal, deal.seller_id, seen_by=member)),
+            (_("Buyer"), labels.party(deal, deal.buyer_id, seen_by=member)),
+            (_("Seller"), labels.party(deal, deal.seller_id, seen_by=member)),
             *parts.term_facts(deal),
-            (_("Kind of deal"), wording.kind(deal)),
+            (_("Kind of deal"), labels.kind(deal)),
             (_("Your account"), member and deal.account_of(member)),
             (_("Trade"), deal.trade_id),
         ]

@@ -8,14 +8,14 @@ from django.forms import ChoiceField
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import roles
-from exchange.members.language import say
+from exchange.members.language import translate
 from exchange.rules.calendar import DAY, day_of, is_business_day
 from exchange.rules.markets import OTC
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Quantity
+from exchange.sequencer import clock
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
@@ -45,7 +45,9 @@ class ExtraFilter(forms.FilterForm):
 
 
 class ExtraDeals(parts.Tabbed, ListPage):
-    roles, lead, filter_form = EXTRA_DEAL_READERS, _LEAD, ExtraFilter
+    roles = EXTRA_DEAL_READERS
+    lead = _LEAD
+    filter_form = ExtraFilter
     empty = _("No extra deal has been asked for.")
     columns = [
         columns.code(_("No."), "id", link=_url),
@@ -72,7 +74,10 @@ class RequestForm(AccountForm):
 
 
 class RequestExtra(CommandPage):
-    roles, title, submit, lead = roles.BROKERS, _("Ask for an extra deal"), _("Send the request"), _LEAD
+    roles = roles.BROKERS
+    title = _("Ask for an extra deal")
+    submit = _("Send the request")
+    lead = _LEAD
     form_class = RequestForm
 
     def back(self) -> Link:
@@ -104,7 +109,7 @@ class OfRequest(Page):
         return queries.extra_deal_seen_by(self.user, self.kwargs["id"])
 
     def request_title(self) -> str:
-        return say(Phrase("Request %(id)s for an extra deal", id=self.extra.id))
+        return translate(Phrase("Request %(id)s for an extra deal", id=self.extra.id))
 
     def facts(self) -> list[Fact]:
         extra = self.extra
@@ -125,7 +130,8 @@ class OfRequest(Page):
 
 
 class ExtraDealPage(OfRequest, DetailPage):
-    roles, live = EXTRA_DEAL_READERS, "member staff"
+    roles = EXTRA_DEAL_READERS
+    live = "member staff"
 
     def get_title(self) -> str:
         return self.request_title()
@@ -134,7 +140,7 @@ class ExtraDealPage(OfRequest, DetailPage):
         if self.extra.status != Status.ALLOWED:
             return ""
         hours = rules.extra_hours(Reference().calendar, self.extra.day)
-        return say(
+        return translate(
             Phrase("This deal can be entered from %(opens)s until %(closes)s.", opens=hours.opens, closes=hours.closes)
         )
 
@@ -143,7 +149,7 @@ class ExtraDealPage(OfRequest, DetailPage):
 
     def actions(self) -> list[Action]:
         extra, role = self.extra, self.user.role
-        mine = role in roles.BROKERS and not queries.standing_deal(extra)
+        mine = role in roles.BROKERS and not queries.live_deal(extra)
         offered = [
             (role in roles.CLEARING and extra.status == Status.REQUESTED, Answer.title, "answer", "primary"),
             (
@@ -180,7 +186,9 @@ class ConsentForm(forms.Form):
 
 
 class Answer(OnRequest):
-    roles, title, form_class = roles.CLEARING, _("Answer the request"), ConsentForm
+    roles = roles.CLEARING
+    title = _("Answer the request")
+    form_class = ConsentForm
 
     def perform(self, data: dict[str, Any]) -> Done:
         operations.answer_extra_deal(by=self.user, extra_id=self.extra.id, agree=data["consent"], reason=data["reason"])
@@ -188,7 +196,9 @@ class Answer(OnRequest):
 
 
 class Decide(OnRequest):
-    roles, title, form_class = roles.BOARD, _("Decide on the request"), ConsentForm
+    roles = roles.BOARD
+    title = _("Decide on the request")
+    form_class = ConsentForm
 
     def perform(self, data: dict[str, Any]) -> Done:
         operations.decide_extra_deal(by=self.user, extra_id=self.extra.id, allow=data["consent"], reason=data["reason"])
@@ -196,7 +206,9 @@ class Decide(OnRequest):
 
 
 class ProposeExtra(OnRequest):
-    roles, title, submit = roles.BROKERS, _("Propose a deal"), _("Send the proposal")
+    roles = roles.BROKERS
+    title = _("Propose a deal")
+    submit = _("Send the proposal")
 
     def perform(self, data: dict[str, Any]) -> Done:
         deal = operations.propose_extra_deal(by=self.user, extra_id=self.extra.id)
@@ -204,7 +216,10 @@ class ProposeExtra(OnRequest):
 
 
 class WithdrawExtra(OnRequest):
-    roles, title, submit, tone = roles.BROKERS, _("Withdraw the request"), _("Withdraw"), "danger"
+    roles = roles.BROKERS
+    title = _("Withdraw the request")
+    submit = _("Withdraw")
+    tone = "danger"
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
         return Confirmation(_("Any consent already given ends with the request."))

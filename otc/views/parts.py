@@ -7,7 +7,6 @@ from functools import cached_property
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.models import Instrument
 from exchange.markets.reference import Reference
 from exchange.members import language, roles
@@ -15,12 +14,13 @@ from exchange.members.models import Account
 from exchange.rules.markets import RPM
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money
+from exchange.sequencer import clock
 from exchange.trading.queries import listing_order
 from exchange.web import columns
 from exchange.web.columns import Column
 from exchange.web.navigation import Link
 from exchange.web.pages import Fact, Page, url
-from otc import queries, rules, wording
+from otc import labels, queries, rules
 from otc.access import DEAL_READERS, EXTRA_DEAL_READERS
 from otc.models import Deal, Terms
 
@@ -34,7 +34,8 @@ _TABS = (
 
 
 class Tabbed(Page):
-    title, live = _("OTC deals"), "member staff"
+    title = _("OTC deals")
+    live = "member staff"
 
     def tabs(self) -> list[Link]:
         return [Link(label, reverse(name)) for label, name, allowed in _TABS if self.user.role in allowed]
@@ -46,7 +47,7 @@ class OfDeal(Page):
         return queries.deal_of(self.user.member_id, self.kwargs["id"])
 
     def deal_title(self) -> str:
-        return language.say(Phrase("OTC deal %(id)s", id=self.deal.id))
+        return language.translate(Phrase("OTC deal %(id)s", id=self.deal.id))
 
 
 def deal_url(deal: Deal) -> str:
@@ -75,7 +76,7 @@ def term_facts(terms: Terms) -> list[Fact]:
         (_("Instrument"), terms.instrument_id),
         (_("Quantity"), terms.amount),
         (_("Number of rights"), language.number(terms.quantity)),
-        (_("Price"), wording.price(terms.price_grosze, terms.unit)),
+        (_("Price"), labels.price(terms.price_grosze, terms.unit)),
         (_("Value"), Money(terms.value_grosze)),
     ]
 
@@ -93,7 +94,7 @@ def deal_columns(member: str | None) -> list[Column]:
     if member:
         parties = [
             columns.side(_("Side"), lambda deal: deal.side_of(member)),
-            columns.text(_("Counterparty"), lambda deal: wording.party(deal, deal.other_than(member), seen_by=member)),
+            columns.text(_("Counterparty"), lambda deal: labels.party(deal, deal.other_than(member), seen_by=member)),
             columns.code(_("Account"), lambda deal: deal.account_of(member), export_only=True),
         ]
     return [
@@ -121,15 +122,15 @@ class Offer:
 
     @property
     def terms(self) -> Phrase:
-        return wording.terms(self.deal, self.member)
+        return labels.terms(self.deal, self.member)
 
     @property
     def facts(self) -> list[Fact]:
-        return [*term_facts(self.deal)[1:], (_("Kind of deal"), wording.kind(self.deal))]
+        return [*term_facts(self.deal)[1:], (_("Kind of deal"), labels.kind(self.deal))]
 
     @property
     def rule(self) -> Phrase:
-        return wording.withdrawal_rule(self.deal)
+        return labels.withdrawal_rule(self.deal)
 
     @property
     def deadline(self) -> datetime | None:

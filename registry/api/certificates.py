@@ -4,14 +4,14 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from exchange.members import roles
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 from registry import models, queries
 from registry.access import STAFF
 from registry.models.ledger import NUMBER_LENGTH
 from registry.operations import certificates
 
 
-class NewCertificate(fields.Shape):
+class NewCertificateSerializer(fields.Serializer):
     number = fields.TextField(max_length=NUMBER_LENGTH)
     account = fields.CodeField()
     quantity = fields.QuantityField()
@@ -23,48 +23,55 @@ class NewCertificate(fields.Shape):
     article = fields.ChoiceField(models.Certificate.ARTICLES, required=False, allow_null=True)
 
 
-class Certificate(NewCertificate):
+class CertificateSerializer(NewCertificateSerializer):
     id = serializers.IntegerField()
     account = fields.CodeField(source="account_id")
     instrument = serializers.CharField(source="instrument_id")
     recorded_at = fields.MomentField()
 
 
-@endpoint("POST", "certificates", roles=roles.REGISTRAR, takes=NewCertificate, reply=Certificate, status=201)
-def record_certificate(call: Call) -> models.Certificate:
+@endpoint(
+    "POST",
+    "certificates",
+    roles=roles.REGISTRAR,
+    takes=NewCertificateSerializer,
+    reply=CertificateSerializer,
+    status=201,
+)
+def record_certificate(request: ApiRequest) -> models.Certificate:
     """Record a certificate on an account.
 
     A renewable one has `source` and the production period; an efficiency one has `article`.
     """
-    return certificates.record_certificate(by=call.user, **call.data)
+    return certificates.record_certificate(by=request.user, **request.data)
 
 
-class CertificateFilter(fields.Shape):
+class CertificateFilterSerializer(fields.Serializer):
     number = fields.TextField(max_length=NUMBER_LENGTH, required=False)
     instrument = fields.CodeField(required=False)
     account = fields.CodeField(required=False, help_text="On which it was first recorded.")
 
 
-@listing("certificates", roles=STAFF, takes=CertificateFilter, reply=Certificate)
-def list_certificates(call: Call) -> QuerySet[models.Certificate]:
+@list_endpoint("certificates", roles=STAFF, takes=CertificateFilterSerializer, reply=CertificateSerializer)
+def list_certificates(request: ApiRequest) -> QuerySet[models.Certificate]:
     """Every recorded certificate."""
-    return queries.certificates().filter(**call.data)
+    return queries.certificates().filter(**request.data)
 
 
-class CertificateState(Certificate):
+class CertificateStateSerializer(CertificateSerializer):
     free = serializers.IntegerField()
     blocked = serializers.IntegerField()
     redeemed = serializers.IntegerField()
 
 
-@endpoint("GET", "certificates/<int:id>", roles=STAFF, reply=CertificateState)
-def get_certificate(call: Call, id: int) -> dict[str, object]:
+@endpoint("GET", "certificates/<int:id>", roles=STAFF, reply=CertificateStateSerializer)
+def get_certificate(request: ApiRequest, id: int) -> dict[str, object]:
     """A certificate, with how much of it is free, blocked and redeemed."""
     certificate = queries.certificate_with_id(id)
     return {**vars(certificate), **queries.whereabouts(certificate)}
 
 
-class Holding(fields.Shape):
+class HoldingSerializer(fields.Serializer):
     account = serializers.CharField(source="account_id")
     instrument = serializers.CharField(source="certificate.instrument_id")
     certificate = serializers.CharField(source="certificate.number")
@@ -72,16 +79,16 @@ class Holding(fields.Shape):
     blocked = serializers.IntegerField()
 
 
-@listing("holdings", roles=roles.MEMBERS, reply=Holding)
-def list_holdings(call: Call) -> QuerySet[models.Holding]:
+@list_endpoint("holdings", roles=roles.MEMBERS, reply=HoldingSerializer)
+def list_holdings(request: ApiRequest) -> QuerySet[models.Holding]:
     """The member's rights, by account and certificate.
 
     They include those that a brokerage house keeps for it.
     """
-    return queries.holdings_of(call.user.member_code)
+    return queries.holdings_of(request.user.member_code)
 
 
-@listing("certificates/<int:id>/holdings", roles=STAFF, reply=Holding)
-def list_certificate_holdings(call: Call, id: int) -> QuerySet[models.Holding]:
+@list_endpoint("certificates/<int:id>/holdings", roles=STAFF, reply=HoldingSerializer)
+def list_certificate_holdings(request: ApiRequest, id: int) -> QuerySet[models.Holding]:
     """Who holds a certificate's rights now."""
     return queries.holdings_of(None).filter(certificate=queries.certificate_with_id(id))

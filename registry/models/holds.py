@@ -13,7 +13,8 @@ from registry.models.ledger import Certificate
 DECISION_LENGTH = 100
 # No letter that can be mistaken for a digit: the code is typed from paper.
 CODE_ALPHABET = "ABCDEFGHJKLMNPQRSTUVWXYZ23456789"
-CODE_GROUPS, CODE_GROUP_LENGTH = 5, 4
+CODE_GROUPS = 5
+CODE_GROUP_LENGTH = 4
 
 
 def new_verification_code() -> str:

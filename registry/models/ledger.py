@@ -4,10 +4,10 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import guards
 from exchange.markets.models import Instrument
 from exchange.members.models import Account
 from exchange.rules.instruments import AGRICULTURAL_BIOGAS
+from exchange.sequencer import guards
 
 NUMBER_LENGTH = 64
 

@@ -1,16 +1,16 @@
 """Blocking rights for redemption, and the registrar's decision on a block."""
 
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
 from exchange.members.models import Account, Member, User
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Quantity, Unit
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover
 from registry import queries
-from registry.ledger import Pocket
 from registry.models import Block, Certificate
 from registry.operations import holds
+from registry.operations.ledger import Pocket
 
 
 def block_rights(*, by: User, certificate: str, quantity: int, account: str | None = None) -> Block:

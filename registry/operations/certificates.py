@@ -6,20 +6,20 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from exchange.markets import listing, notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
+from exchange.markets.operations import listing
 from exchange.members.models import User
 from exchange.rules import instruments
 from exchange.rules.calendar import FIRST_DAY, LAST_DAY
 from exchange.rules.instruments import Specification
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Quantity, Unit
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover, sessions
-from registry import ledger
-from registry.ledger import Pocket
 from registry.models import Certificate
-from registry.operations import holds
+from registry.operations import holds, ledger
+from registry.operations.ledger import Pocket
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def record_certificates(*, by: User, issued: Sequence[Issued]) -> list[Certifica
         for certificate in certificates:
             _credit(turn, certificate)
             gained[certificate.account_id, certificate.instrument_id] += certificate.quantity
-        cover.tell(turn, held_changes=gained)
+        cover.apply_changes(turn, held_changes=gained)
         for (account, instrument), quantity in gained.items():
             _tell_holders(turn, account, instrument, quantity)
         return certificates

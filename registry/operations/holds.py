@@ -4,15 +4,16 @@ from typing import Any
 
 from django.db.models import Q
 
-from exchange.markets import notices
-from exchange.markets.turn import Turn
 from exchange.members.models import Account
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Quantity, Unit
+from exchange.sequencer import notices
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover
-from registry import ledger, queries
-from registry.ledger import Pocket
+from registry import queries
 from registry.models import Certificate, Hold
+from registry.operations import ledger
+from registry.operations.ledger import Pocket
 
 
 def holders(account: Account) -> Q:
@@ -63,7 +64,7 @@ def shift(turn: Turn, seq: int, hold: Hold, *, cause: str, quantity: int, source
     )
     if Pocket.FREE in (source, target):
         change = quantity if target == Pocket.FREE else -quantity
-        cover.tell(turn, held_changes={(hold.account_id, hold.certificate.instrument_id): change})
+        cover.apply_changes(turn, held_changes={(hold.account_id, hold.certificate.instrument_id): change})
 
 
 def free_again(hold: Hold) -> Phrase:

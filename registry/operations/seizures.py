@@ -1,14 +1,14 @@
 """Seizing rights on an authority's order, and releasing them."""
 
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
 from exchange.members.models import User
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from registry import queries
-from registry.ledger import Pocket
 from registry.models import Seizure
 from registry.operations import holds
+from registry.operations.ledger import Pocket
 
 
 def seize_rights(*, by: User, account: str, certificate: str, quantity: int, reason: str) -> Seizure:

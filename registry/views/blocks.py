@@ -17,7 +17,7 @@ from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
 from exchange.web.pages import Action, Fact, Page, url
 from exchange.web.tables import DetailPage, ListPage
-from registry import documents, queries, wording
+from registry import documents, labels, queries
 from registry.access import READERS
 from registry.models import Block
 from registry.models.holds import DECISION_LENGTH
@@ -37,7 +37,7 @@ WAITING_COLUMNS = [
     columns.code(_("Account"), "account_id", key="account", export_only=True),
     columns.text(_("Certificate"), "certificate.number", key="certificate", link=block_url, wide=True),
     columns.code(_("Instrument"), "certificate.instrument_id", key="instrument", wide=True),
-    columns.quantity(_("Quantity"), "quantity", unit=wording.UNIT),
+    columns.quantity(_("Quantity"), "quantity", unit=labels.UNIT),
 ]
 
 
@@ -55,15 +55,18 @@ class BlockFilter(RightsFilter):
 
 
 class Blocks(ListPage):
-    roles, title, live = READERS, _("Blocks and redemptions"), "member staff"
-    filter_form, lookups = BlockFilter, LOOKUPS
+    roles = READERS
+    title = _("Blocks and redemptions")
+    live = "member staff"
+    filter_form = BlockFilter
+    lookups = LOOKUPS
     empty = _("No rights have been blocked yet. Redemption starts from the list of holdings.")
     columns = [
         *WAITING_COLUMNS,
         columns.badge(
-            _("Status"), "status", labels=dict(Block.Status.choices), tones=wording.BLOCK_TONES, link=block_url
+            _("Status"), "status", labels=dict(Block.Status.choices), tones=labels.BLOCK_TONES, link=block_url
         ),
-        columns.quantity(wording.REDEEMED, lambda one: one.redeemed or None, unit=wording.UNIT, wide=True),
+        columns.quantity(labels.REDEEMED, lambda one: one.redeemed or None, unit=labels.UNIT, wide=True),
         columns.text(_("Decision of URE"), "decision", export_only=True),
     ]
 
@@ -88,10 +91,11 @@ class OfBlock(Page):
 
 
 class BlockPage(OfBlock, DetailPage):
-    template_name, live = "registry/block.html", "member staff"
+    template_name = "registry/block.html"
+    live = "member staff"
 
     def get_title(self) -> str:
-        return language.say(Phrase("Block %(id)s", id=self.block.id))
+        return language.translate(Phrase("Block %(id)s", id=self.block.id))
 
     def back(self) -> Link:
         return Link(Blocks.title, reverse("blocks"))
@@ -105,14 +109,14 @@ class BlockPage(OfBlock, DetailPage):
 
     def facts(self) -> list[Fact]:
         return [
-            *wording.block_facts(self.block),
+            *labels.block_facts(self.block),
             (_("Account"), self.block.account_id),
             (_("Reason for the release"), self.block.release_reason),
         ]
 
     def context(self) -> dict[str, Any]:
         # Django's templates keep the name `block` for themselves.
-        return wording.block_alert(self.block) | {"hold": self.block}
+        return labels.block_alert(self.block) | {"hold": self.block}
 
 
 class BlockDocument(OfBlock):
@@ -121,7 +125,9 @@ class BlockDocument(OfBlock):
 
 
 class NewBlock(OnHolding):
-    roles, title, submit = roles.MEMBERS, _("Block rights for redemption"), _("Block the rights")
+    roles = roles.MEMBERS
+    title = _("Block rights for redemption")
+    submit = _("Block the rights")
     lead = _("You get a document to attach to your application to URE. On its decision the rights are redeemed.")
     form_class = RightsForm
 
@@ -153,7 +159,7 @@ class Deciding(OfBlock, CommandPage):
         return self.block.amount.unit
 
     def back(self) -> Link:
-        return Link(language.say(Phrase("Block %(id)s", id=self.block.id)), block_url(self.block))
+        return Link(language.translate(Phrase("Block %(id)s", id=self.block.id)), block_url(self.block))
 
     def facts(self) -> list[Fact]:
         return [
@@ -169,7 +175,9 @@ class RedemptionForm(RightsForm):
 
 
 class Redeem(Deciding):
-    title, submit, tone = _("Redeem blocked rights"), _("Redeem"), "danger"
+    title = _("Redeem blocked rights")
+    submit = _("Redeem")
+    tone = "danger"
     form_class = RedemptionForm
 
     def initial(self) -> dict[str, Any]:
@@ -190,7 +198,8 @@ class Redeem(Deciding):
 
 
 class ReleaseBlock(Deciding):
-    title, submit = _("Release a block"), _("Release")
+    title = _("Release a block")
+    submit = _("Release")
     lead = _("The rights can be sold again, and the document stops confirming them.")
     form_class = ReleaseForm
 

@@ -9,17 +9,17 @@ from django.forms import ChoiceField, TypedChoiceField
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.members import language, roles
 from exchange.members.models import Account
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Quantity, Unit
+from exchange.sequencer import clock
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
 from exchange.web.pages import Action, Fact
 from exchange.web.tables import DetailPage, ListPage, Table
-from registry import queries, wording
+from registry import labels, queries
 from registry.access import STAFF
 from registry.models import Block, Certificate
 from registry.models.ledger import NUMBER_LENGTH
@@ -30,7 +30,7 @@ from registry.views.filters import RightsFilter
 _LATEST = 8
 _CHOOSE = ("", _("Choose…"))
 COLUMNS = [
-    columns.text(_("Certificate"), "number", link=lambda one: wording.certificate_url(one.id)),
+    columns.text(_("Certificate"), "number", link=lambda one: labels.certificate_url(one.id)),
     columns.code(_("Instrument"), "instrument_id", key="instrument"),
     columns.code(_("Recorded for"), "account_id", key="account", wide=True),
     columns.quantity(_("Quantity"), "quantity", unit="instrument.unit"),
@@ -45,7 +45,9 @@ def _record_action(role: str) -> list[Action]:
 
 
 class RegisterDesk(DetailPage):
-    roles, title, live = roles.REGISTRAR, _("The register today"), "staff"
+    roles = roles.REGISTRAR
+    title = _("The register today")
+    live = "staff"
     template_name = "registry/desk.html"
 
     def actions(self) -> list[Action]:
@@ -75,9 +77,12 @@ class RegisterDesk(DetailPage):
 
 
 class Certificates(ListPage):
-    roles, title, live = STAFF, _("Certificates"), "staff"
+    roles = STAFF
+    title = _("Certificates")
+    live = "staff"
     columns = COLUMNS
-    filter_form, lookups = RightsFilter, {"certificate": "number__icontains", "account": "account__code__iexact"}
+    filter_form = RightsFilter
+    lookups = {"certificate": "number__icontains", "account": "account__code__iexact"}
     empty = _("No certificate has been recorded yet.")
 
     def rows(self) -> QuerySet[Certificate]:
@@ -88,7 +93,8 @@ class Certificates(ListPage):
 
 
 class CertificatePage(DetailPage):
-    roles, live = STAFF, "staff"
+    roles = STAFF
+    live = "staff"
     template_name = "registry/certificate.html"
 
     @cached_property
@@ -104,11 +110,11 @@ class CertificatePage(DetailPage):
     def facts(self) -> list[Fact]:
         one = self.certificate
         more = [(_("Recorded for"), one.account_id), (_("Time of recording"), one.recorded_at)]
-        return [*wording.certificate_facts(one)[1:], *more]
+        return [*labels.certificate_facts(one)[1:], *more]
 
     def context(self) -> dict[str, Any]:
         found = queries.whereabouts(self.certificate)
-        parts = [(label, found[pocket]) for pocket, label in wording.POCKETS.items()]
+        parts = [(label, found[pocket]) for pocket, label in labels.POCKETS.items()]
         return {"parts": [(_("Recorded"), self.certificate.quantity), *parts], "unit": self.certificate.instrument.unit}
 
     def tables(self) -> list[Table]:
@@ -125,7 +131,7 @@ class CertificatePage(DetailPage):
                 row_actions=lambda holding: holdings.holding_actions(self.user.role, holding),
             ),
             Table(
-                wording.movement_columns(account, member),
+                labels.movement_columns(account, member),
                 queries.movements().filter(certificate=self.certificate).select_related("account__member"),
                 title=_("History of holders"),
                 name="history",
@@ -160,7 +166,9 @@ class EfficiencyForm(CertificateForm):
 
 
 class RecordRenewable(CommandPage):
-    roles, title, submit = roles.REGISTRAR, _("Record a certificate"), _("Record the certificate")
+    roles = roles.REGISTRAR
+    title = _("Record a certificate")
+    submit = _("Record the certificate")
     form_class: type[forms.Form] = RenewableForm
     kind: ClassVar[str] = Certificate.Kind.RENEWABLE
 
@@ -191,7 +199,7 @@ class RecordRenewable(CommandPage):
                 (_("Account"), f"{account.code} · {account.name or account.member.name}"),
                 (_("Quantity"), Quantity(issued.quantity, instrument.unit)),
                 (_("Number of rights"), language.number(issued.quantity)),
-                *wording.certificate_facts(Certificate(instrument_id=instrument.code, **details)),
+                *labels.certificate_facts(Certificate(instrument_id=instrument.code, **details)),
             ],
         )
 
@@ -209,4 +217,5 @@ class RecordRenewable(CommandPage):
 
 
 class RecordEfficiency(RecordRenewable):
-    form_class, kind = EfficiencyForm, Certificate.Kind.EFFICIENCY
+    form_class = EfficiencyForm
+    kind = Certificate.Kind.EFFICIENCY

@@ -10,17 +10,17 @@ from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import roles
-from exchange.members.language import say
+from exchange.members.language import translate
 from exchange.members.models import Account
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import clock
 from exchange.web import columns, forms
 from exchange.web.columns import Column
 from exchange.web.pages import Action, url
 from exchange.web.tables import DetailPage, ListPage, Table
-from registry import documents, parameters, queries, wording
+from registry import documents, labels, parameters, queries
 from registry.access import READERS
 from registry.models import Certificate, Holding
 from registry.views.filters import LOOKUPS, RightsFilter
@@ -28,8 +28,8 @@ from registry.views.filters import LOOKUPS, RightsFilter
 # So many rows need no filters, which on a phone would push them off the screen.
 _FEW = 8
 QUANTITY_COLUMNS = [
-    columns.quantity(wording.FREE, "free", unit=wording.UNIT),
-    columns.quantity(wording.BLOCKED, "blocked", unit=wording.UNIT, wide=True),
+    columns.quantity(labels.FREE, "free", unit=labels.UNIT),
+    columns.quantity(labels.BLOCKED, "blocked", unit=labels.UNIT, wide=True),
 ]
 
 
@@ -42,9 +42,12 @@ def holding_actions(role: str, holding: Holding) -> list[Action]:
 
 
 class Holdings(ListPage):
-    roles, title, live = READERS, _("Holdings"), "member staff"
+    roles = READERS
+    title = _("Holdings")
+    live = "member staff"
     template_name = "registry/holdings.html"
-    filter_form, lookups = RightsFilter, LOOKUPS
+    filter_form = RightsFilter
+    lookups = LOOKUPS
     ordering = ("account_id", "certificate_id")
     empty = _("There are no rights here yet. They appear when a certificate is recorded or a purchase is delivered.")
 
@@ -53,7 +56,7 @@ class Holdings(ListPage):
 
     def get_columns(self) -> list[Column]:
         def link(holding: Holding) -> str | None:
-            return None if self.user.member_id else wording.certificate_url(holding.certificate_id)
+            return None if self.user.member_id else labels.certificate_url(holding.certificate_id)
 
         return [
             columns.text(_("Certificate"), "certificate.number", key="certificate", link=link),
@@ -97,7 +100,8 @@ class StatementForm(forms.Form):
 
 
 class Statement(DetailPage):
-    roles, title = READERS, _("Register account statement")
+    roles = READERS
+    title = _("Register account statement")
     template_name = "registry/statement.html"
 
     @cached_property
@@ -115,7 +119,7 @@ class Statement(DetailPage):
             try:
                 self.period = queries.statement_period(today, form.cleaned_data["since"], form.cleaned_data["day"])
             except Refusal as refusal:
-                form.add_error(refusal.field, say(refusal.phrase))
+                form.add_error(refusal.field, translate(refusal.phrase))
         return form
 
     @cached_property
@@ -143,17 +147,17 @@ class Statement(DetailPage):
         account, first, last = self.asked
         return [
             Table(
-                wording.BALANCE_COLUMNS,
+                labels.BALANCE_COLUMNS,
                 queries.balances_on(account.code, last),
-                title=say(Phrase("Holdings at the end of %(day)s", day=last)),
+                title=translate(Phrase("Holdings at the end of %(day)s", day=last)),
                 name="holdings",
                 empty=_("The account held no rights."),
                 paged=True,
             ),
             Table(
-                wording.ACCOUNT_MOVEMENT_COLUMNS,
+                labels.ACCOUNT_MOVEMENT_COLUMNS,
                 queries.movements_of(account.code, first, last),
-                title=say(Phrase("Movements from %(first)s to %(last)s", first=first, last=last)),
+                title=translate(Phrase("Movements from %(first)s to %(last)s", first=first, last=last)),
                 name="movements",
                 ordering=("-at", "-pk"),
                 empty=_("Nothing moved in this period."),

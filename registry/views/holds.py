@@ -15,7 +15,7 @@ from exchange.web import forms
 from exchange.web.commands import CommandPage, Confirmation
 from exchange.web.navigation import Link
 from exchange.web.pages import Fact
-from registry import queries, wording
+from registry import labels, queries
 from registry.models import Holding
 from registry.operations import holds
 
@@ -54,7 +54,7 @@ class OnHolding(CommandPage):
             (_("Certificate"), self.holding.certificate.number),
             (_("Instrument"), self.holding.certificate.instrument_id),
             (_("Account"), self.holding.account_id),
-            (wording.FREE, Quantity(self.holding.free, self.unit)),
+            (labels.FREE, Quantity(self.holding.free, self.unit)),
         ]
 
     def warn(self, warning: Phrase, quantity: int) -> Confirmation:

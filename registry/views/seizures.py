@@ -17,7 +17,7 @@ from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link
 from exchange.web.pages import Action, Fact
 from exchange.web.tables import ListPage
-from registry import queries, wording
+from registry import labels, queries
 from registry.access import READERS
 from registry.models import Seizure
 from registry.operations import seizures
@@ -30,16 +30,19 @@ class SeizureFilter(RightsFilter):
 
 
 class Seizures(ListPage):
-    roles, title, live = READERS, _("Seizures"), "member staff"
+    roles = READERS
+    title = _("Seizures")
+    live = "member staff"
     lead = _("Rights seized on an authority's order. In the holdings they count as blocked.")
-    filter_form, lookups = SeizureFilter, LOOKUPS
+    filter_form = SeizureFilter
+    lookups = LOOKUPS
     empty = _("No rights have been seized.")
     columns = [
         columns.code(_("No."), "id", wide=True),
         columns.instant(_("Time"), "made_at", wide=True),
         columns.code(_("Account"), "account_id", key="account", wide=True),
         columns.text(_("Certificate"), "certificate.number", key="certificate"),
-        columns.quantity(_("Quantity"), "quantity", unit=wording.UNIT),
+        columns.quantity(_("Quantity"), "quantity", unit=labels.UNIT),
         columns.badge(_("Status"), "status", labels=dict(Seizure.Status.choices), tones={"seized": "bad"}),
         columns.text(_("Grounds"), "reason"),
         columns.text(_("Reason for the release"), "release_reason", wide=True),
@@ -63,7 +66,10 @@ class SeizureForm(RightsForm):
 
 
 class NewSeizure(OnHolding):
-    roles, title, submit, tone = roles.REGISTRAR, _("Seize rights"), _("Seize"), "danger"
+    roles = roles.REGISTRAR
+    title = _("Seize rights")
+    submit = _("Seize")
+    tone = "danger"
     form_class = SeizureForm
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
@@ -84,7 +90,9 @@ class NewSeizure(OnHolding):
 
 
 class ReleaseSeizure(CommandPage):
-    roles, title, submit = roles.REGISTRAR, _("Release a seizure"), pgettext_lazy("seizure", "Release")
+    roles = roles.REGISTRAR
+    title = _("Release a seizure")
+    submit = pgettext_lazy("seizure", "Release")
     lead = _("The rights can be sold again at once.")
     form_class = ReleaseForm
 

@@ -9,7 +9,7 @@ from exchange.members import language, roles
 from exchange.rules.refusal import Refusal
 from exchange.web import forms
 from exchange.web.pages import Page
-from registry import queries, wording
+from registry import labels, queries
 
 
 class VerificationForm(forms.Form):
@@ -21,7 +21,8 @@ class VerificationForm(forms.Form):
 
 
 class Verification(Page):
-    roles, title = roles.ANYONE, _("Verify a document")
+    roles = roles.ANYONE
+    title = _("Verify a document")
     lead = _("Check a confirmation of rights blocked for redemption by the code that is printed on it.")
     template_name = "registry/verification.html"
 
@@ -31,9 +32,9 @@ class Verification(Page):
         if form.is_valid():
             try:
                 block = queries.block_with_code(form.cleaned_data["code"])
-                found = wording.block_alert(block) | {"facts": [(_("Block"), block.id), *wording.block_facts(block)]}
+                found = labels.block_alert(block) | {"facts": [(_("Block"), block.id), *labels.block_facts(block)]}
             except Refusal as refusal:
-                form.add_error("code", language.say(refusal.phrase))
+                form.add_error("code", language.translate(refusal.phrase))
         response = self.render(form=form, **found)
         response["Cache-Control"], response["X-Robots-Tag"] = "no-store", "noindex"
         return response

@@ -14,10 +14,10 @@ from django.test import Client
 from django.urls import get_resolver, resolve
 from pypdf import PdfReader
 
-from exchange.markets import heartbeat
+from exchange.sequencer import heartbeat
 from exchange.site import front
 from exchange.web import navigation
-from exchange.web.api.views import no_such_call
+from exchange.web.api.views import no_such_endpoint
 from tests.support.browser import client_for
 from tests.support.commands import body_for, form_for
 from tests.support.everything import FIRST, SECOND, THIRD
@@ -45,7 +45,7 @@ def served():
         for one in patterns:
             if hasattr(one, "url_patterns"):
                 yield from walk(one.url_patterns, prefix + str(one.pattern))
-            elif one.callback is not no_such_call:
+            elif one.callback is not no_such_endpoint:
                 view = getattr(one.callback, "view_class", None)
                 methods = [name for name in ("get", "post", "put", "patch", "delete") if hasattr(view, name)]
                 yield from ((method.upper(), prefix + str(one.pattern)) for method in methods or ["get"])

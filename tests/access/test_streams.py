@@ -2,8 +2,8 @@
 
 import requests
 from django.conf import settings
-
 from exchange.web.discovery import declared
+
 from tests.support.browser import client_for
 from tests.support.everything import FIRST, SECOND
 from tests.support.exchange import EUA, GREEN

@@ -10,14 +10,14 @@ from django.db import connection, transaction
 
 from clearing import parameters
 from clearing.models import CashPosting
-from exchange.markets import journal
-from exchange.markets.models import Entry, Venue
-from exchange.markets.models.sequence import GENESIS_HASH
+from exchange.audit import comparing, records, report
+from exchange.audit.comparing import Discrepancy
+from exchange.audit.report import audit
 from exchange.publication.models import Result
 from exchange.publication.queries import journal_head
 from exchange.rules.units import Unit
-from exchange.site import audit as audits
-from exchange.site.audit import Discrepancy, audit, comparing, records
+from exchange.sequencer import journal
+from exchange.sequencer.models import GENESIS_HASH, Entry, Venue
 from tests.support import otc
 from tests.support.books import set_parameter
 from tests.support.exchange import EUA, GREEN, MAY, WHITE, Exchange
@@ -93,7 +93,7 @@ def history(database):
 @pytest.fixture
 def forge(history, monkeypatch):
     """Runs SQL with every trigger off. The audit joins that transaction, which is then rolled back."""
-    monkeypatch.setattr(audits, "_snapshot", transaction.atomic)
+    monkeypatch.setattr(report, "_snapshot", transaction.atomic)
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SET LOCAL session_replication_role = replica")
 

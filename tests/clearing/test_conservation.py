@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from clearing import parameters
-from exchange.markets import clock
-from exchange.markets.models import Appointment
-from exchange.markets.sequencer import sequenced
 from exchange.rules.calendar import WARSAW
 from exchange.rules.orders import Validity
 from exchange.rules.units import Unit, hundredths
+from exchange.sequencer import clock
+from exchange.sequencer.models import ScheduledStep
+from exchange.sequencer.runner import sequenced
 from exchange.trading.models import Order, Trade
 from tests.support.books import differences, set_parameter
 from tests.support.exchange import EUA, GREEN, MON, TUE, WED, ApiRefusal, Exchange
@@ -141,7 +141,7 @@ class Market(RuleBasedStateMachine):
     @invariant()
     def books_agree(self):
         assert differences() == []
-        assert not Appointment.objects.filter(state=Appointment.State.FAILED).exists()
+        assert not ScheduledStep.objects.filter(state=ScheduledStep.State.FAILED).exists()
 
     def teardown(self):
         if not hasattr(self, "ex"):

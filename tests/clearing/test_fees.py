@@ -1,9 +1,9 @@
 """Fees and VAT: what is charged, when, and how often."""
 
 from clearing import parameters
-from exchange.markets.sequencer import sequenced
 from exchange.members.models import Member
 from exchange.rules.units import Unit
+from exchange.sequencer.runner import sequenced
 from exchange.supervision import parameters as supervision
 from exchange.trading.models import Trade
 from exchange.trading.operations import trades

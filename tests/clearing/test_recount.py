@@ -6,7 +6,7 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 
 from clearing import recount
-from exchange.markets.sequencer import sequenced
+from exchange.sequencer.runner import sequenced
 from exchange.trading.operations import cover
 from tests.support.books import differences
 from tests.support.exchange import EUA, GREEN, TUE

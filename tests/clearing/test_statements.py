@@ -8,13 +8,15 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from clearing import documents, ledgers, parameters
-from exchange.markets import timetable
-from exchange.markets.models import Appointment
-from exchange.markets.sequencer import sequenced
+from clearing import documents, parameters
+from clearing.models.ledgers import CashBook
+from clearing.operations import ledgers
 from exchange.markets.steps import follow_calendar
 from exchange.members.models import Notice
 from exchange.rules.units import Unit
+from exchange.sequencer import timetable
+from exchange.sequencer.models import ScheduledStep
+from exchange.sequencer.runner import sequenced
 from tests.support.books import fall_short, set_parameter
 from tests.support.exchange import FRI, GREEN, MON, THU, TUE, WED, Exchange, pick, refusal
 from tests.support.register import text_of
@@ -56,7 +58,7 @@ def test_statements_follow_on_and_hold_every_posting_once(traded):
     traded.deposit("B", "7.00")
     traded.post("clearing", "/fees/payments", member="B", amount="1.00")
     with sequenced(None) as turn:
-        places = {"source": ("B", ledgers.Book.HOUSE), "target": ("B", ledgers.Book.CASH)}
+        places = {"source": ("B", CashBook.HOUSE), "target": ("B", CashBook.CASH)}
         ledgers.move_cash(turn, turn.record("test"), cause="interest", amount_grosze=1, **places)
     traded.at(FRI, "15:00")
     assert traded.get("B", f"/statements/{TUE}") == issued
@@ -149,8 +151,8 @@ def test_moving_the_run_after_it_has_taken_place_does_not_repeat_it(traded):
 def test_a_run_that_is_retried_late_still_adds_up(traded):
     traded.at(WED, "10:00")
     with sequenced(None) as turn:
-        failed = Appointment.objects.get(step="clearing_run", state=Appointment.State.PENDING)
-        Appointment.objects.filter(id=failed.id).update(state=Appointment.State.FAILED)
+        failed = ScheduledStep.objects.get(step="clearing_run", state=ScheduledStep.State.PENDING)
+        ScheduledStep.objects.filter(id=failed.id).update(state=ScheduledStep.State.FAILED)
         turn.reference_changed()
     traded.at(THU, "16:00")
     traded.deposit("B", "7.00")

@@ -2,8 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from exchange.markets import throttle
 from exchange.publication.models import Announcement
+from exchange.sequencer import throttle
 from tests.support.control import last_notice, suspend, told
 from tests.support.exchange import GREEN, TUE, WHITE, pick, refusal
 from tests.support.supervision import journalled

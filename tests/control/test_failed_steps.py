@@ -1,5 +1,5 @@
-from exchange.markets import heartbeat
 from exchange.markets.models import DaySeed
+from exchange.sequencer import heartbeat
 from tests.support.control import broken, decide, set_terms, state, told
 from tests.support.exchange import EUA, GREEN, MON, TUE, WED, pick, refusal
 from tests.support.supervision import journalled

@@ -9,8 +9,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from exchange.site.runtime import parts
-from exchange.site.runtime.folder import DataFolder, new_secret
+from exchange.runtime import parts
+from exchange.runtime.folder import DataFolder, new_secret
 from tests.faults.cluster import Cluster, Fault
 
 CONTROL_COMMANDS = 1500

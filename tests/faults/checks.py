@@ -49,10 +49,10 @@ def require_cover(database):
 
 
 def require_each_step_once(database, opened_at, now):
-    from exchange.markets import timetable
     from exchange.markets.reference import Reference
     from exchange.markets.steps import START_DAY
     from exchange.rules.calendar import day_of, days, moment
+    from exchange.sequencer import timetable
 
     reference, due = Reference(), set()
     for day in days(day_of(opened_at), day_of(now)):

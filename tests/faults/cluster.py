@@ -9,9 +9,9 @@ from pathlib import Path
 
 import psutil
 
-from exchange.site.runtime import processes
-from exchange.site.runtime.broker import Broker
-from exchange.site.runtime.postgres import Postgres
+from exchange.runtime import processes
+from exchange.runtime.broker import Broker
+from exchange.runtime.postgres import Postgres
 from tests.support.processes import KURS, environment, wait_until
 
 ROOT = Path(__file__).parents[2]

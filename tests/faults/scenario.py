@@ -9,9 +9,10 @@ from itertools import cycle, islice
 import psycopg
 from django.db import connection
 
+from exchange.audit.comparing import Discrepancy
+from exchange.audit.report import audit
 from exchange.rules.calendar import DAY, moment
-from exchange.site.audit import Discrepancy, audit
-from exchange.site.sandbox import operations as sandbox
+from exchange.sandbox import operations as sandbox
 from tests.faults import checks, traps
 from tests.faults.callers import MEMBERS, Crowd, endow
 from tests.faults.cluster import Fault, frozen

@@ -7,9 +7,8 @@ from urllib.parse import urlsplit
 
 import psycopg
 
-from exchange.site import backups, config
-from exchange.site.runtime import processes
-from exchange.site.runtime.postgres import Postgres
+from exchange.runtime import backups, config, processes
+from exchange.runtime.postgres import Postgres
 from tests.faults import checks
 from tests.faults.callers import MEMBERS, Crowd, endow
 from tests.faults.cluster import Cluster, kill

@@ -6,11 +6,11 @@ import psycopg
 import pytest
 from django.db import OperationalError, connection, transaction
 
-from exchange.markets import timetable
-from exchange.markets import turn as turns
-from exchange.markets.models import Appointment, Entry, Venue
-from exchange.markets.sequencer import sequenced
-from exchange.site.audit import audit
+from exchange.audit.report import audit
+from exchange.sequencer import timetable
+from exchange.sequencer import turn as turns
+from exchange.sequencer.models import Entry, ScheduledStep, Venue
+from exchange.sequencer.runner import sequenced
 from tests.support.exchange import TUE, refusal, warsaw
 from tests.support.processes import wait_until
 
@@ -46,7 +46,7 @@ def test_a_step_whose_transaction_is_ended_stays_due(ex, database_url, monkeypat
         patched.setitem(timetable.steps(), clearing.name, replace(clearing, run=interrupted))
         with pytest.raises(OperationalError):
             timetable.run_due_steps()
-    assert Appointment.objects.get(step=clearing.name, due_at=warsaw(TUE, "15:00")).state == "pending"
+    assert ScheduledStep.objects.get(step=clearing.name, due_at=warsaw(TUE, "15:00")).state == "pending"
     assert ex.trades("status") == [("concluded",)]
 
     timetable.run_due_steps()

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from exchange.markets.models import SessionChange
-from exchange.markets.sequencer import sequenced
+from exchange.sequencer.runner import sequenced
 from exchange.trading.operations import sessions
 from tests.support.exchange import MAY, NOV, THU, TUE, WED, pick, refusal, warsaw
 from tests.support.futures import DELIVERY, EXPIRY, cancel_trade, expiry_week, set_references, settlement

@@ -7,12 +7,12 @@ from datetime import date, datetime
 import pytest
 from django.utils import translation
 
+from exchange.imports.examination import open_table
+from exchange.imports.files import cells, quantities
+from exchange.imports.files.cells import Style
+from exchange.imports.kinds import KINDS
 from exchange.rules.refusal import Refusal
 from exchange.rules.units import Money, Quantity, Unit
-from exchange.site.imports.examination import open_table
-from exchange.site.imports.files import cells, quantities
-from exchange.site.imports.files.cells import Style
-from exchange.site.imports.kinds import KINDS
 from tests.support.exchange import warsaw
 from tests.support.imports import SAMPLES, workbook
 

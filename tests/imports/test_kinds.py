@@ -2,9 +2,9 @@
 
 import pytest
 
-from exchange.markets.models import Entry
 from exchange.members.models import Member, Notice
 from exchange.publication.models import Result
+from exchange.sequencer.models import Entry
 from exchange.trading.models import Order
 from tests.support.exchange import GREEN, MON, TUE, pick, refusal
 from tests.support.imports import SAMPLES, confirm, faults, send, state

@@ -10,13 +10,13 @@ from django.core.management import CommandError, call_command
 from django.db import connection, transaction
 from django.utils import timezone
 
-from exchange.markets.models import Entry
-from exchange.markets.turn import VenueBusy
-from exchange.site.imports import operations, worker
-from exchange.site.imports.files.cells import Style
-from exchange.site.imports.files.tables import find_table
-from exchange.site.imports.kinds import KINDS
-from exchange.site.imports.models import Import, Upload
+from exchange.imports import operations, worker
+from exchange.imports.files.cells import Style
+from exchange.imports.files.tables import find_table
+from exchange.imports.kinds import KINDS
+from exchange.imports.models import Import, Upload
+from exchange.sequencer.models import Entry
+from exchange.sequencer.turn import VenueBusy
 from tests.support.exchange import MON, refusal
 from tests.support.imports import SAMPLES, SENDERS, confirm, faults, send, state
 from tests.support.processes import running_kurs, wait_until

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from exchange.site.imports import operations, worker
+from exchange.imports import operations, worker
 from tests.support.browser import assert_accessible, client_for
 from tests.support.imports import SAMPLES, send, upload
 

@@ -1,9 +1,9 @@
 import pytest
 from stdnum.iso7064 import mod_97_10
 
-from exchange.markets.models import Entry
 from exchange.members.models import Notice
 from exchange.membership.operations import firms
+from exchange.sequencer.models import Entry
 from tests.support.exchange import EUA, MON, TUE, pick, refusal
 from tests.support.membership import LEI, NIP, join, page_of
 

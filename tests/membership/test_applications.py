@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 from django.db.models import F
 
-from exchange.markets.models import Entry, Receipt
 from exchange.members.models import Notice
 from exchange.membership.models import Application
 from exchange.membership.operations import applications
+from exchange.sequencer.models import Entry, IdempotencyRecord
 from tests.support.exchange import pick, refusal
 from tests.support.membership import APPLICATION, LEI, NIP
 
@@ -30,7 +30,7 @@ def test_accepting_enters_the_firm_invites_its_contact_and_opens_checklists(ex):
     assert pick(first["application"], "status", "member") == ("accepted", "WIND")
     assert again["invitation_link"] is None
     token = first["invitation_link"].rpartition("/")[2]
-    assert token not in str([*Entry.objects.values(), *Receipt.objects.values()])
+    assert token not in str([*Entry.objects.values(), *IdempotencyRecord.objects.values()])
     assert [pick(user, "role", "invited") for user in ex.all("board", "/users?member=WIND")] == [
         ("supervising_broker", True)
     ]

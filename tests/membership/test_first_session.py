@@ -3,9 +3,9 @@
 from django.contrib.auth.hashers import make_password
 from playwright.sync_api import expect
 
-from exchange.markets import enrolment
-from exchange.markets.sequencer import sequenced
-from exchange.site.sandbox import operations as sandbox
+from exchange.markets.operations import enrolment
+from exchange.sandbox import operations as sandbox
+from exchange.sequencer.runner import sequenced
 from tests.support.browser import assert_accessible, wait_live
 from tests.support.exchange import warsaw
 from tests.support.membership import NIP, PASSWORD, app_code

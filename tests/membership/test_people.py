@@ -1,5 +1,5 @@
-from exchange.markets.models import Entry, Receipt
 from exchange.membership.operations import users
+from exchange.sequencer.models import Entry, IdempotencyRecord
 from tests.support import otc
 from tests.support.exchange import FRI, MAY, MON, TUE, pick, refusal
 from tests.support.membership import is_signed_in, join, page_of, send, shown, sign_in
@@ -98,7 +98,9 @@ def test_a_key_is_shown_once_keeps_to_its_permissions_and_is_revocable(ex):
     issued, again = (ex.call("A", "POST", "/api-keys", body, **{"Idempotency-Key": "k"}) for _time in range(2))
     ex.keys["reports"] = issued["secret"]
     assert again["secret"] is None
-    assert issued["secret"] not in str([*Entry.objects.values(), *Receipt.objects.values(), ex.all("A", "/api-keys")])
+    assert issued["secret"] not in str(
+        [*Entry.objects.values(), *IdempotencyRecord.objects.values(), ex.all("A", "/api-keys")]
+    )
     assert ex.get("reports", "/me")["name"] == "broker"
     with refusal("forbidden"):
         ex.post("reports", "/kill-switch")
@@ -132,7 +134,7 @@ def test_a_form_that_shows_a_secret_stores_none_and_acts_once(ex):
     browser, form = page_of(ex, "registrar"), {"name": "Import", "read_only": "no", "_token": "same-token"}
     secret = shown(browser.post("/api-keys/new", form), "secret")
     assert browser.post("/api-keys/new", form).url == "/api-keys"
-    assert secret not in str(list(Receipt.objects.values())) + browser.get("/api-keys").text
+    assert secret not in str(list(IdempotencyRecord.objects.values())) + browser.get("/api-keys").text
     assert len(ex.all("registrar", "/api-keys")) == 2
 
 

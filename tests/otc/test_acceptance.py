@@ -1,10 +1,11 @@
 import pytest
 
-from exchange.markets import timetable
-from exchange.markets.models import Appointment, Entry, SessionChange
-from exchange.markets.sequencer import sequenced
+from exchange.markets.models import SessionChange
 from exchange.markets.steps import follow_calendar
 from exchange.members.models import Admission, Notice
+from exchange.sequencer import timetable
+from exchange.sequencer.models import Entry, ScheduledStep
+from exchange.sequencer.runner import sequenced
 from tests.support.control import broken
 from tests.support.exchange import GREEN, MON, TUE, WHITE, pick, refusal, warsaw
 from tests.support.otc import agree, confirm, outcome, propose
@@ -85,7 +86,7 @@ def test_deals_taken_late_after_a_halt_are_still_reviewed(ex):
     with broken("close_otc_entry"):
         ex.at(MON, "13:40")
     with sequenced(None) as turn:
-        timetable.retry(turn, Appointment.objects.get(state="failed"))
+        timetable.retry(turn, ScheduledStep.objects.get(state="failed"))
     ex.at(MON, "13:41")
     assert [pick(flag, "kind", "subject") for flag in ex.all("board", "/flags")] == [("dropped_deal", "2")]
 

@@ -1,9 +1,10 @@
 import pytest
 
-from exchange.markets import enrolment
-from exchange.markets.models import Appointment, Instrument
-from exchange.markets.sequencer import sequenced
+from exchange.markets.models import Instrument
+from exchange.markets.operations import enrolment
 from exchange.members.models import Admission, Notice
+from exchange.sequencer.models import ScheduledStep
+from exchange.sequencer.runner import sequenced
 from tests.support.exchange import EUA, GREEN, MON, TUE, WED, WHITE, pick, refusal, warsaw
 from tests.support.otc import act, agree, confirm, outcome, propose
 from tests.support.register import add_client, holdings
@@ -126,7 +127,9 @@ def test_what_else_a_proposal_is_refused_for(ex):
         propose(ex, "A", "sell", 9, "10.00", "B")
     propose(ex, "A", "sell", 10, "10.00", "B"), propose(ex, "A", "sell", 9, "10.00", "B", cleared=False)
     with sequenced(None) as turn:
-        Appointment.objects.create(step="change_phase", scope="RPM", due_at=warsaw(MON), state="failed", planned=False)
+        ScheduledStep.objects.create(
+            step="change_phase", scope="RPM", due_at=warsaw(MON), state="failed", planned=False
+        )
         turn.reference_changed()
     with refusal("halted"):
         propose(ex, "A", "sell", 10, "10.00", "B")

@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
-from exchange.markets import enrolment
-from exchange.markets.sequencer import sequenced
+from exchange.markets.operations import enrolment
 from exchange.members.models import Member, Notice
+from exchange.sequencer.runner import sequenced
 from tests.support.browser import PHONE, assert_accessible, client_for, wait_live
 from tests.support.exchange import GREEN, MON, THU, WHITE
 from tests.support.otc import act, agree, outcome, propose

@@ -6,7 +6,8 @@ import pytest
 from django.utils import translation
 
 from exchange.markets.models import Instrument
-from exchange.publication import feed, streams
+from exchange.publication import streams
+from exchange.publication.queries import feed
 from tests.support.browser import PHONE, assert_accessible, client_for, wait_live
 from tests.support.exchange import EUA, GREEN, MAY, MON, TUE, pick, refusal
 from tests.support.publication import cancel_trade, open_allowances, read, set_feed

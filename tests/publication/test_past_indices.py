@@ -1,5 +1,5 @@
-from exchange.markets.models import Entry
 from exchange.publication.models import Result
+from exchange.sequencer.models import Entry
 from tests.support.exchange import EUA, MAY, MON, TUE, WED, pick, refusal
 from tests.support.publication import load_past, past, read
 

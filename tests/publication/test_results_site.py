@@ -7,10 +7,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
-from exchange.markets.models import Entry
-from exchange.markets.sequencer import sequenced
-from exchange.publication import announcements
+from exchange.publication.operations import announcements
 from exchange.rules.calendar import days
+from exchange.sequencer.models import Entry
+from exchange.sequencer.runner import sequenced
 from tests.support.browser import client_for
 from tests.support.exchange import EUA, GREEN, MON, THU, TUE, WED, pick, warsaw
 from tests.support.publication import cancel_trade, load_past, open_allowances, past, read

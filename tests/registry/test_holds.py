@@ -3,9 +3,9 @@ import json
 import psycopg
 import pytest
 
-from exchange.markets.models import Entry
-from exchange.markets.turn import CHANGES_CHANNEL
 from exchange.members.models import Notice
+from exchange.sequencer.models import Entry
+from exchange.sequencer.turn import CHANGES_CHANNEL
 from tests.support.exchange import GREEN, TUE, pick, refusal
 from tests.support.register import add_client, holdings
 

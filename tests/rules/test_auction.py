@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from exchange.rules import auction
 from exchange.rules.auction import Outcome
 from exchange.rules.units import MAX_PRICE_GROSZE
-from tests.support.floor import Pit
+from tests.support.rules import Pit
 
 HIGHEST = 14
 orders = st.lists(st.tuples(st.integers(2, HIGHEST - 1), st.integers(1, 5)), max_size=7)
@@ -115,7 +115,7 @@ def test_an_auction_missed_until_the_close_is_not_held():
     pit.buy("A", 4, 500), pit.sell("B", 4, 500)
     pit.decide(suspended=True)
     pit.at("11:01")
-    pit.floor.now = pit.x.terms.session.closes
+    pit.state.now = pit.x.terms.session.closes
     pit.decide(suspended=False)
     pit.at("13:30")
     assert pit.trades() == []

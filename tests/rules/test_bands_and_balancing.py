@@ -2,11 +2,11 @@ from datetime import date, time
 
 import pytest
 
-from exchange.rules import calls, commands
+from exchange.rules import order_entry, uncrossing
 from exchange.rules.bands import Band
 from exchange.rules.calendar import moment
 from tests.support.exchange import refusal
-from tests.support.floor import TUESDAY, Pit, stop
+from tests.support.rules import TUESDAY, Pit, stop
 
 THURSDAY = date(2027, 2, 4)
 
@@ -62,7 +62,7 @@ def test_what_balancing_does_to_the_order_that_starts_it(validity, status):
 
 
 def test_balancing_lasts_two_minutes_even_if_the_book_uncrosses_at_once(balancing):
-    balancing.do(commands.cancel, balancing.bid)
+    balancing.do(order_entry.cancel, balancing.bid)
     balancing.at("12:01:59")
     assert balancing.events() == ["#2 cancelled"]
     balancing.at("12:02")
@@ -72,7 +72,7 @@ def test_balancing_lasts_two_minutes_even_if_the_book_uncrosses_at_once(balancin
 def test_after_two_minutes_a_cancel_ends_the_balancing_at_once(balancing):
     order = balancing.buy("C", 1, 9000, "phase")
     balancing.at("12:30")
-    balancing.do(commands.cancel, balancing.ask)
+    balancing.do(order_entry.cancel, balancing.ask)
     assert (balancing.x.phase, order.status) == ("continuous", "expired")
 
 
@@ -80,18 +80,18 @@ def test_nothing_executes_while_the_series_is_suspended(balancing):
     balancing.decide(suspended=True, dynamic_band_bp=1000)
     balancing.at("12:30")
     with refusal("suspended"):
-        balancing.do(calls.approve_balancing, balancing.x)
+        balancing.do(uncrossing.approve_balancing, balancing.x)
     assert balancing.trades() == []
     balancing.decide(suspended=False)
     assert balancing.trades() == ["B buys 5 from A at 10800"]
 
 
 def test_an_extension_holds_a_balancing_open(balancing):
-    balancing.do(calls.extend_balancing, balancing.x, moment(TUESDAY, time(12, 10)))
+    balancing.do(uncrossing.extend_balancing, balancing.x, moment(TUESDAY, time(12, 10)))
     balancing.decide(dynamic_band_bp=1000)
     balancing.at("12:09:59")
     with refusal("wrong_state"):
-        balancing.do(calls.approve_balancing, balancing.x)
+        balancing.do(uncrossing.approve_balancing, balancing.x)
     balancing.at("12:10")
     assert balancing.trades() == ["B buys 5 from A at 10800"]
 
@@ -121,5 +121,5 @@ def test_a_balancing_trade_fires_stops_once_continuous_trading_resumes():
     pit.buy("C", 1, 10_700, trigger=stop("last", "above", 10_800))
     pit.sell("A", 5, 10_800), pit.buy("B", 5, 10_800)
     pit.at("12:02")
-    pit.do(calls.approve_balancing, pit.x)
+    pit.do(uncrossing.approve_balancing, pit.x)
     assert pit.events()[-3:] == ["#1 triggered", "X continuous", "#1 fired"]

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exchange.rules import commands
+from exchange.rules import order_entry
 from exchange.rules.refusal import Refusal
 from tests.support.exchange import refusal
-from tests.support.floor import Pit
+from tests.support.rules import Pit
 
 
 @dataclass
@@ -76,9 +76,9 @@ def test_the_book_trades_like_a_plain_slow_one(script):
             slow.enter(Plain(order.id, who, side, quantity, price), move)
         elif slow.resting:
             plain = slow.resting[who % len(slow.resting)]
-            order = pit.floor.orders[plain.id]
+            order = pit.state.orders[plain.id]
             if move == "cancel":
-                pit.do(commands.cancel, order)
+                pit.do(order_entry.cancel, order)
                 slow.resting.remove(plain)
             else:
                 total, price = plain.filled + quantity, plain.price if move == "reduce" else price
@@ -87,7 +87,7 @@ def test_the_book_trades_like_a_plain_slow_one(script):
     assert pit.trades() == slow.trades
     for half, side in ((pit.x.book.bids, "buy"), (pit.x.book.asks, "sell")):
         assert [(order.id, order.price_grosze, order.remaining) for order in half] == slow.side(side)
-    cover = pit.floor.cover
+    cover = pit.state.cover
     assert sum(cash.open_buys_milli for cash in cover.cash.values()) == sum(p * q for _, p, q in slow.side("buy"))
     assert sum(stock.open_sells for stock in cover.stock.values()) == sum(q for _, _, q in slow.side("sell"))
     assert sum(cash.unsettled_milli for cash in cover.cash.values()) == 0
@@ -111,7 +111,7 @@ def test_an_incoming_order_takes_the_best_price_first_at_the_resting_price():
 
 
 def poor(pit, limit_grosze):
-    pit.floor.cover.change_cash("A").limit_grosze = limit_grosze
+    pit.state.cover.change_cash("A").limit_grosze = limit_grosze
 
 
 def test_cover_is_exact_to_a_thousandth_of_a_grosz():
@@ -130,7 +130,7 @@ def test_a_modification_is_covered_in_place_of_the_order_that_it_replaces():
     pit.modify(order, quantity=2000, price_grosze=50)
     with refusal("insufficient_collateral"):
         pit.modify(order, price_grosze=51)
-    assert (order.quantity, order.price_grosze, pit.floor.cover.cash["A"].spare_milli) == (2000, 50, 0)
+    assert (order.quantity, order.price_grosze, pit.state.cover.cash["A"].spare_milli) == (2000, 50, 0)
 
 
 def test_an_unpriced_buy_needs_cover_only_for_what_it_would_execute():
@@ -143,7 +143,7 @@ def test_an_unpriced_buy_needs_cover_only_for_what_it_would_execute():
 
 def test_what_was_bought_today_can_be_resold_and_no_more():
     pit = Pit()
-    pit.floor.cover.change_stock("A", "X").held = 0
+    pit.state.cover.change_stock("A", "X").held = 0
     pit.sell("B", 10, 100), pit.buy("A", 10, 100), pit.sell("A", 10, 200)
     with refusal("insufficient_rights"):
         pit.sell("A", 1, 200)
@@ -155,7 +155,7 @@ def test_what_was_bought_today_can_be_resold_and_no_more():
 def test_which_cover_each_market_checks(market, side, checked):
     pit = Pit(market)
     poor(pit, 0)
-    pit.floor.cover.change_stock("A", "X").held = 0
+    pit.state.cover.change_stock("A", "X").held = 0
     try:
         pit.place("A", side, 1, 10_000)
     except Refusal as refused:

@@ -2,17 +2,17 @@ from datetime import date, time
 
 import pytest
 
-from exchange.rules import aftermath, commands
+from exchange.rules import order_entry, triggers
 from exchange.rules.calendar import moment
 from exchange.rules.refusal import Refusal
 from tests.support.exchange import refusal
-from tests.support.floor import TUESDAY, Pit, stop
+from tests.support.rules import TUESDAY, Pit, stop
 
 MONDAY, WEDNESDAY = date(2027, 2, 1), date(2027, 2, 3)
 
 
 def accepted_validities(pit, **options):
-    ends = {"gtd": {"until_day": WEDNESDAY}, "timed": {"until_at": moment(pit.floor.today, time(23))}}
+    ends = {"gtd": {"until_day": WEDNESDAY}, "timed": {"until_at": moment(pit.state.today, time(23))}}
     accepted = []
     for validity in ("gte", "gtd", "day", "phase", "timed", "fak", "fok"):
         try:
@@ -80,7 +80,7 @@ def test_activating_gives_a_new_time():
     pit = Pit()
     first = pit.sell("A", 1, 100)
     pit.sell("B", 1, 100)
-    pit.do(commands.suspend, first), pit.do(commands.activate, first)
+    pit.do(order_entry.suspend, first), pit.do(order_entry.activate, first)
     pit.buy("C", 1, 100)
     assert pit.trades() == ["C buys 1 from B at 100"]
 
@@ -94,12 +94,12 @@ def test_a_suspended_instrument_allows_only_cancelling_and_local_orders():
     for attempt in (
         lambda: pit.buy("A", 1, 100),
         lambda: pit.modify(order, quantity=1),
-        lambda: pit.do(commands.suspend, order),
-        lambda: pit.do(commands.activate, local),
+        lambda: pit.do(order_entry.suspend, order),
+        lambda: pit.do(order_entry.activate, local),
     ):
         with refusal("suspended"):
             attempt()
-    pit.do(commands.cancel, order)
+    pit.do(order_entry.cancel, order)
     assert (order.status, local.quantity) == ("cancelled", 9)
 
 
@@ -108,8 +108,8 @@ def test_lost_cover_removes_the_newest_time_first_and_no_more_than_needed():
     first, second, third = (pit.buy("A", 1000, 100) for _ in range(3))
     sale = pit.sell("A", 1, 900)
     pit.modify(first, price_grosze=99)
-    pit.floor.cover.change_cash("A").limit_grosze = 199
-    pit.do(aftermath.remove_uncovered, ["A"], [("A", "X")])
+    pit.state.cover.change_cash("A").limit_grosze = 199
+    pit.do(triggers.remove_uncovered, ["A"], [("A", "X")])
     assert [order.status for order in (first, second, third, sale)] == ["removed", "open", "removed", "open"]
 
 

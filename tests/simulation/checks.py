@@ -6,16 +6,16 @@ from django.db.models import Sum
 
 from clearing import recount
 from clearing.models import AllowanceBalance, CashBalance
-from exchange.markets.models import Appointment
-from exchange.markets.sequencer import sequenced
 from exchange.publication.models import Result
+from exchange.sequencer.models import ScheduledStep
+from exchange.sequencer.runner import sequenced
 from exchange.trading.models import Trade
 from registry.models import Holding
 from tests.simulation.traders import MEMBERS, grosze
 
 
 def check_day(ex, traders):
-    assert list(Appointment.objects.filter(state="failed").values_list("step", "error")) == []
+    assert list(ScheduledStep.objects.filter(state="failed").values_list("step", "error")) == []
     with sequenced(None) as turn:
         assert [str(difference) for difference in recount.differences(turn)] == []
     _check_conservation(traders)

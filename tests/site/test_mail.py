@@ -9,10 +9,10 @@ from aiosmtpd.controller import Controller
 from django.db import connection
 from django.utils import timezone
 
-from exchange.markets.sequencer import sequenced
 from exchange.members import mail
 from exchange.members.models import Notice, User
-from exchange.site import config
+from exchange.runtime import config
+from exchange.sequencer.runner import sequenced
 from tests.support.membership import APPLICATION, page_of, send
 from tests.support.processes import free_port
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import requests
 
-from exchange.markets.sequencer import sequenced
+from exchange.sequencer.runner import sequenced
 from tests.support.processes import free_port, running_kurs, wait_until
 
 pytestmark = pytest.mark.nginx

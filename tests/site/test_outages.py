@@ -3,13 +3,13 @@
 import psycopg
 import requests
 
-from exchange.markets.sequencer import sequenced
-from exchange.site.runtime import services
-from exchange.site.runtime.postgres import Postgres
+from exchange.runtime import services
+from exchange.runtime.postgres import Postgres
+from exchange.sequencer.runner import sequenced
 from tests.support.processes import run_kurs, running_kurs, wait_until
 
 TAKE_THE_LOCK = """
-from exchange.markets.sequencer import sequenced
+from exchange.sequencer.runner import sequenced
 with sequenced(None) as turn:
     turn.record("never.committed")
     print("holding", flush=True)

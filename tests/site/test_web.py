@@ -10,8 +10,8 @@ from django.urls import path
 from django.utils import timezone, translation
 from prometheus_client.parser import text_string_to_metric_families
 
-from exchange.markets import heartbeat, tasks
-from exchange.markets.models import Heartbeat
+from exchange.sequencer import heartbeat, tasks
+from exchange.sequencer.models import Heartbeat
 from exchange.site import urls
 
 MIB = 2**20

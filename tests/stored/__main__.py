@@ -18,7 +18,7 @@ _LEFT_OUT = ("--", "\\restrict", "\\unrestrict", "SET transaction_timeout")
 def dump(url):
     from django.db import connection
 
-    from exchange.site.runtime import postgres
+    from exchange.runtime import postgres
 
     programs = (postgres.system_programs() | postgres.bundled_programs())[connection.pg_version // 10_000]
     options = ["--no-owner", "--no-privileges", "--no-comments", "--no-tablespaces", "--rows-per-insert=100"]
@@ -49,10 +49,9 @@ def main():
     from django.core.management import call_command
     from django.db import connection
 
-    from exchange.site import backups, config
-    from exchange.site.runtime import services
-    from exchange.site.runtime.postgres import Postgres
-    from exchange.site.venue import open_venue
+    from exchange.control.operations.founding import open_venue
+    from exchange.runtime import backups, config, services
+    from exchange.runtime.postgres import Postgres
     from exchange.web.api.schema import as_json
     from tests.fixtures.database import data_folder
 

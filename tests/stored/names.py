@@ -12,11 +12,11 @@ _WHOLE_PACKAGES = tuple(f"exchange.{name}." for name in ("rules", "members", "se
 _PARTS_OF_EVERY_APP = {"operations", "queries", "models"}
 _NAMED_IN_THE_MANUAL = {
     "clearing.recount",
-    "registry.ledger",
+    "registry.operations.ledger",
     "exchange.site.asgi",
-    "exchange.site.cli",
-    "exchange.site.demo",
-    "exchange.site.scheduler",
+    "exchange.runtime.cli",
+    "exchange.sandbox.demo",
+    "exchange.runtime.scheduler",
 }
 _LINE = re.compile(r"([^(]+)(?:\((.*)\))?")
 

@@ -4,8 +4,8 @@ import json
 
 from django.utils import translation
 
-from exchange.markets.sequencer import sequenced
-from exchange.supervision import wording
+from exchange.sequencer.runner import sequenced
+from exchange.supervision.labels import journal as journal_labels
 from tests.support.exchange import EUA, GREEN, MON, TUE, WED, pick, refusal, warsaw
 from tests.support.otc import agree, propose
 from tests.support.supervision import set_parameter
@@ -61,7 +61,7 @@ def test_any_entry_can_be_put_in_words():
         "error": "KeyError: 'price_grosze'",
         "reason": "removed_by_decision",
     }
-    assert dict(wording.facts(data)) == {
+    assert dict(journal_labels.facts(data)) == {
         "width": "15.50%",
         "note": "2027-13-45",
         "until": "2027-02-01 11:00:00",

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from clearing.parameters import CLEARING_TIME
-from exchange.markets.sequencer import sequenced
 from exchange.publication.models import Result
+from exchange.sequencer.runner import sequenced
 from exchange.trading.operations import sessions
 from tests.support.exchange import EUA, MAY, MON, TUE, Exchange, pick, refusal, warsaw
 from tests.support.supervision import journalled, set_parameter, told

@@ -1,8 +1,8 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from exchange.markets import enrolment
-from exchange.markets.sequencer import sequenced
+from exchange.markets.operations import enrolment
+from exchange.sequencer.runner import sequenced
 from exchange.supervision.models import CarriedPositions
 from tests.support.exchange import EUA, MAY, MON, TUE, WED, pick, refusal
 from tests.support.supervision import hedging_code, told

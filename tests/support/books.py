@@ -1,7 +1,7 @@
 """Checking the ledgers, and making the situations that the clearing house deals with."""
 
 from clearing import recount
-from exchange.markets.sequencer import sequenced
+from exchange.sequencer.runner import sequenced
 from tests.support import supervision
 from tests.support.exchange import MON, TUE
 

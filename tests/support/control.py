@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from exchange.markets import timetable
-from exchange.markets.models import Appointment
 from exchange.members.models import Notice
 from exchange.rules.calendar import WARSAW
+from exchange.sequencer import timetable
+from exchange.sequencer.models import ScheduledStep
 from tests.support.browser import post_form
 from tests.support.exchange import MAY, TUE, warsaw
 
@@ -51,7 +51,7 @@ def last_notice(kind, language="en"):
 
 def runs(step, subject, day):
     """The hours at which a step has run on a day."""
-    done = Appointment.objects.filter(step=step, subject=subject, state="done", due_at__date=warsaw(day).date())
+    done = ScheduledStep.objects.filter(step=step, subject=subject, state="done", due_at__date=warsaw(day).date())
     return [f"{at.astimezone(WARSAW):%H:%M:%S}" for at in done.order_by("due_at").values_list("due_at", flat=True)]
 
 

@@ -4,10 +4,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from clearing import parameters as clearing
-from exchange.markets import clock, enrolment
-from exchange.markets.sequencer import sequenced
+from exchange.markets.operations import enrolment
 from exchange.members import keys
 from exchange.members.models import ApiKey, Notice
+from exchange.sequencer import clock
+from exchange.sequencer.runner import sequenced
 from exchange.signin import links
 from registry.models import Block, Holding
 from tests.support import otc, supervision

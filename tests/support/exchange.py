@@ -10,7 +10,7 @@ from django.test import Client
 from exchange.members.models import User
 from exchange.rules.calendar import WARSAW
 from exchange.rules.refusal import Refusal
-from exchange.site.sandbox import operations as sandbox
+from exchange.sandbox import operations as sandbox
 
 MON, TUE, WED, THU, FRI = (f"2027-02-0{day}" for day in range(1, 6))
 GREEN, WHITE, EUA, MAY, NOV = "PMOZE_A", "PMEF_F", "EUA-2030", "F-OZE_05-27", "F-OZE_11-27"

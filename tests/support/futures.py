@@ -1,8 +1,8 @@
 """Setting up and reading the futures market."""
 
-from exchange.markets import enrolment
-from exchange.markets.sequencer import sequenced
+from exchange.markets.operations import enrolment
 from exchange.members.models import Account
+from exchange.sequencer.runner import sequenced
 from tests.support.exchange import MAY, THU, TUE, Exchange, pick
 
 EXPIRY_TUE, EXPIRY, DELIVERY = "2027-05-18", "2027-05-20", "2027-05-21"

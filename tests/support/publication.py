@@ -1,7 +1,7 @@
 """Trading that gives the public site something to show."""
 
-from exchange.markets.sequencer import sequenced
-from exchange.publication import results
+from exchange.publication.operations import results
+from exchange.sequencer.runner import sequenced
 from exchange.trading.models import Trade
 from exchange.trading.operations import trades
 from tests.support.browser import client_for

@@ -4,10 +4,10 @@ import io
 
 from pypdf import PdfReader
 
-from exchange.markets import enrolment
-from exchange.markets.sequencer import sequenced
+from exchange.markets.operations import enrolment
 from exchange.members import keys
 from exchange.members.models import Account
+from exchange.sequencer.runner import sequenced
 from tests.support.browser import client_for, post_form
 
 

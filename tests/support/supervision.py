@@ -1,8 +1,9 @@
 """Looking at what supervision tells and records."""
 
-from exchange.markets.models import Entry, ParameterValue
-from exchange.markets.sequencer import sequenced
+from exchange.markets.models import ParameterValue
 from exchange.members.models import Notice
+from exchange.sequencer.models import Entry
+from exchange.sequencer.runner import sequenced
 from tests.support.browser import client_for, post_form
 from tests.support.exchange import EUA
 

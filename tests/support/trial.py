@@ -5,7 +5,7 @@ from uuid import uuid4
 
 from django.db import connection, transaction
 
-from exchange.markets.models import Venue
+from exchange.sequencer.models import Venue
 
 _WRITES = """
     SELECT relname, writes FROM pg_class, LATERAL (

@@ -2,10 +2,10 @@ import hashlib
 
 import pytest
 
-from exchange.markets.models import Venue
 from exchange.members import keys
 from exchange.members.models import Account, Admission, ApiKey, Notice
-from exchange.trading.models import Call
+from exchange.sequencer.models import Venue
+from exchange.trading.models import CallAuction
 from tests.support.exchange import EUA, GREEN, MON, THU, TUE, WED, Exchange, pick, refusal
 
 ORDER = {"instrument": GREEN, "side": "buy", "quantity": 5, "price": "27.00", "validity": "gte"}
@@ -57,7 +57,7 @@ def test_the_seed_is_committed_to_beforehand_and_revealed_after_the_last_close(d
     seed = ex.get(None, f"/calendar/{TUE}")["seed"]
     assert hashlib.sha256(seed.encode()).hexdigest() == commitment != ex.get(None, f"/calendar/{THU}")["seed_sha256"]
     odd = hashlib.sha256(f"{seed}:{GREEN}:1".encode()).digest()[-1] % 2
-    assert Call.objects.get(instrument=GREEN).price_grosze == (2800 if odd else 2600)
+    assert CallAuction.objects.get(instrument=GREEN).price_grosze == (2800 if odd else 2600)
 
 
 def test_a_yearly_instrument_trades_from_its_first_certificate_until_its_last_day(database):

@@ -2,19 +2,19 @@ from dataclasses import astuple
 
 from django.db import connection
 
-from exchange.markets import turn as turns
-from exchange.markets.sequencer import sequenced
-from exchange.members import prepared
-from exchange.trading.desk import look_at_floor
+from exchange.sequencer import prepared
+from exchange.sequencer import turn as turns
+from exchange.sequencer.runner import sequenced
+from exchange.trading.store import read_state
 from tests.support.exchange import EUA, GREEN, THU, TUE
 
 
 def remembered():
     with sequenced(None) as turn:
-        floor = look_at_floor(turn)
-    orders = {id: astuple(order) for id, order in floor.orders.items()}
-    listings = {code: (one.phase, one.last_price_grosze, one.calls) for code, one in floor.listings.items()}
-    return orders, listings, floor.cover, set(floor.stops.untriggered), floor.last_order_id, floor.last_trade_id
+        state = read_state(turn)
+    orders = {id: astuple(order) for id, order in state.orders.items()}
+    listings = {code: (one.phase, one.last_price_grosze, one.calls) for code, one in state.listings.items()}
+    return orders, listings, state.cover, set(state.stops.untriggered), state.last_order_id, state.last_trade_id
 
 
 def test_a_new_process_loads_exactly_what_the_first_remembers(ex, monkeypatch):

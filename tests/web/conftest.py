@@ -4,7 +4,7 @@ import pytest
 
 from exchange.members.roles import ANYONE, BROKERS
 from exchange.web import feeds, navigation
-from exchange.web.navigation import Attention, Banner, Entry, Group
+from exchange.web.navigation import Attention, Banner, Group, MenuItem
 from tests.web.pages import payments
 
 
@@ -16,9 +16,9 @@ def toolkit(ex, settings, monkeypatch):
     settings.TEMPLATES = [engine | {"DIRS": [*engine["DIRS"], Path(__file__).parent / "templates"]}]
     declared = {
         "ENTRIES": [
-            Entry("Payments", "test-payments", BROKERS, Group.CLEARING, count=lambda user: payments().count()),
-            Entry("Start", "home", BROKERS, Group.CLEARING),
-            Entry("Gallery", "test-gallery", BROKERS),
+            MenuItem("Payments", "test-payments", BROKERS, Group.CLEARING, count=lambda user: payments().count()),
+            MenuItem("Start", "home", BROKERS, Group.CLEARING),
+            MenuItem("Gallery", "test-gallery", BROKERS),
         ],
         "ATTENTION": [Attention("Payments to check", "test-payments", BROKERS, lambda user: payments().count())],
         "BANNERS": [lambda request: Banner("banner.html", {}) if payments() else None],

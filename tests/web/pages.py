@@ -5,12 +5,12 @@ from datetime import date, timedelta
 from django import forms as django_forms
 from django.urls import path
 
-from exchange.markets import clock
-from exchange.markets.models import Entry
-from exchange.markets.sequencer import sequenced
 from exchange.members.roles import BROKERS
 from exchange.rules.refusal import Refusal
 from exchange.rules.units import Money, Unit
+from exchange.sequencer import clock
+from exchange.sequencer.models import Entry
+from exchange.sequencer.runner import sequenced
 from exchange.site import urls
 from exchange.web import charts, columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done

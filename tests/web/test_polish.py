@@ -3,7 +3,7 @@ import re
 import pytest
 from django.utils import translation
 
-from exchange.supervision import wording
+from exchange.supervision.labels import journal as journal_labels
 from exchange.web import translations
 from otc.models import DealEvent, ExtraDeal
 
@@ -26,14 +26,14 @@ def test_the_catalogs_keep_to_the_glossary(pattern):
 
 def test_the_journal_words_codes_and_leaves_free_text():
     with translation.override("pl"):
-        assert dict(wording.facts({"reason": "kill_switch", "role": "broker"})) == {
+        assert dict(journal_labels.facts({"reason": "kill_switch", "role": "broker"})) == {
             "powód": "Użyto wyłącznika awaryjnego.",
             "rola": "Makler",
         }
-        assert wording.facts({"reason": "late payment"}) == [("powód", "late payment")]
+        assert journal_labels.facts({"reason": "late payment"}) == [("powód", "late payment")]
 
 
 def test_every_otc_event_has_a_polish_name():
     codes = [*DealEvent.Kind.values, *(f"extra_{status}" for status in ExtraDeal.Status.values)]
     with translation.override("pl"):
-        assert [code for code in codes if wording.word(code) == code.replace("_", " ")] == []
+        assert [code for code in codes if journal_labels.word(code) == code.replace("_", " ")] == []

@@ -1,5 +1,5 @@
 """The futures' calls."""
 
-from clearing.futures.api import calls, positions, prices
+from clearing.futures.api import margin_calls, positions, prices
 
-__all__ = ["calls", "positions", "prices"]
+__all__ = ["margin_calls", "positions", "prices"]

@@ -8,23 +8,23 @@ from rest_framework import serializers
 from clearing.access import READERS
 from clearing.futures import models
 from clearing.futures.queries import positions
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.rules import margin
-from exchange.web.api import Call, fields, listing
+from exchange.sequencer import clock
+from exchange.web.api import ApiRequest, fields, list_endpoint
 
 
-class PositionFilter(fields.Shape):
+class PositionFilterSerializer(fields.Serializer):
     member = fields.CodeField(required=False)
     account = fields.CodeField(required=False)
     instrument = fields.CodeField(required=False)
 
 
-class HeldPositionFilter(PositionFilter):
+class HeldPositionFilterSerializer(PositionFilterSerializer):
     flat = serializers.BooleanField(required=False, help_text="Also closed positions, whose gain awaits delivery.")
 
 
-class FuturesPosition(fields.Shape):
+class FuturesPositionSerializer(fields.Serializer):
     member = serializers.CharField()
     account = serializers.CharField()
     instrument = serializers.CharField()
@@ -38,15 +38,17 @@ def _matches(position: margin.Position, wanted: dict[str, Any]) -> bool:
     return all(getattr(position, name) == value for name, value in wanted.items())
 
 
-@listing("positions", roles=READERS, takes=HeldPositionFilter, reply=FuturesPosition, tag="futures")
-def list_positions(call: Call) -> list[margin.Position]:
+@list_endpoint(
+    "positions", roles=READERS, takes=HeldPositionFilterSerializer, reply=FuturesPositionSerializer, tag="futures"
+)
+def list_positions(request: ApiRequest) -> list[margin.Position]:
     """Open futures positions, with their gain or loss."""
-    flat = call.data.pop("flat", False)
-    held = positions.positions(Reference(), member=call.user.member_id)
-    return [position for position in held if (position.net or flat) and _matches(position, call.data)]
+    flat = request.data.pop("flat", False)
+    held = positions.positions(Reference(), member=request.user.member_id)
+    return [position for position in held if (position.net or flat) and _matches(position, request.data)]
 
 
-class MarginStanding(fields.Shape):
+class MarginStandingSerializer(fields.Serializer):
     member = serializers.CharField()
     cash = fields.MoneyField(source="cash_grosze")
     margin = fields.MoneyField(source="margin_grosze", help_text="As the last clearing run set it.")
@@ -57,13 +59,13 @@ class MarginStanding(fields.Shape):
     needed = fields.MoneyField(source="needed.total_grosze", help_text="What a clearing run would set now.")
 
 
-@listing("margins", roles=READERS, reply=MarginStanding, tag="futures")
-def list_margins(call: Call) -> list[positions.MarginStanding]:
+@list_endpoint("margins", roles=READERS, reply=MarginStandingSerializer, tag="futures")
+def list_margins(request: ApiRequest) -> list[positions.MarginSummary]:
     """The margin that is set, and what the present positions need."""
-    return positions.margin_standings(Reference(), clock.today(), call.user.member_id)
+    return positions.margin_summaries(Reference(), clock.today(), request.user.member_id)
 
 
-class DeliveryObligation(fields.Shape):
+class DeliveryObligationSerializer(fields.Serializer):
     member = serializers.CharField(source="position.member")
     account = serializers.CharField(source="position.account")
     instrument = serializers.CharField(source="position.instrument")
@@ -73,14 +75,20 @@ class DeliveryObligation(fields.Shape):
     missing = serializers.IntegerField()
 
 
-@listing("delivery-obligations", roles=READERS, takes=PositionFilter, reply=DeliveryObligation, tag="futures")
-def list_delivery_obligations(call: Call) -> list[positions.Obligation]:
+@list_endpoint(
+    "delivery-obligations",
+    roles=READERS,
+    takes=PositionFilterSerializer,
+    reply=DeliveryObligationSerializer,
+    tag="futures",
+)
+def list_delivery_obligations(request: ApiRequest) -> list[positions.Obligation]:
     """Shorts in a series that is close to expiry, with the rights that they lack."""
-    owed = positions.obligations(Reference(), clock.today(), call.user.member_id)
-    return [one for one in owed if _matches(one.position, call.data)]
+    owed = positions.obligations(Reference(), clock.today(), request.user.member_id)
+    return [one for one in owed if _matches(one.position, request.data)]
 
 
-class DeliveredPosition(fields.Shape):
+class DeliveredPositionSerializer(fields.Serializer):
     id = serializers.IntegerField()
     at = fields.MomentField()
     member = serializers.CharField(source="member_id")
@@ -91,7 +99,13 @@ class DeliveredPosition(fields.Shape):
     gain = fields.MoneyField(source="gain_grosze", help_text="Posted to cash. Negative for a loss.")
 
 
-@listing("delivered-positions", roles=READERS, takes=PositionFilter, reply=DeliveredPosition, tag="futures")
-def list_delivered_positions(call: Call) -> QuerySet[models.DeliveredPosition]:
+@list_endpoint(
+    "delivered-positions",
+    roles=READERS,
+    takes=PositionFilterSerializer,
+    reply=DeliveredPositionSerializer,
+    tag="futures",
+)
+def list_delivered_positions(request: ApiRequest) -> QuerySet[models.DeliveredPosition]:
     """What each account's position came to when its series was delivered."""
-    return positions.delivered(call.user.member_id).filter(**call.data)
+    return positions.delivered(request.user.member_id).filter(**request.data)

@@ -6,15 +6,15 @@ from rest_framework import serializers
 
 from clearing.futures.operations import prices
 from clearing.futures.queries import series
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members.roles import ANYONE, BOARD
-from exchange.publication import restrictions
 from exchange.publication.models import Result
-from exchange.web.api import Call, Rows, endpoint, fields, listing
+from exchange.publication.queries import restrictions
+from exchange.sequencer import clock
+from exchange.web.api import ApiRequest, Rows, endpoint, fields, list_endpoint
 
 
-class FuturesSeries(fields.Shape):
+class FuturesSeriesSerializer(fields.Serializer):
     code = serializers.CharField()
     stage = fields.ChoiceField(series.Stage.values)
     first_day = fields.DayField()
@@ -24,8 +24,8 @@ class FuturesSeries(fields.Shape):
     settlement_price = fields.PriceField(source="settlement_price_grosze", allow_null=True, help_text="The latest.")
 
 
-@listing("futures-series", roles=ANYONE, reply=FuturesSeries, tag="futures")
-def list_futures_series(call: Call) -> list[series.Series]:
+@list_endpoint("futures-series", roles=ANYONE, reply=FuturesSeriesSerializer, tag="futures")
+def list_futures_series(request: ApiRequest) -> list[series.Series]:
     """Past and present series, and the next two to be listed."""
     return series.calendar(Reference(), clock.now())
 
@@ -35,7 +35,7 @@ class StoredMomentField(fields.MomentField):
         return super().to_representation(datetime.fromisoformat(str(value)))
 
 
-class SettlementSettings(fields.Shape):
+class SettlementSettingsSerializer(fields.Serializer):
     window_minutes = serializers.IntegerField()
     trades_in_window = serializers.IntegerField()
     trades_before_window = serializers.IntegerField()
@@ -44,62 +44,62 @@ class SettlementSettings(fields.Shape):
     end_period_minutes = serializers.IntegerField()
 
 
-class SettlementTrade(fields.Shape):
+class SettlementTradeSerializer(fields.Serializer):
     at = StoredMomentField()
     price = fields.PriceField(source="price_grosze")
     balancing = serializers.BooleanField(help_text="All trades of one balancing count as one.")
 
 
-class SettlementOrder(fields.Shape):
+class SettlementOrderSerializer(fields.Serializer):
     price = fields.PriceField(source="price_grosze")
     start = StoredMomentField()
     end = StoredMomentField()
 
 
-class SettlementPair(fields.Shape):
-    bid = SettlementOrder()
-    ask = SettlementOrder()
+class SettlementPairSerializer(fields.Serializer):
+    bid = SettlementOrderSerializer()
+    ask = SettlementOrderSerializer()
     midpoint = serializers.CharField()
     spread_percent = serializers.CharField()
 
 
-class SettlementRelatedSeries(fields.Shape):
+class SettlementRelatedSeriesSerializer(fields.Serializer):
     instrument = serializers.CharField()
     price = fields.PriceField(source="price_grosze")
     previous_price = fields.PriceField(source="previous_grosze")
     implied_price = serializers.CharField(source="implied")
 
 
-class NewSettlementPrice(fields.Shape):
+class NewSettlementPriceSerializer(fields.Serializer):
     price = fields.PriceField(source="price_grosze")
     reason = fields.ReasonField(help_text="It is published.")
 
 
-class SettlementReplacement(NewSettlementPrice):
+class SettlementReplacementSerializer(NewSettlementPriceSerializer):
     at = StoredMomentField()
 
 
-class SettlementWorking(fields.Shape):
+class SettlementWorkingSerializer(fields.Serializer):
     """Intermediate figures are shown to six decimals. The price is made from the exact ones."""
 
     window_opens = StoredMomentField()
     closes = StoredMomentField()
-    settings = SettlementSettings()
+    settings = SettlementSettingsSerializer()
     previous_price = fields.PriceField(source="previous_grosze")
-    trades = SettlementTrade(many=True)
+    trades = SettlementTradeSerializer(many=True)
     mean = serializers.CharField(allow_null=True)
-    pair = SettlementPair(allow_null=True)
+    pair = SettlementPairSerializer(allow_null=True)
     weight = serializers.CharField(allow_null=True, help_text="Of the mean. The pair's midpoint has the rest.")
-    related = SettlementRelatedSeries(many=True)
+    related = SettlementRelatedSeriesSerializer(many=True)
     starting_price = serializers.CharField(help_text="What the method gave.")
     closing_bid = fields.PriceField(source="closing_bid_grosze", allow_null=True)
     closing_ask = fields.PriceField(source="closing_ask_grosze", allow_null=True)
     closing_correction = fields.ChoiceField(["raised", "lowered"], allow_null=True)
     computed_price = fields.PriceField(source="computed_grosze", help_text="Before any replacement by the board.")
-    replacement = SettlementReplacement(allow_null=True)
+    replacement = SettlementReplacementSerializer(allow_null=True)
 
 
-class SettlementPrice(fields.Shape):
+class SettlementPriceSerializer(fields.Serializer):
     date = fields.DayField(source="day")
     instrument = serializers.CharField(source="instrument_id")
     price = fields.PriceField(source="settlement_price_grosze")
@@ -107,38 +107,53 @@ class SettlementPrice(fields.Shape):
     version = serializers.IntegerField(help_text="Above 1 for a correction.")
     correction = fields.OptionalTextField()
     published_at = fields.MomentField()
-    working = SettlementWorking(source="settlement_working")
+    working = SettlementWorkingSerializer(source="settlement_working")
 
 
-class SettlementPriceFilter(fields.Shape):
+class SettlementPriceFilterSerializer(fields.Serializer):
     instrument = fields.CodeField(required=False)
     since = fields.DayField(source="day__gte", required=False)
     until = fields.DayField(source="day__lte", required=False)
 
 
-@listing("settlement-prices", roles=ANYONE, takes=SettlementPriceFilter, reply=SettlementPrice, tag="futures")
-def list_settlement_prices(call: Call) -> Rows:
+@list_endpoint(
+    "settlement-prices",
+    roles=ANYONE,
+    takes=SettlementPriceFilterSerializer,
+    reply=SettlementPriceSerializer,
+    tag="futures",
+)
+def list_settlement_prices(request: ApiRequest) -> Rows:
     """The daily settlement prices in force, in the order of publication."""
-    return Rows(series.settlement_prices().filter(**call.data), restrictions.screen(call.caller))
+    return Rows(series.settlement_prices().filter(**request.data), restrictions.screen(request.caller))
 
 
-class SettlementVersion(fields.Shape):
+class SettlementVersionSerializer(fields.Serializer):
     version = serializers.IntegerField(min_value=1, required=False, help_text="By default, the one in force.")
 
 
 _ONE = "settlement-prices/<str:day>/<code:code>"
 
 
-@endpoint("GET", _ONE, roles=ANYONE, takes=SettlementVersion, reply=SettlementPrice, tag="futures")
-def get_settlement_price(call: Call, day: date, code: str) -> Result:
+@endpoint("GET", _ONE, roles=ANYONE, takes=SettlementVersionSerializer, reply=SettlementPriceSerializer, tag="futures")
+def get_settlement_price(request: ApiRequest, day: date, code: str) -> Result:
     """A settlement price with its working."""
-    return restrictions.screen(call.caller)(series.version(series.versions_of(day, code), call.data.get("version")))
+    return restrictions.screen(request.caller)(
+        series.version(series.versions_of(day, code), request.data.get("version"))
+    )
 
 
-@endpoint("POST", f"{_ONE}/replace", roles=BOARD, takes=NewSettlementPrice, reply=SettlementPrice, tag="futures")
-def replace_settlement_price(call: Call, day: date, code: str) -> Result:
+@endpoint(
+    "POST",
+    f"{_ONE}/replace",
+    roles=BOARD,
+    takes=NewSettlementPriceSerializer,
+    reply=SettlementPriceSerializer,
+    tag="futures",
+)
+def replace_settlement_price(request: ApiRequest, day: date, code: str) -> Result:
     """Replace a settlement price for lack of liquidity.
 
     Possible until the next session opens or the series is delivered.
     """
-    return prices.replace_settlement_price(by=call.user, day=day, code=code, **call.data)
+    return prices.replace_settlement_price(by=request.user, day=day, code=code, **request.data)

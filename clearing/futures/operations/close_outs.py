@@ -1,18 +1,18 @@
 """Orders that the exchange places in the name of a member whose margin call is overdue."""
 
 from clearing.futures.models import CloseOut, MarginCall
-from clearing.futures.operations.calls import tell
-from clearing.futures.queries import calls, positions
+from clearing.futures.operations.margin_calls import notify_member
+from clearing.futures.queries import margin_calls, positions
 from exchange.markets.models import Instrument
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
 from exchange.members.models import Account, User
 from exchange.rules.markets import RPM
 from exchange.rules.orders import BUY, IMMEDIATE, SELL, Side, Status, Validity
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import MILLI, Money, Quantity, Unit, value_milli
-from exchange.trading.desk import look_at_floor
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover, orders, sessions
+from exchange.trading.store import read_state
 
 # None outlives the session, so none rests through a clearing run that changes what the member owes.
 VALIDITIES = (Validity.FAK, Validity.FOK, Validity.DAY)
@@ -33,7 +33,7 @@ def place_close_out(
     if validity not in VALIDITIES:
         raise Refusal("invalid", "A close-out order ends with the session at the latest.", field="validity")
     with sequenced(by) as turn:
-        call = calls.call_of(by, call_id)
+        call = margin_calls.margin_call_of(by, call_id)
         if call.status != MarginCall.Status.OVERDUE:
             raise Refusal("wrong_state", "Close-out orders are placed only while a margin call is overdue.")
         holder = turn.reference.account(account or call.member_id, of=call.member_id)
@@ -75,21 +75,21 @@ def place_close_out(
             price=Money(price_grosze),
             reason=reason,
         )
-        tell(
+        notify_member(
             turn, call, "close_out", Phrase("A close-out order in the name of %(member)s", member=call.member_id), body
         )
-        return calls.close_out(order.id)
+        return margin_calls.close_out(order.id)
 
 
 def withdraw_close_out(*, by: User, order_id: int, reason: str) -> CloseOut:
     with sequenced(by) as turn:
-        order = calls.close_out(order_id).order
+        order = margin_calls.close_out(order_id).order
         if not sessions.remove_orders(turn, lambda live: live.id == order_id, reason="close_out_withdrawn"):
             raise Refusal("wrong_state", "Order %(id)s has already ended.", id=order_id)
         turn.record(
             "close_out.withdrawn", member=order.member_id, instrument=order.instrument_id, order=order_id, reason=reason
         )
-        return calls.close_out(order_id)
+        return margin_calls.close_out(order_id)
 
 
 def _require_reducing(
@@ -121,7 +121,7 @@ def _most_to_sell(turn: Turn, account: Account, unit: Unit, price_grosze: int) -
         raise Refusal("not_allowed", "A client's rights are not sold for the member's debt.", field="account")
     cash = cover.totals(turn).cash_of(account.member_id)
     missing_milli = cash.unsettled_milli - cash.limit_grosze * MILLI
-    for order in look_at_floor(turn).orders.values():
+    for order in read_state(turn).orders.values():
         if order.close_out and order.member == account.member_id and order.status is Status.OPEN:
             offered = turn.reference.instruments[order.instrument]
             missing_milli -= value_milli(Unit(offered.unit), order.price_grosze or 0, order.remaining)

@@ -1,11 +1,9 @@
 """Expired series become cash and trades in the rights, and shorts that lack the rights are warned beforehand."""
 
-from clearing import ledgers
 from clearing.futures.models import DeliveredPosition
 from clearing.futures.queries import positions, series
-from clearing.ledgers import Book
-from exchange.markets import notices
-from exchange.markets.turn import Turn
+from clearing.models.ledgers import CashBook
+from clearing.operations import ledgers
 from exchange.members import roles
 from exchange.rules import margin
 from exchange.rules.events import Trade, TradeKind
@@ -13,6 +11,8 @@ from exchange.rules.instruments import PMOZE_A
 from exchange.rules.margin import Position
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Quantity, Unit
+from exchange.sequencer import notices
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover, trades
 
 RESULT_CAUSE = "futures_result"
@@ -39,7 +39,9 @@ def _deliver(turn: Turn, code: str, held: list[Position]) -> None:
         )
     turn.record("series.delivered", instrument=code, price_grosze=held[0].price_grosze, trades=made)
     # The rights are now promised, even if the trade cannot settle, so sell orders that relied on them must go.
-    cover.tell(turn, held_changes={(position.account, PMOZE_A.code): 0 for position in held if position.net < 0})
+    cover.apply_changes(
+        turn, held_changes={(position.account, PMOZE_A.code): 0 for position in held if position.net < 0}
+    )
 
 
 def _pay_result(turn: Turn, position: Position) -> None:
@@ -55,8 +57,8 @@ def _pay_result(turn: Turn, position: Position) -> None:
             seq,
             cause=RESULT_CAUSE,
             amount_grosze=position.gain_grosze,
-            source=(member, Book.HOUSE),
-            target=(member, Book.CASH),
+            source=(member, CashBook.HOUSE),
+            target=(member, CashBook.CASH),
             reference=delivered.id,
             note=f"{code}, {account}",
         )

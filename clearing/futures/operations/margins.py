@@ -2,7 +2,7 @@
 
 from clearing.futures.queries import positions
 from clearing.models import Margin
-from exchange.markets.turn import Turn
+from exchange.sequencer.turn import Turn
 
 
 def _needed(turn: Turn, member: str | None = None) -> dict[str, int]:

@@ -3,15 +3,15 @@
 from datetime import date
 
 from clearing.futures.queries import series
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
 from exchange.members import roles
 from exchange.members.models import User
-from exchange.publication import announcements, results
 from exchange.publication.models import Result
+from exchange.publication.operations import announcements, results
 from exchange.rules.markets import RTPM
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Money
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
 
 
 def replace_settlement_price(*, by: User, day: date, code: str, price_grosze: int, reason: str) -> Result:

@@ -7,10 +7,10 @@ from datetime import date, datetime
 
 from django.db.models import Q, QuerySet, Sum
 
-from clearing import ledgers
 from clearing.futures import parameters
 from clearing.futures.models import DeliveredPosition
 from clearing.futures.queries import series
+from clearing.operations import ledgers
 from exchange.markets.reference import Reference
 from exchange.rules import margin
 from exchange.rules.instruments import PMOZE_A
@@ -62,7 +62,7 @@ def requirements(reference: Reference, day: date, held: Sequence[Position]) -> d
 
 
 @dataclass(frozen=True)
-class MarginStanding:
+class MarginSummary:
     member: str
     cash_grosze: int
     # As the last clearing run left it.
@@ -75,13 +75,13 @@ class MarginStanding:
         return self.cash_grosze - self.limit_grosze
 
 
-def margin_standings(reference: Reference, day: date, member: str | None = None) -> list[MarginStanding]:
+def margin_summaries(reference: Reference, day: date, member: str | None = None) -> list[MarginSummary]:
     """One member's, or those of all members that have futures trades, a margin or a margin call."""
     needed = requirements(reference, day, positions(reference, member=member))
     members = [member] if member else list(reference.members)
     cash, limits = ledgers.cash_of(members), ledgers.limits_of(members)
     return [
-        MarginStanding(code, cash[code], limits[code], needed.get(code, Requirement(0, 0)))
+        MarginSummary(code, cash[code], limits[code], needed.get(code, Requirement(0, 0)))
         for code in members
         if member or code in needed or limits[code] != cash[code] or limits[code] < 0
     ]

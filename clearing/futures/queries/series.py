@@ -11,7 +11,7 @@ from clearing.parameters import CLEARING_TIME
 from exchange.markets.models import Instrument
 from exchange.markets.reference import Reference
 from exchange.publication.models import Result
-from exchange.publication.settlement import prices
+from exchange.publication.queries.settlement import prices
 from exchange.rules import instruments
 from exchange.rules.calendar import DAY, at_minute, moment, next_business_day
 from exchange.rules.markets import RTPM

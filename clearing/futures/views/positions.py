@@ -14,10 +14,10 @@ from clearing.futures.models import DeliveredPosition
 from clearing.futures.queries import positions
 from clearing.futures.views.prices import SeriesChoiceFilter
 from clearing.views.lists import MemberFilter
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.rules.margin import Position
 from exchange.rules.units import Unit
+from exchange.sequencer import clock
 from exchange.web import columns
 from exchange.web.navigation import Link
 from exchange.web.tables import ListPage, Table
@@ -35,7 +35,8 @@ class PositionFilter(MemberFilter, SeriesChoiceFilter):
 class FuturesList(ListPage):
     """One of the tabs. The first column names the member, which only the staff need."""
 
-    roles, live = READERS, "member staff"
+    roles = READERS
+    live = "member staff"
 
     def tabs(self) -> Sequence[Link]:
         margins = [] if self.user.member_id else [Link(_("Futures margins"), reverse("futures-margins"))]
@@ -60,7 +61,9 @@ def _direction(position: Position) -> str:
 
 
 class Positions(FuturesList):
-    title, template_name, filter_form = _("Futures positions"), "futures/positions.html", PositionFilter
+    title = _("Futures positions")
+    template_name = "futures/positions.html"
+    filter_form = PositionFilter
     lead = _("Marked to the latest settlement price. Gains and losses are paid when the series is delivered.")
     empty = _("There are no futures positions. One opens with a trade on RTPM.")
     columns = [
@@ -104,14 +107,16 @@ class Positions(FuturesList):
             columns.quantity(_("Rights lacking"), "missing", unit=Unit.KWH),
         ]
         return {
-            "standing": positions.margin_standings(reference, today, member)[0] if member else None,
+            "standing": positions.margin_summaries(reference, today, member)[0] if member else None,
             "obligations": Table(shown, owed, _("Coming deliveries"), "due", exportable=False),
             "lacks_rights": any(one.missing for one in owed),
         }
 
 
 class Margins(FuturesList):
-    roles, title, filter_form = OVERSEERS, _("Futures margins"), MemberFilter
+    roles = OVERSEERS
+    title = _("Futures margins")
+    filter_form = MemberFilter
     lead = _("The margin that the last clearing run set, and what a run would set now.")
     empty = _("No member has a futures position or a limit below zero.")
     columns = [
@@ -128,12 +133,13 @@ class Margins(FuturesList):
         columns.money(_("Margin needed now"), "needed.total_grosze"),
     ]
 
-    def rows(self) -> list[positions.MarginStanding]:
-        return positions.margin_standings(Reference(), clock.today())
+    def rows(self) -> list[positions.MarginSummary]:
+        return positions.margin_summaries(Reference(), clock.today())
 
 
 class Deliveries(FuturesList):
-    title, filter_form = _("Futures deliveries"), PositionFilter
+    title = _("Futures deliveries")
+    filter_form = PositionFilter
     lead = _("Each gain or loss was posted to cash, and each open position became a delivery trade in PMOZE_A.")
     empty = _("Nothing has been delivered yet. A series is delivered on the business day after its expiry.")
     columns = [

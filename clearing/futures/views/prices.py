@@ -14,15 +14,15 @@ from django.utils.translation import gettext_lazy as _
 from clearing.futures.operations import prices
 from clearing.futures.queries import series
 from clearing.futures.views import working
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import language
 from exchange.members.roles import ANYONE, BOARD
-from exchange.publication import restrictions
 from exchange.publication.models import Result
+from exchange.publication.queries import restrictions
 from exchange.publication.views.figures import CORRECTION
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Unit
+from exchange.sequencer import clock
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.navigation import Link, user_of
@@ -48,7 +48,9 @@ class SeriesFilter(forms.FilterForm):
 
 
 class SeriesCalendar(ListPage):
-    roles, title, cache_seconds = ANYONE, _("Futures series"), _CACHE_SECONDS
+    roles = ANYONE
+    title = _("Futures series")
+    cache_seconds = _CACHE_SECONDS
     lead = _(
         "One contract is 1,000 MWh of PMOZE_A rights. A series expires on the third Thursday of May or November, "
         "and is delivered in the clearing run of the next business day."
@@ -96,10 +98,13 @@ class PriceFilter(SeriesChoiceFilter):
 
 
 class SettlementPrices(ListPage):
-    roles, title, cache_seconds = ANYONE, _("Settlement prices"), _CACHE_SECONDS
+    roles = ANYONE
+    title = _("Settlement prices")
+    cache_seconds = _CACHE_SECONDS
     lead = _("Set at the close of each futures session. Open a price to see how it was worked out.")
     empty = _("The first settlement prices are set when a futures session closes.")
-    filter_form, lookups = PriceFilter, {"since": "day__gte", "until": "day__lte"}
+    filter_form = PriceFilter
+    lookups = {"since": "day__gte", "until": "day__lte"}
     ordering = ("-day", "-pk")
     columns = [
         columns.day(_("Day"), "day"),
@@ -139,7 +144,9 @@ class OnePrice(Page):
 
 
 class SettlementPrice(OnePrice, DetailPage):
-    roles, cache_seconds, template_name = ANYONE, _CACHE_SECONDS, "futures/settlement_price.html"
+    roles = ANYONE
+    cache_seconds = _CACHE_SECONDS
+    template_name = "futures/settlement_price.html"
 
     @cached_property
     def result(self) -> Result:
@@ -183,7 +190,10 @@ class ReplacementForm(forms.Form):
 
 
 class ReplacePrice(OnePrice, CommandPage):
-    roles, title, form_class, submit = BOARD, _("Replace the price"), ReplacementForm, _("Replace the price")
+    roles = BOARD
+    title = _("Replace the price")
+    form_class = ReplacementForm
+    submit = _("Replace the price")
     lead = _("For lack of liquidity the board may set another settlement price.")
 
     def back(self) -> Link:

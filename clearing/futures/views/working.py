@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from exchange.publication.models import Result
-from exchange.publication.settlement.working import Stored
+from exchange.publication.queries.settlement.working import Stored
 from exchange.rules.calendar import WARSAW
 from exchange.rules.refusal import Phrase
 from exchange.rules.settlement_price import Method

@@ -4,18 +4,18 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from exchange.control import queries
-from exchange.control.api.shapes import ControlNote, ControlReason, LaterEnd
+from exchange.control.api.serializers import ControlNoteSerializer, ControlReasonSerializer, LaterEndSerializer
 from exchange.control.models import BandChange, ConsultedMember
 from exchange.control.operations import balancing, instruments
 from exchange.members import roles
-from exchange.trading.api.instruments import Instrument
+from exchange.trading.api.instruments import InstrumentSerializer
 from exchange.trading.queries import Quote, quote
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 MAX_CONSULTED = 100
 
 
-class InstrumentTerms(ControlNote):
+class InstrumentTermsSerializer(ControlNoteSerializer):
     reference_price = fields.PriceField(source="reference_price_grosze", required=False)
     static_band_percent = fields.PercentField(
         source="static_band_bp", required=False, allow_null=True, help_text="Null lifts the band."
@@ -32,25 +32,33 @@ class InstrumentTerms(ControlNote):
     review_on = fields.DayField(required=False, help_text="The date of the next review.")
 
 
-@endpoint("PATCH", "instruments/<code:code>", roles=roles.BOARD, takes=InstrumentTerms, reply=Instrument)
-def change_instrument(call: Call, code: str) -> Quote:
+@endpoint(
+    "PATCH", "instruments/<code:code>", roles=roles.BOARD, takes=InstrumentTermsSerializer, reply=InstrumentSerializer
+)
+def change_instrument(request: ApiRequest, code: str) -> Quote:
     """Change an instrument's reference price, bands, sizes or review date."""
-    instruments.change_instrument(by=call.user, code=code, **call.data)
+    instruments.change_instrument(by=request.user, code=code, **request.data)
     return quote(code)
 
 
-class BandWarning(ControlReason):
+class BandWarningSerializer(ControlReasonSerializer):
     expected_at = fields.MomentField()
 
 
-@endpoint("POST", "instruments/<code:code>/band-warning", roles=roles.BOARD, takes=BandWarning, reply=Instrument)
-def warn_of_band_change(call: Call, code: str) -> Quote:
+@endpoint(
+    "POST",
+    "instruments/<code:code>/band-warning",
+    roles=roles.BOARD,
+    takes=BandWarningSerializer,
+    reply=InstrumentSerializer,
+)
+def warn_of_band_change(request: ApiRequest, code: str) -> Quote:
     """Tell members that the static band is about to change."""
-    instruments.warn_of_band_change(by=call.user, code=code, **call.data)
+    instruments.warn_of_band_change(by=request.user, code=code, **request.data)
     return quote(code)
 
 
-class BandDecision(fields.Shape):
+class BandDecisionSerializer(fields.Serializer):
     id = serializers.IntegerField()
     at = fields.MomentField()
     instrument = serializers.CharField(source="instrument_id")
@@ -63,52 +71,69 @@ class BandDecision(fields.Shape):
     agreement = fields.OptionalTextField()
 
 
-@listing("instruments/<code:code>/band-changes", roles=roles.STAFF, reply=BandDecision)
-def list_band_changes(call: Call, code: str) -> QuerySet[BandChange]:
+@list_endpoint("instruments/<code:code>/band-changes", roles=roles.STAFF, reply=BandDecisionSerializer)
+def list_band_changes(request: ApiRequest, code: str) -> QuerySet[BandChange]:
     """The changes of an instrument's bands."""
     return BandChange.objects.filter(instrument=quote(code).instrument)
 
 
-class BalancingApproval(ControlNote):
+class BalancingApprovalSerializer(ControlNoteSerializer):
     price = fields.PriceField(
         source="price_grosze", required=False, help_text="Refuse if the indicative price is no longer this one."
     )
 
 
 @endpoint(
-    "POST", "instruments/<code:code>/approve-balancing", roles=roles.OPERATOR, takes=BalancingApproval, reply=Instrument
+    "POST",
+    "instruments/<code:code>/approve-balancing",
+    roles=roles.OPERATOR,
+    takes=BalancingApprovalSerializer,
+    reply=InstrumentSerializer,
 )
-def approve_balancing(call: Call, code: str) -> Quote:
+def approve_balancing(request: ApiRequest, code: str) -> Quote:
     """Execute a balancing at a price outside the dynamic band."""
-    balancing.approve_balancing(by=call.user, code=code, **call.data)
+    balancing.approve_balancing(by=request.user, code=code, **request.data)
     return quote(code)
 
 
-@endpoint("POST", "instruments/<code:code>/extend-balancing", roles=roles.OPERATOR, takes=LaterEnd, reply=Instrument)
-def extend_balancing(call: Call, code: str) -> Quote:
+@endpoint(
+    "POST",
+    "instruments/<code:code>/extend-balancing",
+    roles=roles.OPERATOR,
+    takes=LaterEndSerializer,
+    reply=InstrumentSerializer,
+)
+def extend_balancing(request: ApiRequest, code: str) -> Quote:
     """Put off the earliest end of a balancing."""
-    balancing.extend_balancing(by=call.user, code=code, **call.data)
+    balancing.extend_balancing(by=request.user, code=code, **request.data)
     return quote(code)
 
 
-class Consulted(fields.Shape):
+class ConsultedSerializer(fields.Serializer):
     member = serializers.CharField(source="member_id")
     name = serializers.CharField(source="member.name")
     since = fields.DayField()
 
 
-class ConsultedList(ControlNote):
+class ConsultedListSerializer(ControlNoteSerializer):
     members = fields.ListField(child=fields.CodeField(), max_length=MAX_CONSULTED)
 
 
-@listing("consulted-members", roles=roles.ANYONE, reply=Consulted, tag="instruments")
-def list_consulted_members(call: Call) -> QuerySet[ConsultedMember]:
+@list_endpoint("consulted-members", roles=roles.ANYONE, reply=ConsultedSerializer, tag="instruments")
+def list_consulted_members(request: ApiRequest) -> QuerySet[ConsultedMember]:
     """The members that the session operator may consult in a balancing."""
     return queries.consulted_members()
 
 
-@endpoint("PUT", "consulted-members", roles=roles.BOARD, takes=ConsultedList, reply=ConsultedList, tag="instruments")
-def set_consulted_members(call: Call) -> dict[str, list[str]]:
+@endpoint(
+    "PUT",
+    "consulted-members",
+    roles=roles.BOARD,
+    takes=ConsultedListSerializer,
+    reply=ConsultedListSerializer,
+    tag="instruments",
+)
+def set_consulted_members(request: ApiRequest) -> dict[str, list[str]]:
     """Replace the list of members that the session operator may consult."""
-    balancing.set_consulted_members(by=call.user, **call.data)
-    return {"members": sorted(set(call.data["members"]))}
+    balancing.set_consulted_members(by=request.user, **request.data)
+    return {"members": sorted(set(request.data["members"]))}

@@ -6,30 +6,30 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from exchange.control import queries
-from exchange.control.api.shapes import ControlNote
-from exchange.control.api.suspensions import TradingSuspension
+from exchange.control.api.serializers import ControlNoteSerializer
+from exchange.control.api.suspensions import TradingSuspensionSerializer
 from exchange.control.operations import announcements, recovery
-from exchange.markets import clock, heartbeat
-from exchange.markets.models import Appointment
 from exchange.markets.reference import Reference
 from exchange.members import roles
 from exchange.publication.models import Announcement
 from exchange.rules.calendar import Phase
+from exchange.sequencer import clock, heartbeat
+from exchange.sequencer.models import ScheduledStep
 from exchange.web import navigation
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 
-class TimetableStep(fields.Shape):
+class TimetableStepSerializer(fields.Serializer):
     id = serializers.IntegerField()
     step = serializers.CharField()
     subject = fields.OptionalTextField()
     scope = fields.OptionalTextField(help_text="What its failure halts: a market, `clearing` or `venue`.")
     due_at = fields.MomentField()
-    state = fields.ChoiceField(Appointment.State.values)
+    state = fields.ChoiceField(ScheduledStep.State.values)
     error = fields.OptionalTextField()
 
 
-class ControlledMarket(fields.Shape):
+class ControlledMarketSerializer(fields.Serializer):
     market = serializers.CharField(source="code")
     phase = fields.ChoiceField(Phase, help_text="By the calendar.")
     next_phase = fields.ChoiceField(Phase)
@@ -38,23 +38,23 @@ class ControlledMarket(fields.Shape):
     halted = serializers.BooleanField()
 
 
-class WaitingDecision(fields.Shape):
+class WaitingDecisionSerializer(fields.Serializer):
     what = serializers.CharField(source="label")
     count = serializers.IntegerField()
     url = serializers.CharField()
 
 
-class ControlRoom(fields.Shape):
+class ControlRoomSerializer(fields.Serializer):
     now = fields.MomentField()
     scheduler_alive = serializers.BooleanField()
-    markets = ControlledMarket(many=True)
-    suspensions = TradingSuspension(many=True)
-    failed_steps = TimetableStep(many=True)
-    waiting = WaitingDecision(many=True)
+    markets = ControlledMarketSerializer(many=True)
+    suspensions = TradingSuspensionSerializer(many=True)
+    failed_steps = TimetableStepSerializer(many=True)
+    waiting = WaitingDecisionSerializer(many=True)
 
 
-@endpoint("GET", "control-room", roles=roles.OVERSIGHT, reply=ControlRoom)
-def get_control_room(call: Call) -> dict[str, Any]:
+@endpoint("GET", "control-room", roles=roles.OVERSIGHT, reply=ControlRoomSerializer)
+def get_control_room(request: ApiRequest) -> dict[str, Any]:
     """The markets, the scheduler, and what waits for the caller."""
     now, reference = clock.now(), Reference()
     return {
@@ -63,30 +63,37 @@ def get_control_room(call: Call) -> dict[str, Any]:
         "markets": queries.market_states(reference, now),
         "suspensions": reference.suspensions,
         "failed_steps": queries.failed_steps().order_by("due_at", "id"),
-        "waiting": navigation.attention(call.user),
+        "waiting": navigation.attention(request.user),
     }
 
 
-class TimetableFilter(fields.Shape):
-    state = fields.ChoiceField(Appointment.State.values, required=False)
+class TimetableFilterSerializer(fields.Serializer):
+    state = fields.ChoiceField(ScheduledStep.State.values, required=False)
     since = fields.MomentField(source="due_at__gte", required=False)
 
 
-@listing("steps", roles=roles.OVERSIGHT, takes=TimetableFilter, reply=TimetableStep, tag="control-room")
-def list_timetable_steps(call: Call) -> QuerySet[Appointment]:
+@list_endpoint(
+    "steps", roles=roles.OVERSIGHT, takes=TimetableFilterSerializer, reply=TimetableStepSerializer, tag="control-room"
+)
+def list_timetable_steps(request: ApiRequest) -> QuerySet[ScheduledStep]:
     """The timetable's steps: done, failed and planned."""
-    return Appointment.objects.filter(**call.data)
+    return ScheduledStep.objects.filter(**request.data)
 
 
 @endpoint(
-    "POST", "steps/<int:id>/retry", roles=roles.CONTROL, takes=ControlNote, reply=TimetableStep, tag="control-room"
+    "POST",
+    "steps/<int:id>/retry",
+    roles=roles.CONTROL,
+    takes=ControlNoteSerializer,
+    reply=TimetableStepSerializer,
+    tag="control-room",
 )
-def retry_step(call: Call, id: int) -> Appointment:
+def retry_step(request: ApiRequest, id: int) -> ScheduledStep:
     """Run a failed step again, and then those that waited behind it."""
-    return recovery.retry_step(by=call.user, appointment_id=id, **call.data)
+    return recovery.retry_step(by=request.user, appointment_id=id, **request.data)
 
 
-class NewAnnouncement(fields.Shape):
+class NewAnnouncementSerializer(fields.Serializer):
     title_pl = fields.TextField(max_length=announcements.MAX_TITLE_LENGTH)
     body_pl = fields.TextField(max_length=announcements.MAX_BODY_LENGTH)
     title_en = fields.TextField(max_length=announcements.MAX_TITLE_LENGTH, required=False, allow_blank=True)
@@ -94,12 +101,19 @@ class NewAnnouncement(fields.Shape):
     notify_members = fields.BooleanField(default=False)
 
 
-class AnnouncementReceipt(fields.Shape):
+class AnnouncementReceiptSerializer(fields.Serializer):
     id = serializers.IntegerField()
     at = fields.MomentField()
 
 
-@endpoint("POST", "announcements", roles=roles.CONTROL, takes=NewAnnouncement, reply=AnnouncementReceipt, status=201)
-def publish_announcement(call: Call) -> Announcement:
+@endpoint(
+    "POST",
+    "announcements",
+    roles=roles.CONTROL,
+    takes=NewAnnouncementSerializer,
+    reply=AnnouncementReceiptSerializer,
+    status=201,
+)
+def publish_announcement(request: ApiRequest) -> Announcement:
     """Publish an announcement. It cannot be changed afterwards."""
-    return announcements.publish_announcement(by=call.user, **call.data)
+    return announcements.publish_announcement(by=request.user, **request.data)

@@ -4,19 +4,19 @@ from typing import Any
 
 from rest_framework import serializers
 
-from exchange.control import figures, queries
-from exchange.control.api.shapes import ControlReason
+from exchange.control import labels, queries
+from exchange.control.api.serializers import ControlReasonSerializer
 from exchange.control.models import SettingChange
 from exchange.control.operations import settings
-from exchange.markets import clock
 from exchange.markets.parameters import Measure
 from exchange.members import roles
-from exchange.web.api import Call, Rows, endpoint, fields, listing
+from exchange.sequencer import clock
+from exchange.web.api import ApiRequest, Rows, endpoint, fields, list_endpoint
 
 _VALUE = "By the measure: percent or PLN as `15.00`, a time of day as `14:30`, minutes or a count as `5`."
 
 
-class MarketSetting(fields.Shape):
+class MarketSettingSerializer(fields.Serializer):
     key = serializers.CharField()
     name = serializers.CharField()
     measure = fields.ChoiceField(Measure)
@@ -27,12 +27,12 @@ class MarketSetting(fields.Shape):
     next_from = fields.DayField(allow_null=True)
 
 
-class NewSettingValue(ControlReason):
+class NewSettingValueSerializer(ControlReasonSerializer):
     value = fields.TextField(max_length=24, help_text=_VALUE)
     holds_from = fields.DayField()
 
 
-class DatedSettingValue(NewSettingValue):
+class DatedSettingValueSerializer(NewSettingValueSerializer):
     id = serializers.IntegerField()
     key = serializers.CharField()
     at = fields.MomentField()
@@ -46,48 +46,53 @@ def _setting(setting: queries.Setting) -> dict[str, Any]:
         "key": parameter.key,
         "name": parameter.label,
         "measure": parameter.measure,
-        "next_value": coming and figures.as_text(parameter, coming.value),
+        "next_value": coming and labels.as_text(parameter, coming.value),
         "next_from": coming and coming.holds_from,
-        **{name: figures.as_text(parameter, value) for name, value in values.items()},
+        **{name: labels.as_text(parameter, value) for name, value in values.items()},
     }
 
 
 def _change(change: SettingChange) -> dict[str, Any]:
-    return vars(change) | {"value": figures.as_text(queries.parameter(change.key), change.value)}
+    return vars(change) | {"value": labels.as_text(queries.parameter(change.key), change.value)}
 
 
-@listing("settings", roles=roles.SIGNED_IN, reply=MarketSetting)
-def list_market_settings(call: Call) -> Rows:
+@list_endpoint("settings", roles=roles.SIGNED_IN, reply=MarketSettingSerializer)
+def list_market_settings(request: ApiRequest) -> Rows:
     """Every setting, with its next change."""
     return Rows(list(queries.settings(clock.today()).values()), _setting)
 
 
-@listing("settings/<code:key>/changes", roles=roles.SIGNED_IN, reply=DatedSettingValue)
-def list_setting_changes(call: Call, key: str) -> Rows:
+@list_endpoint("settings/<code:key>/changes", roles=roles.SIGNED_IN, reply=DatedSettingValueSerializer)
+def list_setting_changes(request: ApiRequest, key: str) -> Rows:
     """A setting's history."""
     return Rows(SettingChange.objects.filter(key=queries.parameter(key).key), _change)
 
 
 @endpoint(
-    "POST", "settings/<code:key>/changes", roles=roles.BOARD, takes=NewSettingValue, reply=DatedSettingValue, status=201
+    "POST",
+    "settings/<code:key>/changes",
+    roles=roles.BOARD,
+    takes=NewSettingValueSerializer,
+    reply=DatedSettingValueSerializer,
+    status=201,
 )
-def change_market_setting(call: Call, key: str) -> dict[str, Any]:
+def change_market_setting(request: ApiRequest, key: str) -> dict[str, Any]:
     """Give a setting a value from a date.
 
     After the exchange's first trade, the date is at least 14 days ahead.
     """
-    value = figures.from_text(queries.parameter(key), call.data.pop("value"))
-    return _change(settings.change_setting(by=call.user, key=key, value=value, **call.data))
+    value = labels.from_text(queries.parameter(key), request.data.pop("value"))
+    return _change(settings.change_setting(by=request.user, key=key, value=value, **request.data))
 
 
 @endpoint(
     "POST",
     "setting-changes/<int:id>/withdraw",
     roles=roles.BOARD,
-    takes=ControlReason,
-    reply=DatedSettingValue,
+    takes=ControlReasonSerializer,
+    reply=DatedSettingValueSerializer,
     tag="settings",
 )
-def withdraw_setting_change(call: Call, id: int) -> dict[str, Any]:
+def withdraw_setting_change(request: ApiRequest, id: int) -> dict[str, Any]:
     """Take back a change that does not hold yet."""
-    return _change(settings.withdraw_setting_change(by=call.user, change_id=id, **call.data))
+    return _change(settings.withdraw_setting_change(by=request.user, change_id=id, **request.data))

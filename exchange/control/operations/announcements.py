@@ -2,15 +2,16 @@
 
 from django.db.models import Q
 
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
-from exchange.members.language import worded
+from exchange.members.language import in_readers_language
 from exchange.members.models import User
-from exchange.publication import announcements
 from exchange.publication.models import Announcement
+from exchange.publication.operations import announcements
 from exchange.rules.refusal import Phrase
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
 
-MAX_TITLE_LENGTH, MAX_BODY_LENGTH = 150, 5000
+MAX_TITLE_LENGTH = 150
+MAX_BODY_LENGTH = 5000
 
 
 class _InEitherLanguage:
@@ -20,7 +21,7 @@ class _InEitherLanguage:
         self.texts = texts
 
     def __str__(self) -> str:
-        return worded(self.texts)
+        return in_readers_language(self.texts)
 
 
 def publish_announcement(

@@ -1,8 +1,8 @@
 """What the answers to both kinds of request share."""
 
 from exchange.control.models import Request
-from exchange.markets.turn import Turn
 from exchange.rules.refusal import Refusal
+from exchange.sequencer.turn import Turn
 
 
 def decide(turn: Turn, request: Request, kind: str, status: Request.Status, answer: str, *, member: str = "") -> None:

@@ -3,15 +3,15 @@
 from datetime import datetime
 
 from exchange.control.models import ConsultedMember
-from exchange.control.operations.telling import make_known, with_reason
-from exchange.markets.sequencer import sequenced
+from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.members.models import User
-from exchange.rules import calls
+from exchange.rules import uncrossing
 from exchange.rules.markets import RTPM
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Money
+from exchange.sequencer.runner import sequenced
 from exchange.trading import queries
-from exchange.trading.desk import on_floor
+from exchange.trading.store import change_state
 
 
 def approve_balancing(*, by: User, code: str, price_grosze: int | None = None, reason: str = "") -> None:
@@ -24,8 +24,8 @@ def approve_balancing(*, by: User, code: str, price_grosze: int | None = None, r
                 "wrong_state", "The price has moved to %(price)s since you saw it.", price=Money(outcome.low_grosze)
             )
         turn.record("balancing.approved", instrument=code, reason=reason)
-        with on_floor(turn) as floor:
-            calls.approve_balancing(floor, floor.listings[code])
+        with change_state(turn) as state:
+            uncrossing.approve_balancing(state, state.listings[code])
 
 
 def extend_balancing(*, by: User, code: str, until: datetime, reason: str) -> None:
@@ -37,8 +37,8 @@ def extend_balancing(*, by: User, code: str, until: datetime, reason: str) -> No
         if session and turn.now < session.closes < until:
             raise Refusal("invalid", "The session closes at %(closes)s.", field="until", closes=session.closes)
         turn.record("balancing.extended", instrument=code, until=until, reason=reason)
-        with on_floor(turn) as floor:
-            calls.extend_balancing(floor, floor.listings[code], until)
+        with change_state(turn) as state:
+            uncrossing.extend_balancing(state, state.listings[code], until)
 
 
 def set_consulted_members(*, by: User, members: list[str], reason: str = "") -> None:
@@ -65,4 +65,4 @@ def set_consulted_members(*, by: User, members: list[str], reason: str = "") -> 
             names = ", ".join(turn.reference.members[code].name for code in wanted)
             text = Phrase("Before approving a price, the session operator may consult: %(names)s.", names=names)
         title = Phrase("Members consulted in a balancing")
-        make_known(turn, RTPM, "consulted_members", title, with_reason(text, reason), link="/consulted-members")
+        announce_decision(turn, RTPM, "consulted_members", title, with_reason(text, reason), link="/consulted-members")

@@ -6,16 +6,17 @@ from django.utils.translation import gettext_lazy as _
 
 from exchange.control import queries
 from exchange.control.models import BandChange
-from exchange.control.operations.telling import make_known, with_reason
-from exchange.markets import timetable
+from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.markets.models import Instrument
-from exchange.markets.timetable import Slot, Step
-from exchange.markets.turn import Turn
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import scaled
+from exchange.sequencer import timetable
+from exchange.sequencer.timetable import Slot, Step
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import sessions
 
-STATIC, DYNAMIC = BandChange.Band.STATIC, BandChange.Band.DYNAMIC
+STATIC = BandChange.Band.STATIC
+DYNAMIC = BandChange.Band.DYNAMIC
 Widths = dict[str, int | None]
 
 
@@ -56,7 +57,7 @@ def warn(turn: Turn, instrument: Instrument, expected_at: datetime, reason: str)
     turn.record("band.warning", instrument=instrument.code, expected_at=expected_at, reason=reason)
     title = Phrase("The static band of %(code)s is about to change", code=instrument.code)
     text = Phrase("The board intends to change or lift the band at about %(at)s.", at=expected_at)
-    make_known(turn, instrument.market, "band_warning", title, with_reason(text, reason))
+    announce_decision(turn, instrument.market, "band_warning", title, with_reason(text, reason))
 
 
 def _width_bp(instrument: Instrument, band: str) -> int | None:
@@ -111,7 +112,7 @@ def _apply(turn: Turn, change: BandChange) -> None:
     if change.extreme:
         text = Phrase("%(text)s This counts as extreme market conditions.", text=text)
     title = Phrase("Price band of %(code)s changed", code=instrument.code)
-    make_known(turn, instrument.market, "band_changed", title, with_reason(text, change.reason))
+    announce_decision(turn, instrument.market, "band_changed", title, with_reason(text, change.reason))
 
 
 def _set_width(turn: Turn, change: BandChange, width_bp: int | None) -> None:
@@ -140,7 +141,7 @@ def _restore(turn: Turn, code: str) -> None:
         _set_width(turn, change, change.restores_bp)
         _end(turn, change, width_bp=change.restores_bp)
         title = Phrase("Price band of %(code)s restored", code=code)
-        make_known(turn, change.instrument.market, "band_restored", title, _state(change, change.restores_bp))
+        announce_decision(turn, change.instrument.market, "band_restored", title, _state(change, change.restores_bp))
     sessions.follow_decisions(turn)
 
 

@@ -3,18 +3,19 @@
 from datetime import date, time, timedelta
 
 from exchange.control import queries
+from exchange.control.hooks import CLEARING_TIME
 from exchange.control.operations import suspensions
-from exchange.control.operations.telling import make_known, with_reason
-from exchange.markets import parameters, timetable
+from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.markets.models import DaySeed, SessionChange, Suspension
 from exchange.markets.reference import Reference
-from exchange.markets.sequencer import sequenced
-from exchange.markets.timetable import Slot
-from exchange.markets.turn import Turn
 from exchange.members.models import User
 from exchange.rules.calendar import Calendar, Session, at_minute, moment
 from exchange.rules.markets import OTC, RPM, RTPM, STANDING_HOURS
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import timetable
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.timetable import Slot
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import sessions
 from exchange.trading.steps import CHANGE_PHASE
 
@@ -24,7 +25,6 @@ SHORTEST_SESSION_MINUTES = 5
 MINUTES_BEFORE_CLEARING = 30
 YEARS_AHEAD = 5
 # The clearing house declares it, and its app is above this one.
-_CLEARING_TIME = "clearing.time"
 
 
 def set_hours(
@@ -130,7 +130,7 @@ def _require_possible(turn: Turn, market: str, day: date, wanted: Session, under
 def require_close_before_clearing(
     reference: Reference, market: str, day: date, session: Session, *, field: str
 ) -> None:
-    minute = reference.value(parameters.declared()[_CLEARING_TIME], day) - MINUTES_BEFORE_CLEARING
+    minute = reference.value(CLEARING_TIME.get(), day) - MINUTES_BEFORE_CLEARING
     if session.closes > (latest := at_minute(day, minute)):
         raise Refusal(
             "invalid",
@@ -161,7 +161,7 @@ def _store(turn: Turn, market: str, day: date, session: Session | None, reason: 
             text = Phrase("%(text)s The last day of %(code)s is now %(day)s.", text=text, code=code, day=expiry)
             # The session before may be past already, and then the series has expired.
             sessions.expire_orders(turn, RTPM)
-    make_known(turn, RPM if market == OTC else market, "session_changed", title, with_reason(text, reason))
+    announce_decision(turn, RPM if market == OTC else market, "session_changed", title, with_reason(text, reason))
 
 
 def _wording(

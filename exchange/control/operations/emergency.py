@@ -6,21 +6,22 @@ from dataclasses import dataclass
 from exchange.control import queries
 from exchange.control.models import RemovalRequest, Request
 from exchange.control.operations.answers import decide
-from exchange.control.operations.telling import with_reason
-from exchange.markets import notices
+from exchange.control.operations.notifying import with_reason
 from exchange.markets.reference import Reference
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
 from exchange.members import roles
 from exchange.members.models import Member, User
 from exchange.rules.orders import Status
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.trading.models import Order
 from exchange.trading.operations import sessions
 
 MAX_ORDERS_PER_SECOND = 100_000
 MAX_NAMED_ORDERS = 1000
-ON_REQUEST, BY_DECISION = "removed_on_request", "removed_by_decision"
+ON_REQUEST = "removed_on_request"
+BY_DECISION = "removed_by_decision"
 _LIST = "/removal-requests"
 
 

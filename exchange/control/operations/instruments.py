@@ -4,15 +4,15 @@ from datetime import date, datetime
 from enum import Enum
 
 from exchange.control.operations import bands
-from exchange.control.operations.telling import make_known, with_reason
-from exchange.markets import listing
+from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.markets.models import Instrument
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
+from exchange.markets.operations import listing
 from exchange.members.models import User
 from exchange.rules.markets import RPM
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Money, Quantity, Unit
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import sessions
 
 
@@ -90,7 +90,7 @@ def _set_reference_price(turn: Turn, instrument: Instrument, price_grosze: int, 
         "The board has set the reference price of %(code)s at %(price)s.", code=code, price=Money(price_grosze)
     )
     title = Phrase("Reference price of %(code)s", code=code)
-    make_known(turn, instrument.market, "reference_price_set", title, with_reason(text, reason))
+    announce_decision(turn, instrument.market, "reference_price_set", title, with_reason(text, reason))
 
 
 def _set_largest_order(turn: Turn, instrument: Instrument, quantity: int | None, reason: str) -> None:
@@ -109,7 +109,7 @@ def _set_largest_order(turn: Turn, instrument: Instrument, quantity: int | None,
         _store(turn, instrument, "instrument.max_quantity", reason, max_quantity=quantity)
         text = Phrase("The largest order in %(code)s is now %(size)s.", code=code, size=Quantity(quantity, unit))
         title = Phrase("Largest order in %(code)s", code=code)
-        make_known(turn, instrument.market, "size_changed", title, with_reason(text, reason))
+        announce_decision(turn, instrument.market, "size_changed", title, with_reason(text, reason))
 
 
 def _set_smallest_cleared_deal(turn: Turn, instrument: Instrument, quantity: int | None, reason: str) -> None:
@@ -124,7 +124,7 @@ def _set_smallest_cleared_deal(turn: Turn, instrument: Instrument, quantity: int
         size = Quantity(quantity, Unit(instrument.unit))
         text = Phrase("The smallest cleared OTC deal in %(code)s is now %(size)s.", code=code, size=size)
     title = Phrase("Smallest cleared OTC deal in %(code)s", code=code)
-    make_known(turn, RPM, "size_changed", title, with_reason(text, reason))
+    announce_decision(turn, RPM, "size_changed", title, with_reason(text, reason))
 
 
 def warn_of_band_change(*, by: User, code: str, expected_at: datetime, reason: str) -> None:

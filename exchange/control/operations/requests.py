@@ -6,14 +6,14 @@ from exchange.control import queries
 from exchange.control.models import Request, Requester, SuspensionRequest
 from exchange.control.operations import suspensions
 from exchange.control.operations.answers import decide
-from exchange.control.operations.telling import with_reason
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
+from exchange.control.operations.notifying import with_reason
 from exchange.members import roles
 from exchange.members.models import User
 from exchange.rules.markets import RIF
 from exchange.rules.refusal import Phrase
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 
 _LIST = "/suspension-requests"
 

@@ -6,14 +6,14 @@ from datetime import date
 from django.utils.translation import gettext_lazy as _
 
 from exchange.control import queries
-from exchange.markets import notices
 from exchange.markets.models import Instrument
 from exchange.markets.reference import Reference
-from exchange.markets.timetable import Slot, Step
-from exchange.markets.turn import Turn
 from exchange.members import roles
 from exchange.rules.calendar import moment
 from exchange.rules.refusal import Phrase
+from exchange.sequencer import notices
+from exchange.sequencer.timetable import Slot, Step
+from exchange.sequencer.turn import Turn
 
 
 def _review_days(reference: Reference, day: date) -> Iterator[Slot]:
@@ -23,7 +23,7 @@ def _review_days(reference: Reference, day: date) -> Iterator[Slot]:
 
 def _prompt(turn: Turn, _subject: str) -> None:
     board, today = notices.staff(roles.BOARD), turn.today
-    if today == queries.quarter_start(today) and (standing := list(queries.standing_prices(today))):
+    if today == queries.quarter_start(today) and (standing := list(queries.stale_reference_prices(today))):
         text = Phrase("These stood for the whole of the last quarter: %(codes)s.", codes=_codes(standing))
         link = "/control/instruments?needs=price_review"
         notices.notify(turn, board, "price_review", Phrase("Reference prices to review"), text, link=link)

@@ -3,18 +3,18 @@
 from datetime import date
 
 from exchange.control import queries
-from exchange.control.figures import in_words
+from exchange.control.labels import in_words
 from exchange.control.models import SettingChange
 from exchange.control.operations.calendar import require_close_before_clearing
-from exchange.control.operations.telling import make_known, with_reason
-from exchange.markets import timetable
+from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.markets.models import ParameterValue
 from exchange.markets.parameters import Parameter
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
 from exchange.members.models import User
 from exchange.rules.calendar import DAY
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import timetable
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.trading.models import Trade
 from exchange.trading.operations import sessions
 
@@ -93,4 +93,4 @@ def _follow(turn: Turn, parameter: Parameter, holds_from: date, text: Phrase) ->
             require_close_before_clearing(turn.reference, market, day, session, field="value")
     sessions.follow_calendar(turn)
     title = Phrase("Change of a setting: %(setting)s", setting=parameter.label)
-    make_known(turn, None, "setting_changed", title, text, link=f"/market-settings/{parameter.key}")
+    announce_decision(turn, None, "setting_changed", title, text, link=f"/market-settings/{parameter.key}")

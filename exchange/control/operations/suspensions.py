@@ -7,18 +7,18 @@ from django.utils.translation import gettext_lazy as _
 from exchange.control import queries
 from exchange.control.models import Requester
 from exchange.control.operations.instruments import quoted
-from exchange.control.operations.telling import make_known, with_reason
-from exchange.markets import notices, timetable
+from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.markets.models import Suspension
 from exchange.markets.reference import Reference
-from exchange.markets.sequencer import sequenced
-from exchange.markets.timetable import Slot, Step
-from exchange.markets.turn import Turn
 from exchange.members import roles
 from exchange.members.models import User
 from exchange.rules.calendar import day_of
 from exchange.rules.markets import RPM
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import notices, timetable
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.timetable import Slot, Step
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import sessions
 
 OPERATORS_LONGEST_ON_RPM = timedelta(hours=12)
@@ -169,7 +169,7 @@ def _tell(turn: Turn, suspension: Suspension, kind: str, title: Phrase, reason: 
         text = Phrase("%(text)s The clearing house asked for the suspension, and must consent to its end.", text=text)
     elif suspension.requested_by == Requester.SUPERVISOR:
         text = Phrase("%(text)s The supervisor (KNF) ordered the suspension.", text=text)
-    make_known(turn, suspension.market, kind, title, with_reason(text, reason), link=PUBLIC_LIST)
+    announce_decision(turn, suspension.market, kind, title, with_reason(text, reason), link=PUBLIC_LIST)
 
 
 def _end(turn: Turn, suspension: Suspension, kind: str, reason: str = "") -> None:
@@ -179,7 +179,7 @@ def _end(turn: Turn, suspension: Suspension, kind: str, reason: str = "") -> Non
     if any(queries.overlap(suspension, other) for other in turn.reference.suspensions):
         text = Phrase("%(text)s Another suspension is still in force.", text=text)
     title = Phrase("The suspension of %(scope)s has ended", scope=queries.scope_of(suspension))
-    make_known(turn, suspension.market, "suspension_ended", title, with_reason(text, reason), link=PUBLIC_LIST)
+    announce_decision(turn, suspension.market, "suspension_ended", title, with_reason(text, reason), link=PUBLIC_LIST)
     sessions.follow_decisions(turn)
 
 
@@ -190,7 +190,7 @@ def _run_out(turn: Turn, suspension_id: str) -> None:
             return
         title = Phrase("The suspension of %(scope)s continues", scope=queries.scope_of(suspension))
         text = Phrase("Its time has run out, and trading resumes as soon as the clearing house consents.")
-        make_known(turn, suspension.market, "suspension_overdue", title, text, link=PUBLIC_LIST)
+        announce_decision(turn, suspension.market, "suspension_overdue", title, text, link=PUBLIC_LIST)
 
 
 END_SUSPENSION = Step("end_suspension", _("End of a suspension"), _run_out)

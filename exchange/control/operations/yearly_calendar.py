@@ -6,15 +6,15 @@ from datetime import date
 from django.utils.translation import gettext_lazy as _
 
 from exchange.control.models import PublishedCalendar
-from exchange.control.operations.telling import make_known
+from exchange.control.operations.notifying import announce_decision
 from exchange.markets.reference import Reference
-from exchange.markets.sequencer import sequenced
-from exchange.markets.timetable import Slot, Step
-from exchange.markets.turn import Turn
 from exchange.members.models import User
 from exchange.rules.calendar import days, moment
 from exchange.rules.markets import STANDING_HOURS
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.timetable import Slot, Step
+from exchange.sequencer.turn import Turn
 
 _PUBLICATION_MONTH = 12
 
@@ -37,7 +37,7 @@ def _publish(turn: Turn, year: int, reason: str = "") -> PublishedCalendar:
         "Trading days in the year: %(counts)s. Any later change will be announced.",
         counts=", ".join(f"{market} {count}" for market, count in counts.items()),
     )
-    make_known(
+    announce_decision(
         turn, None, "calendar_published", Phrase("Trading calendar for %(year)s", year=year), text, link="/calendar"
     )
     return PublishedCalendar.objects.create(year=year, at=turn.now)

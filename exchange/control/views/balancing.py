@@ -16,7 +16,6 @@ from exchange.control.operations import balancing
 from exchange.control.views import common
 from exchange.control.views.common import permitted
 from exchange.control.views.instruments import AboutInstrument
-from exchange.markets import clock
 from exchange.members import language
 from exchange.members.models import Member
 from exchange.members.roles import ANYONE, BOARD, OPERATOR, OVERSIGHT
@@ -24,6 +23,7 @@ from exchange.rules.auction import Outcome
 from exchange.rules.markets import RTPM
 from exchange.rules.orders import Side
 from exchange.rules.units import Quantity, Unit
+from exchange.sequencer import clock
 from exchange.trading.queries import indicative, levels
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
@@ -47,7 +47,9 @@ class AboutBalancing(AboutInstrument):
 
 
 class Balancing(AboutBalancing):
-    roles, live, template_name = OVERSIGHT, "staff", "control/balancing.html"
+    roles = OVERSIGHT
+    live = "staff"
+    template_name = "control/balancing.html"
 
     def get_title(self) -> str:
         return gettext("Balancing of %(code)s") % {"code": self.instrument.code}
@@ -112,7 +114,9 @@ class ApprovalForm(forms.Form):
 
 
 class Approve(BalancingCommand):
-    title, form_class, submit = _("Approve the price"), ApprovalForm, _("Approve and execute")
+    title = _("Approve the price")
+    form_class = ApprovalForm
+    submit = _("Approve and execute")
     lead = _(
         "The orders execute at once, though the price is outside the dynamic band, and continuous trading resumes."
     )
@@ -131,7 +135,9 @@ class LongerBalancingForm(forms.Form):
 
 
 class Extend(BalancingCommand):
-    title, form_class, submit = _("Extend the balancing"), LongerBalancingForm, _("Extend")
+    title = _("Extend the balancing")
+    form_class = LongerBalancingForm
+    submit = _("Extend")
 
     def initial(self) -> dict[str, Any]:
         now = clock.now()
@@ -143,9 +149,12 @@ class Extend(BalancingCommand):
 
 
 class Consulted(ListPage):
-    roles, title, ordering = ANYONE, _("Members consulted in a balancing"), ("member_id",)
+    roles = ANYONE
+    title = _("Members consulted in a balancing")
+    ordering = ("member_id",)
     lead = _("The session operator may consult them before it approves a futures price outside the dynamic band.")
-    columns, empty = [*_MEMBER, columns.day(_("On the list since"), "since")], _("The board has named nobody.")
+    columns = [*_MEMBER, columns.day(_("On the list since"), "since")]
+    empty = _("The board has named nobody.")
 
     def rows(self) -> QuerySet[ConsultedMember]:
         return queries.consulted_members()
@@ -168,7 +177,9 @@ class ConsultedForm(forms.Form):
 
 
 class SetConsulted(CommandPage):
-    roles, title, form_class = BOARD, _("Members consulted in a balancing"), ConsultedForm
+    roles = BOARD
+    title = _("Members consulted in a balancing")
+    form_class = ConsultedForm
     submit = _("Publish")
 
     def initial(self) -> dict[str, Any]:

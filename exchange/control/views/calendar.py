@@ -17,7 +17,6 @@ from exchange.control.models import PublishedCalendar
 from exchange.control.operations import calendar, yearly_calendar
 from exchange.control.views import common
 from exchange.control.views.common import permitted
-from exchange.markets import clock
 from exchange.markets.models import SessionChange
 from exchange.markets.reference import Reference
 from exchange.members import language
@@ -25,6 +24,7 @@ from exchange.members.roles import BOARD, OVERSIGHT
 from exchange.rules.calendar import DAY, FIRST_DAY, LAST_DAY, WARSAW, Calendar, Session, day_of, days, is_business_day
 from exchange.rules.markets import OTC, RTPM, STANDING_HOURS
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import clock
 from exchange.trading.queries import quotes
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
@@ -47,7 +47,10 @@ def _tabs() -> list[Link]:
 
 
 class Month(Page):
-    roles, title, live, template_name = OVERSIGHT, _("Sessions"), "all", "control/month.html"
+    roles = OVERSIGHT
+    title = _("Sessions")
+    live = "all"
+    template_name = "control/month.html"
 
     def tabs(self) -> Sequence[Link]:
         return _tabs()
@@ -102,8 +105,12 @@ def _hours(session: Session | None) -> str:
 
 
 class Changes(ListPage):
-    roles, title, live = OVERSIGHT, _("Sessions"), "all"
-    filter_form, lookups, ordering = ChangeFilter, {"since": "day__gte"}, ("-day", "market")
+    roles = OVERSIGHT
+    title = _("Sessions")
+    live = "all"
+    filter_form = ChangeFilter
+    lookups = {"since": "day__gte"}
+    ordering = ("-day", "market")
     empty = _("Every day follows the standing calendar.")
     columns = [
         columns.day(_("Day"), "day"),
@@ -159,7 +166,8 @@ def _hour(at: datetime) -> time:
 
 
 class SetHours(SessionCommand):
-    form_class, submit = HoursForm, _("Set these hours")
+    form_class = HoursForm
+    submit = _("Set these hours")
 
     def get_title(self) -> str:
         return gettext("Change a session") if self.session else gettext("Add a session")
@@ -196,7 +204,9 @@ class SetHours(SessionCommand):
 
 
 class CallOff(SessionCommand):
-    title, submit, tone = _("Call off a session"), _("Call off"), "danger"
+    title = _("Call off a session")
+    submit = _("Call off")
+    tone = "danger"
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation | None:
         market, day = self.which.values()
@@ -216,7 +226,9 @@ class CallOff(SessionCommand):
 
 
 class EndEarly(SessionCommand):
-    title, submit, tone = _("End a session early"), _("End the session now"), "danger"
+    title = _("End a session early")
+    submit = _("End the session now")
+    tone = "danger"
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
         warning = _(
@@ -250,7 +262,9 @@ class RestrictionForm(forms.Form):
 
 
 class Restrict(SessionCommand):
-    title, form_class, submit = _("Restrict a session"), RestrictionForm, _("Restrict")
+    title = _("Restrict a session")
+    form_class = RestrictionForm
+    submit = _("Restrict")
     lead = _("The other instruments are suspended from now until the close.")
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -259,7 +273,8 @@ class Restrict(SessionCommand):
 
 
 class PublishYear(CommandPage):
-    roles, submit = BOARD, _("Publish")
+    roles = BOARD
+    submit = _("Publish")
 
     def get_title(self) -> str:
         return gettext("Publish the calendar for %(year)s") % {"year": self.kwargs["year"]}

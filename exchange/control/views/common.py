@@ -8,9 +8,9 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from exchange.control.models import Request
-from exchange.markets import clock
 from exchange.members.models import MARKET_CHOICES
 from exchange.rules.markets import MARKETS
+from exchange.sequencer import clock
 from exchange.trading.labels import PHASE_TONES, PHASES
 from exchange.trading.queries import Quote, quotes
 from exchange.web import columns, forms

@@ -17,17 +17,18 @@ from exchange.control.operations import emergency
 from exchange.control.operations.emergency import Selection
 from exchange.control.views import common
 from exchange.control.views.common import permitted
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members.models import Member
 from exchange.members.roles import BROKERS, CONTROL, OVERSIGHT
 from exchange.rules.refusal import Phrase
+from exchange.sequencer import clock
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.pages import Action, Fact, url
 from exchange.web.tables import ListPage
 
-_REACH, _LIMIT = _("Orders in"), _("Orders per second")
+_REACH = _("Orders in")
+_LIMIT = _("Orders per second")
 _REQUEST_COLUMNS = [
     columns.instant(_("Asked at"), "at"),
     columns.code(_("Member"), "member_id", key="member"),
@@ -38,11 +39,14 @@ _REQUEST_COLUMNS = [
 
 
 class Requests(ListPage):
-    roles, title, live = BROKERS | OVERSIGHT, _("Requests to remove orders"), "member staff"
+    roles = BROKERS | OVERSIGHT
+    title = _("Requests to remove orders")
+    live = "member staff"
     lead = _(
         "A member may ask the exchange to remove its orders. The kill switch is quicker, and needs nobody's consent."
     )
-    filter_form, empty = common.RequestFilter, _("Nobody has asked for a removal.")
+    filter_form = common.RequestFilter
+    empty = _("Nobody has asked for a removal.")
     columns = [
         *_REQUEST_COLUMNS,
         common.REQUEST_STATUS,
@@ -80,7 +84,10 @@ class ReachForm(forms.Form):
 
 
 class AskForRemoval(CommandPage):
-    roles, title, form_class, submit = BROKERS, _("Ask for a removal"), ReachForm, _("Send the request")
+    roles = BROKERS
+    title = _("Ask for a removal")
+    form_class = ReachForm
+    submit = _("Send the request")
     lead = _("Your firm's open orders and waiting stops stay on the market until the session operator decides.")
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -98,7 +105,10 @@ class RequestCommand(CommandPage):
 
 
 class GrantRequest(RequestCommand):
-    title, form_class, submit, tone = _("Remove orders on request"), common.NoteForm, _("Remove orders"), "danger"
+    title = _("Remove orders on request")
+    form_class = common.NoteForm
+    submit = _("Remove orders")
+    tone = "danger"
     lead = _("Removed orders cannot be brought back.")
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -107,7 +117,9 @@ class GrantRequest(RequestCommand):
 
 
 class DeclineRequest(RequestCommand):
-    title, form_class, submit = _("Decline a member's request"), forms.ReasonForm, _("Decline")
+    title = _("Decline a member's request")
+    form_class = forms.ReasonForm
+    submit = _("Decline")
 
     def perform(self, data: dict[str, Any]) -> Done:
         emergency.decline_removal(by=self.user, request_id=self.kwargs["id"], **data)
@@ -143,8 +155,12 @@ class RemovalForm(ReachForm):
 
 
 class RemoveOrders(CommandPage):
-    roles, title, form_class = CONTROL, _("Remove orders by decision"), RemovalForm
-    submit, tone, field_names = _("Remove orders"), "danger", {"instrument": "scope"}
+    roles = CONTROL
+    title = _("Remove orders by decision")
+    form_class = RemovalForm
+    submit = _("Remove orders")
+    tone = "danger"
+    field_names = {"instrument": "scope"}
     lead = _("For orders duplicated by mistake, or those left in the book by a suspension.")
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
@@ -168,7 +184,10 @@ class ThrottleFilter(forms.FilterForm):
 
 
 class Throttles(ListPage):
-    roles, title, live, filter_form = OVERSIGHT, _("Limits on orders per second"), "all", ThrottleFilter
+    roles = OVERSIGHT
+    title = _("Limits on orders per second")
+    live = "all"
+    filter_form = ThrottleFilter
     lead = _("New orders, changes and activations count. Cancelling and the kill switch are never limited.")
     empty = _("No member is admitted yet.")
     columns = [
@@ -200,7 +219,9 @@ class ThrottleForm(forms.Form):
 
 
 class SetThrottle(CommandPage):
-    roles, title, form_class = CONTROL, _("Limit on orders per second"), ThrottleForm
+    roles = CONTROL
+    title = _("Limit on orders per second")
+    form_class = ThrottleForm
 
     @cached_property
     def member(self) -> Member:

@@ -13,9 +13,8 @@ from exchange.control.models import BandChange
 from exchange.control.operations import instruments
 from exchange.control.views import common
 from exchange.control.views.common import permitted
-from exchange.markets import clock
-from exchange.markets.listing import REVIEW_INTERVAL
 from exchange.markets.models import Instrument
+from exchange.markets.operations.listing import REVIEW_INTERVAL
 from exchange.markets.reference import Reference
 from exchange.members import language
 from exchange.members.models import MARKET_CHOICES
@@ -25,6 +24,7 @@ from exchange.rules.calendar import day_of
 from exchange.rules.markets import RPM
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Quantity, Unit
+from exchange.sequencer import clock
 from exchange.trading.queries import Quote, quote, quotes
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
@@ -34,11 +34,12 @@ from exchange.web.tables import DetailPage, ListPage, Table
 
 _NEEDS = {
     "price": queries.without_reference_price,
-    "price_review": queries.standing_prices,
+    "price_review": queries.stale_reference_prices,
     "review": queries.due_for_review,
     "balancing": queries.in_balancing,
 }
-_LARGEST, _SMALLEST = _("Largest order"), _("Smallest cleared OTC deal")
+_LARGEST = _("Largest order")
+_SMALLEST = _("Smallest cleared OTC deal")
 
 
 def band_in_words(exists: bool, width_bp: int | None, edges: Band | None) -> str:
@@ -76,7 +77,10 @@ class InstrumentFilter(forms.FilterForm):
 
 
 class Instruments(ListPage):
-    roles, title, live, filter_form = OVERSIGHT, _("Instruments and bands"), "staff", InstrumentFilter
+    roles = OVERSIGHT
+    title = _("Instruments and bands")
+    live = "staff"
+    filter_form = InstrumentFilter
     columns = [
         common.INSTRUMENT,
         columns.code(_("Market"), "instrument.market", wide=True),
@@ -124,7 +128,8 @@ class AboutInstrument(Page):
 
 
 class InstrumentPage(AboutInstrument, DetailPage):
-    roles, live = OVERSIGHT, "staff"
+    roles = OVERSIGHT
+    live = "staff"
 
     def get_title(self) -> str:
         return self.instrument.code
@@ -212,7 +217,8 @@ class ReferencePriceForm(forms.Form):
 
 
 class SetReferencePrice(InstrumentCommand):
-    title, form_class = _("Set the reference price"), ReferencePriceForm
+    title = _("Set the reference price")
+    form_class = ReferencePriceForm
 
     def initial(self) -> dict[str, Any]:
         return {"reference_price_grosze": self.instrument.reference_price_grosze}
@@ -242,7 +248,8 @@ class BandForm(forms.Form):
 
 
 class ChangeBand(InstrumentCommand):
-    title, form_class = _("Change a band"), BandForm
+    title = _("Change a band")
+    form_class = BandForm
     field_names = {"static_band_percent": "band", "dynamic_band_percent": "band"}
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation | None:
@@ -273,7 +280,9 @@ class WarningForm(forms.Form):
 
 
 class WarnOfBandChange(InstrumentCommand):
-    title, form_class, submit = _("Warn of a band change"), WarningForm, _("Tell members")
+    title = _("Warn of a band change")
+    form_class = WarningForm
+    submit = _("Tell members")
     lead = _("Members learn beforehand that a static band is about to change during a session.")
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -297,7 +306,8 @@ class SizeForm(forms.Form):
 
 
 class ChangeSize(InstrumentCommand):
-    title, form_class = _("Change the size limit"), SizeForm
+    title = _("Change the size limit")
+    form_class = SizeForm
     lead = _("Orders and deals that are already entered stay as they are.")
 
 
@@ -307,7 +317,8 @@ class ReviewForm(forms.Form):
 
 
 class Review(InstrumentCommand):
-    title, form_class = _("Record a review"), ReviewForm
+    title = _("Record a review")
+    form_class = ReviewForm
 
     def initial(self) -> dict[str, Any]:
         return {"review_on": clock.today() + REVIEW_INTERVAL}

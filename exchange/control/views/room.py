@@ -13,11 +13,12 @@ from exchange.control import queries
 from exchange.control.operations import announcements, recovery
 from exchange.control.views import common, suspensions
 from exchange.control.views.common import permitted
-from exchange.markets import clock, heartbeat, timetable
-from exchange.markets.models import Appointment
-from exchange.markets.reference import CLEARING, VENUE, Reference
+from exchange.markets.reference import Reference
 from exchange.members.roles import BOARD, CONTROL, OVERSIGHT
 from exchange.rules.calendar import Phase, day_of
+from exchange.sequencer import clock, heartbeat, timetable
+from exchange.sequencer.models import ScheduledStep
+from exchange.sequencer.scopes import CLEARING, VENUE
 from exchange.trading import labels
 from exchange.trading.queries import Quote, quotes
 from exchange.web import columns, forms
@@ -33,7 +34,7 @@ STEP_STATES = {
 }
 
 
-def _scope(step: Appointment) -> str:
+def _scope(step: ScheduledStep) -> str:
     return {VENUE: gettext("The whole exchange"), CLEARING: gettext("The clearing house")}.get(step.scope, step.scope)
 
 
@@ -45,15 +46,16 @@ _STEP_COLUMNS = [
 _ERROR = columns.text(_("Cause of the failure"), "error")
 
 
-def _retry(page: Page, step: Appointment) -> list[Action]:
+def _retry(page: Page, step: ScheduledStep) -> list[Action]:
     retry = Action(_("Retry"), url("retry-step", step.id), tone="primary")
-    return permitted(page, (CONTROL, retry)) if step.state == Appointment.State.FAILED else []
+    return permitted(page, (CONTROL, retry)) if step.state == ScheduledStep.State.FAILED else []
 
 
 class SchedulerState(Page):
     """Asked for every few seconds, since a scheduler that has died sends no change."""
 
-    roles, template_name = OVERSIGHT, "control/scheduler.html"
+    roles = OVERSIGHT
+    template_name = "control/scheduler.html"
 
     def context(self) -> dict[str, Any]:
         alive = heartbeat.is_alive()
@@ -61,7 +63,9 @@ class SchedulerState(Page):
 
 
 class Room(SchedulerState):
-    template_name, title, live = "control/room.html", _("Control room"), "staff"
+    template_name = "control/room.html"
+    title = _("Control room")
+    live = "staff"
 
     def actions(self) -> Sequence[Action]:
         return permitted(
@@ -138,9 +142,12 @@ class StepFilter(forms.FilterForm):
 
 
 class Steps(ListPage):
-    roles, title, live = OVERSIGHT, _("Timetable"), "staff"
+    roles = OVERSIGHT
+    title = _("Timetable")
+    live = "staff"
     lead = _("What the exchange does by the clock. A step that fails halts only what it concerns.")
-    filter_form, lookups = StepFilter, {"since": "due_at__date__gte", "to": "due_at__date__lte"}
+    filter_form = StepFilter
+    lookups = {"since": "due_at__date__gte", "to": "due_at__date__lte"}
     ordering = ("-due_at", "-id")
     columns = [
         *_STEP_COLUMNS,
@@ -148,20 +155,23 @@ class Steps(ListPage):
         _ERROR,
     ]
 
-    def rows(self) -> QuerySet[Appointment]:
-        return Appointment.objects.all()
+    def rows(self) -> QuerySet[ScheduledStep]:
+        return ScheduledStep.objects.all()
 
-    def row_actions(self, row: Appointment) -> Sequence[Action]:
+    def row_actions(self, row: ScheduledStep) -> Sequence[Action]:
         return _retry(self, row)
 
 
 class RetryStep(CommandPage):
-    roles, title, form_class, submit = CONTROL, _("Retry a failed step"), forms.ReasonForm, _("Retry")
+    roles = CONTROL
+    title = _("Retry a failed step")
+    form_class = forms.ReasonForm
+    submit = _("Retry")
     lead = _("The step runs again, and then those that waited behind it, in their order and with their own times.")
 
     @cached_property
-    def step(self) -> Appointment:
-        return queries.appointment(self.kwargs["id"])
+    def step(self) -> ScheduledStep:
+        return queries.scheduled_step(self.kwargs["id"])
 
     def facts(self) -> Sequence[Fact]:
         return [(column.label, column.value(self.step)) for column in (*_STEP_COLUMNS, _ERROR)]
@@ -182,7 +192,9 @@ class AnnouncementForm(forms.Form):
 
 
 class Announce(CommandPage):
-    roles, title, form_class = CONTROL, _("Publish an announcement"), AnnouncementForm
+    roles = CONTROL
+    title = _("Publish an announcement")
+    form_class = AnnouncementForm
     submit = _("Publish")
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:

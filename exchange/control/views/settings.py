@@ -10,15 +10,15 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from exchange.control import queries
-from exchange.control.figures import in_words
+from exchange.control.labels import in_words
 from exchange.control.models import SettingChange
 from exchange.control.operations import settings
 from exchange.control.views import common
 from exchange.control.views.common import permitted
-from exchange.markets import clock
 from exchange.markets.parameters import Measure, Parameter
 from exchange.members.roles import BOARD, SIGNED_IN, STAFF
 from exchange.rules.refusal import Phrase
+from exchange.sequencer import clock
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
@@ -34,7 +34,10 @@ class SettingFilter(forms.FilterForm):
 
 
 class Settings(ListPage):
-    roles, title, live, filter_form = SIGNED_IN, _TITLE, "all", SettingFilter
+    roles = SIGNED_IN
+    title = _TITLE
+    live = "all"
+    filter_form = SettingFilter
     lead = _("The standing figures of the rules. Members get 14 days' notice of a change.")
     columns = [
         columns.text(_("Setting"), "parameter.label", link=lambda one: url("market-setting", one.parameter.key)),
@@ -75,7 +78,8 @@ class AboutSetting(Page):
 
 
 class SettingPage(AboutSetting, DetailPage):
-    roles, live = SIGNED_IN, "all"
+    roles = SIGNED_IN
+    live = "all"
 
     def actions(self) -> Sequence[Action]:
         return permitted(self, (BOARD, Action(_("Change"), url("change-setting", self.kwargs["key"]), tone="primary")))
@@ -127,7 +131,9 @@ class SettingForm(forms.Form):
 
 
 class ChangeSetting(AboutSetting, CommandPage):
-    roles, form_class, submit = BOARD, SettingForm, _("Save and tell members")
+    roles = BOARD
+    form_class = SettingForm
+    submit = _("Save and tell members")
 
     def get_lead(self) -> str:
         if settings.earliest_change(today := clock.today()) == today:
@@ -143,7 +149,10 @@ class ChangeSetting(AboutSetting, CommandPage):
 
 
 class WithdrawChange(CommandPage):
-    roles, title, form_class, submit = BOARD, _("Withdraw a change"), common.PublicReasonForm, _("Withdraw")
+    roles = BOARD
+    title = _("Withdraw a change")
+    form_class = common.PublicReasonForm
+    submit = _("Withdraw")
 
     def facts(self) -> Sequence[Fact]:
         change = queries.setting_change(self.kwargs["id"])

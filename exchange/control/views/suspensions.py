@@ -15,7 +15,6 @@ from exchange.control.models import Requester, SuspensionRequest
 from exchange.control.operations import requests, suspensions
 from exchange.control.views import common
 from exchange.control.views.common import permitted
-from exchange.markets import clock
 from exchange.markets.models import Suspension
 from exchange.markets.reference import Reference
 from exchange.members.models import MARKET_CHOICES
@@ -23,6 +22,7 @@ from exchange.members.roles import ANYONE, BOARD, CLEARING, CONTROL, OVERSIGHT
 from exchange.rules.calendar import day_of
 from exchange.rules.markets import MARKETS, RIF
 from exchange.rules.refusal import Phrase
+from exchange.sequencer import clock
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Confirmation, Done
 from exchange.web.pages import Action, Fact, Page, url
@@ -70,9 +70,12 @@ class SuspensionFilter(forms.FilterForm):
 
 
 class Suspensions(ListPage):
-    roles, title, live = ANYONE, _("Suspensions of trading"), "all"
+    roles = ANYONE
+    title = _("Suspensions of trading")
+    live = "all"
     lead = _("While trading is suspended, orders stay in the book and can only be cancelled.")
-    filter_form, lookups = SuspensionFilter, {"since": "started_at__date__gte", "active": "ended_at__isnull"}
+    filter_form = SuspensionFilter
+    lookups = {"since": "started_at__date__gte", "active": "ended_at__isnull"}
     empty = _("Trading has never been suspended.")
     columns = [*IN_FORCE_COLUMNS, columns.instant(_("Resumed at"), "ended_at", wide=True)]
 
@@ -121,8 +124,12 @@ class SuspendForm(ScopeForm):
 
 
 class Suspend(CommandPage):
-    roles, title, form_class = CONTROL, _("Suspend trading"), SuspendForm
-    submit, tone, field_names = _("Suspend now"), "danger", {"market": "scope", "instrument": "scope"}
+    roles = CONTROL
+    title = _("Suspend trading")
+    form_class = SuspendForm
+    submit = _("Suspend now")
+    tone = "danger"
+    field_names = {"market": "scope", "instrument": "scope"}
 
     def get_lead(self) -> str:
         if self.user.role in BOARD:
@@ -151,7 +158,10 @@ class SuspensionCommand(CommandPage):
 
 
 class Lift(SuspensionCommand):
-    roles, title, form_class, submit = CONTROL, _("Lift a suspension"), common.PublicReasonForm, _("Resume trading now")
+    roles = CONTROL
+    title = _("Lift a suspension")
+    form_class = common.PublicReasonForm
+    submit = _("Resume trading now")
     lead = _("An auction that the suspension held back runs at once.")
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -165,7 +175,10 @@ class ExtensionForm(forms.Form):
 
 
 class Extend(SuspensionCommand):
-    roles, title, form_class, submit = CONTROL, _("Extend a suspension"), ExtensionForm, _("Extend")
+    roles = CONTROL
+    title = _("Extend a suspension")
+    form_class = ExtensionForm
+    submit = _("Extend")
 
     def initial(self) -> dict[str, Any]:
         return {"until": max(self.suspension.until, clock.now()) + USUAL_LENGTH}
@@ -176,7 +189,9 @@ class Extend(SuspensionCommand):
 
 
 class Consent(SuspensionCommand):
-    roles, title, form_class = CLEARING, _("Consent to resume"), forms.ReasonForm
+    roles = CLEARING
+    title = _("Consent to resume")
+    form_class = forms.ReasonForm
     submit = _("Give consent")
     lead = _("The suspension then ends at its time, or at once if that has passed. The exchange may lift it earlier.")
 
@@ -194,9 +209,12 @@ _REQUEST_COLUMNS = [
 
 
 class Requests(ListPage):
-    roles, title, live = OVERSIGHT | CLEARING, _("Requests to suspend"), "staff"
+    roles = OVERSIGHT | CLEARING
+    title = _("Requests to suspend")
+    live = "staff"
     lead = _("The clearing house may ask for a suspension. On RIF its demand takes effect at once.")
-    filter_form, empty = common.RequestFilter, _("The clearing house has asked for no suspension.")
+    filter_form = common.RequestFilter
+    empty = _("The clearing house has asked for no suspension.")
     columns = [*_REQUEST_COLUMNS, common.REQUEST_STATUS, columns.text(_("The exchange's answer"), "answer", wide=True)]
 
     def rows(self) -> QuerySet[SuspensionRequest]:
@@ -213,8 +231,11 @@ class Requests(ListPage):
 
 
 class AskToSuspend(CommandPage):
-    roles, title, form_class = CLEARING, _("Ask for a suspension"), ScopeForm
-    submit, field_names = _("Send the request"), Suspend.field_names
+    roles = CLEARING
+    title = _("Ask for a suspension")
+    form_class = ScopeForm
+    submit = _("Send the request")
+    field_names = Suspend.field_names
     lead = _("A suspension that the clearing house asked for ends only with its consent.")
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation | None:
@@ -247,12 +268,10 @@ class GrantForm(common.NoteForm):
 
 
 class GrantRequest(RequestCommand):
-    title, form_class, submit, tone = (
-        _("Suspend at the clearing house's request"),
-        GrantForm,
-        _("Suspend now"),
-        "danger",
-    )
+    title = _("Suspend at the clearing house's request")
+    form_class = GrantForm
+    submit = _("Suspend now")
+    tone = "danger"
 
     def initial(self) -> dict[str, Any]:
         return {"until": self.asked.until}
@@ -263,7 +282,9 @@ class GrantRequest(RequestCommand):
 
 
 class DeclineRequest(RequestCommand):
-    title, form_class, submit = _("Decline the clearing house's request"), forms.ReasonForm, _("Decline")
+    title = _("Decline the clearing house's request")
+    form_class = forms.ReasonForm
+    submit = _("Decline")
 
     def perform(self, data: dict[str, Any]) -> Done:
         requests.decline_suspension(by=self.user, request_id=self.kwargs["id"], **data)

@@ -1,4 +1,3 @@
-from exchange.markets.models.heartbeat import Heartbeat
 from exchange.markets.models.reference import (
     Instrument,
     MarketMaker,
@@ -7,20 +6,14 @@ from exchange.markets.models.reference import (
     SessionChange,
     Suspension,
 )
-from exchange.markets.models.sequence import Appointment, DaySeed, Entry, Receipt, ThrottleWindow, Venue
+from exchange.markets.models.seeds import DaySeed
 
 __all__ = [
-    "Appointment",
     "DaySeed",
-    "Entry",
-    "Heartbeat",
     "Instrument",
     "MarketMaker",
     "ParameterValue",
-    "Receipt",
     "ReferencePrice",
     "SessionChange",
     "Suspension",
-    "ThrottleWindow",
-    "Venue",
 ]

@@ -2,15 +2,15 @@
 
 from django.db.models import Q
 
-from exchange.markets import enrolment
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
+from exchange.markets.operations import enrolment
 from exchange.members.models import Account, Member, User
 from exchange.members.roles import Role
 from exchange.membership import access, identifiers, queries
+from exchange.membership.hooks import ACCOUNT_USES
 from exchange.rules.refusal import Refusal
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.trading.queries import stock_cover, unsettled_trades
-from exchange.web.discovery import declared
 
 MOST_IN_A_FIRM = 5000
 
@@ -53,7 +53,7 @@ def _in_use(account: Account) -> bool:
         # Futures trades stay unsettled until delivery, when even a closed position is paid its result.
         or unsettled_trades().filter(Q(buyer_account=code) | Q(seller_account=code)).exists()
         or queries.live_orders(account.member_id).filter(account=code).exists()
-        or any(uses(code) for uses in declared("restrictions", "ACCOUNT_USES"))
+        or any(uses(code) for uses in ACCOUNT_USES.all())
     )
 
 

@@ -2,9 +2,7 @@
 
 from django.urls import reverse
 
-from exchange.markets import enrolment, notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
+from exchange.markets.operations import enrolment
 from exchange.members import roles
 from exchange.members.models import Member, User
 from exchange.membership import access, checklists, queries
@@ -13,6 +11,9 @@ from exchange.membership.models import Checklist, Evidence
 from exchange.membership.operations import firms
 from exchange.rules.markets import MARKETS
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.trading.operations import sessions
 
 
@@ -106,7 +107,7 @@ def admit(*, by: User, code: str, market: str, reason: str) -> Progress:
             )
         enrolment.admit(turn, code, market, reason=reason)
         subject = Phrase("Your firm is admitted to %(market)s", market=market)
-        firms.tell(turn, code, "admission", subject, Phrase("Its brokers can trade there from now on."))
+        firms.notify_member(turn, code, "admission", subject, Phrase("Its brokers can trade there from now on."))
         return _progress(by, code, market)
 
 
@@ -120,7 +121,7 @@ def decline(*, by: User, code: str, market: str, reason: str) -> Progress:
         found.member.checklists.filter(market=market).delete()
         turn.record("admission.declined", member=code, market=market, reason=reason)
         subject = Phrase("The board has declined your firm's admission to %(market)s", market=market)
-        firms.tell(turn, code, "admission", subject, _because(reason))
+        firms.notify_member(turn, code, "admission", subject, _because(reason))
         return _progress(by, code, market)
 
 

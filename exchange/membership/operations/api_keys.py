@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from django.utils import timezone
 
-from exchange.markets.kind import is_sandbox
-from exchange.markets.sequencer import sequenced
 from exchange.members import keys, roles
 from exchange.members.models import ApiKey, User
 from exchange.members.roles import Role
 from exchange.membership import access, checklists, queries
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer.queries import is_sandbox
+from exchange.sequencer.runner import sequenced
 from exchange.signin.operations import record, warn
 
 MOST_FOR_A_USER = 20

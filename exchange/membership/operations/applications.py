@@ -10,9 +10,6 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
 from exchange.members import roles
 from exchange.members.models import User
 from exchange.members.roles import Role
@@ -21,6 +18,9 @@ from exchange.membership.models import Application
 from exchange.membership.operations import admissions, firms, users
 from exchange.rules.markets import MARKETS, REGULATED
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 
 MOST_AN_HOUR_FROM_ONE_ADDRESS = 3
 MOST_AN_HOUR = 30

@@ -5,14 +5,15 @@ from typing import Any
 
 from django.urls import reverse
 
-from exchange.markets import enrolment, notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
+from exchange.markets.operations import enrolment
 from exchange.members.models import Account, Member, User, new_otc_code
 from exchange.members.roles import Role
 from exchange.membership import access, identifiers, queries
 from exchange.rules.markets import REGULATED
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 
 DETAILS = ("name", "nip", "lei", "address", "contact_email", "brokerage_house", "own_software")
 # The journal cannot be erased, so it says that these changed and not what they are.
@@ -88,7 +89,7 @@ def save(turn: Turn, member: Member, **changes: Any) -> Member:
     return member
 
 
-def tell(turn: Turn, member: str, kind: str, subject: Phrase, body: Phrase) -> None:
+def notify_member(turn: Turn, member: str, kind: str, subject: Phrase, body: Phrase) -> None:
     notices.notify(turn, notices.members(member), kind, subject, body, link=reverse("firm"))
 
 
@@ -105,7 +106,7 @@ def renew_otc_code(*, by: User, code: str, reason: str = "") -> Member:
         member = _run_by(by, code, reason)
         turn.record("member.otc_code_renewed", member=code, reason=reason)
         body = Phrase("The old code no longer works. Give the new one to your counterparties.")
-        tell(turn, code, "otc_code", Phrase("Your firm has a new OTC code"), body)
+        notify_member(turn, code, "otc_code", Phrase("Your firm has a new OTC code"), body)
         return save(turn, member, otc_code=new_otc_code())
 
 

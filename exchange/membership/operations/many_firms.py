@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from exchange.markets.sequencer import sequenced
 from exchange.members.models import Account, Member, User
 from exchange.members.roles import Role
 from exchange.membership import access, identifiers
 from exchange.membership.operations.firms import checked, number_taken
 from exchange.rules.refusal import Refusal
+from exchange.sequencer.runner import sequenced
 
 # A `code`, and any of `firms.DETAILS`.
 Firm = dict[str, Any]

@@ -5,15 +5,15 @@ from typing import Any
 
 from django.utils import timezone
 
-from exchange.markets import enrolment
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
+from exchange.markets.operations import enrolment
 from exchange.members import roles
 from exchange.members.models import Member, User
 from exchange.members.roles import Role
 from exchange.membership import access, checklists, identifiers, queries
 from exchange.rules.markets import RTPM
 from exchange.rules.refusal import Phrase, Refusal
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.signin import factors, links, lockout
 from exchange.signin.operations import end_sign_ins, record, warn
 

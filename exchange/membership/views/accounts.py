@@ -31,7 +31,9 @@ class AccountFilter(SearchFilter):
 class Accounts(Searchable):
     roles = access.ACCOUNT_READERS
     title = _("Accounts")
-    filter_form, searched, ordering = AccountFilter, ("code", "name"), ("code",)
+    filter_form = AccountFilter
+    searched = ("code", "name")
+    ordering = ("code",)
     lookups = {"member": "member__code__iexact"}
     columns = [
         columns.code(_("Account code"), "code"),

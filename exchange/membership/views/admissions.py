@@ -48,7 +48,9 @@ class Requests(Searchable):
     roles = access.CHECKLIST_READERS & roles.STAFF
     title = _("Requests for admission")
     empty = _("No request for admission is waiting for you.")
-    filter_form, searched, ordering = RequestFilter, ("member__code", "member__name"), ("id",)
+    filter_form = RequestFilter
+    searched = ("member__code", "member__name")
+    ordering = ("id",)
     columns = [
         columns.code(_("Member code"), "member_id", link=lambda row: member_url(row.member_id), key="member"),
         columns.text(_("Name of the firm"), "member.name"),
@@ -158,7 +160,8 @@ class RequirementDecision(MarketDecision):
 
 
 class Confirm(RequirementDecision):
-    title, submit = _("Confirm a requirement"), _("Confirm")
+    title = _("Confirm a requirement")
+    submit = _("Confirm")
     form_class = forms.EvidenceForm
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -167,7 +170,8 @@ class Confirm(RequirementDecision):
 
 
 class Unconfirm(RequirementDecision):
-    submit, tone = _("Withdraw the confirmation"), "danger"
+    submit = _("Withdraw the confirmation")
+    tone = "danger"
 
     def perform(self, data: dict[str, Any]) -> Done:
         admissions.withdraw_confirmation(by=self.user, **self.kwargs, **data)
@@ -183,7 +187,8 @@ class Admit(MarketDecision):
 
 
 class Decline(MarketDecision):
-    submit, tone = _("Decline admission"), "danger"
+    submit = _("Decline admission")
+    tone = "danger"
     warning = _("The firm will be told the reason. What was confirmed so far is cleared.")
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -192,7 +197,8 @@ class Decline(MarketDecision):
 
 
 class Revoke(MarketDecision):
-    submit, tone = _("Revoke the admission"), "danger"
+    submit = _("Revoke the admission")
+    tone = "danger"
     warning = _(
         "The member's orders on this market will be removed at once. Its trades and positions stand. "
         "A new admission needs a new checklist."

@@ -41,7 +41,8 @@ class Keys(Searchable):
     roles = roles.SIGNED_IN
     title = _("API keys")
     empty = _("There are no API keys yet.")
-    filter_form, searched = KeyFilter, ("name", "prefix", "user__name", "user__member__code")
+    filter_form = KeyFilter
+    searched = ("name", "prefix", "user__name", "user__member__code")
     conditions = {("state", "active"): Q(revoked_at=None), ("state", "revoked"): ~Q(revoked_at=None)}
     columns = [
         columns.text(_("What the key is for"), "name"),
@@ -87,7 +88,8 @@ class IssueKey(CommandPage):
 
 
 class RevokeKey(Decision):
-    roles, tone = roles.SIGNED_IN, "danger"
+    roles = roles.SIGNED_IN
+    tone = "danger"
     submit = _("Revoke the key")
     warning = _("Any program that uses this key will stop working at once. This cannot be undone.")
 

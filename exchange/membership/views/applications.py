@@ -33,7 +33,8 @@ def _wanted(application: Application) -> str:
 
 class Apply(CommandPage):
     roles = roles.ANYONE
-    title, submit = _("Apply for membership"), _("Send the application")
+    title = _("Apply for membership")
+    submit = _("Send the application")
     lead = _(
         "A register member holds and redeems rights. To trade, a firm is also admitted by the board to each market. "
         "The contact's details are used only for the application and the membership."
@@ -64,7 +65,8 @@ class Applications(Searchable):
     roles = access.APPLICATION_READERS
     title = _("Applications for membership")
     empty = _("No firm has applied yet. Applications from the public form appear here.")
-    filter_form, searched = ApplicationFilter, ("name", "nip", "lei")
+    filter_form = ApplicationFilter
+    searched = ("name", "nip", "lei")
     columns = [
         columns.code(_("No."), "id"),
         columns.text(_("Name of the firm"), "name", link=lambda row: url("application", row.pk)),
@@ -141,7 +143,8 @@ class Accept(OfApplication, Decision):
 
 
 class Reject(OfApplication, Decision):
-    roles, tone = access.ENROLLERS, "danger"
+    roles = access.ENROLLERS
+    tone = "danger"
     submit = _("Reject the application")
     warning = _("Nobody has checked the contact's address. Send no e-mail if the application looks false.")
     form_class = forms.RejectionForm

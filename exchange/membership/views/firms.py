@@ -47,7 +47,9 @@ class Members(Searchable):
     roles = roles.STAFF
     title = _("Members")
     empty = _("No firm has been entered yet. Accept an application, or add a member.")
-    filter_form, lookups, ordering = MemberFilter, {"market": "admissions__market"}, ("code",)
+    filter_form = MemberFilter
+    lookups = {"market": "admissions__market"}
+    ordering = ("code",)
     searched = ("code", "name", "nip", "lei")
     conditions = {
         ("standing", "suspended"): Q(access_suspended=True),
@@ -191,7 +193,8 @@ class ChangeMember(OfMember, CommandPage):
 
 
 class SuspendAccess(OfMember, Decision):
-    roles, tone = roles.CONTROL, "danger"
+    roles = roles.CONTROL
+    tone = "danger"
     submit = _("Suspend access")
     warning = _(
         "The member will enter no orders or OTC deals on any market. It can still sign in and cancel. "
@@ -218,7 +221,8 @@ class RestoreAccess(OfMember, Decision):
 
 
 class RenewOtcCode(OfMember, Decision):
-    roles, tone = access.FIRM_MANAGERS, "danger"
+    roles = access.FIRM_MANAGERS
+    tone = "danger"
     submit = _("Renew the OTC code")
     warning = _("The present code will stop working at once. Deals already proposed stand.")
 

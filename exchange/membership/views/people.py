@@ -68,7 +68,9 @@ class Users(Searchable):
     roles = access.USER_READERS
     title = _("Users")
     empty = _("Nobody has been invited yet.")
-    filter_form, searched, ordering = UserFilter, ("name", "email"), ("name", "id")
+    filter_form = UserFilter
+    searched = ("name", "email")
+    ordering = ("name", "id")
     lookups = {"member": "member__code__iexact"}
     conditions = {
         ("state", "active"): Q(is_active=True, invited=False),
@@ -216,18 +218,23 @@ class InviteAgain(UserDecision):
 
 
 class RevokeUser(UserDecision):
-    submit, done, tone = _("Revoke the user"), _("The user is revoked."), "danger"
+    submit = _("Revoke the user")
+    done = _("The user is revoked.")
+    tone = "danger"
     warning = _("The user will be signed out at once, and the user's API keys revoked for good. Orders stay.")
     operation = users.revoke_user
 
 
 class RestoreUser(UserDecision):
-    submit, done = _("Restore the user"), _("The user can sign in again.")
+    submit = _("Restore the user")
+    done = _("The user can sign in again.")
     operation = users.restore_user
 
 
 class ResetFactor(UserDecision):
-    submit, done, tone = _("Reset two-step sign-in"), _("Two-step sign-in is reset."), "danger"
+    submit = _("Reset two-step sign-in")
+    done = _("Two-step sign-in is reset.")
+    tone = "danger"
     warning = _(
         "Make sure that the request really comes from this person. The user will be signed out, "
         "and the password alone will be enough until a new app is set up."
@@ -236,6 +243,7 @@ class ResetFactor(UserDecision):
 
 
 class Unlock(UserDecision):
-    submit, done = _("Unlock sign-in"), _("The user can sign in again.")
+    submit = _("Unlock sign-in")
+    done = _("The user can sign in again.")
     lead = _("This forgets the user's failed attempts to sign in.")
     operation = users.unlock_user

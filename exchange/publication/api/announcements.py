@@ -6,10 +6,10 @@ from rest_framework import serializers
 from exchange.members.roles import ANYONE
 from exchange.publication.models import Announcement
 from exchange.rules.calendar import DAY, FIRST_DAY, LAST_DAY, moment
-from exchange.web.api import Call, fields, listing
+from exchange.web.api import ApiRequest, fields, list_endpoint
 
 
-class PublicAnnouncement(fields.Shape):
+class PublicAnnouncementSerializer(fields.Serializer):
     id = serializers.IntegerField()
     at = fields.MomentField()
     kind = serializers.CharField()
@@ -17,12 +17,14 @@ class PublicAnnouncement(fields.Shape):
     body = serializers.DictField(source="bodies", child=serializers.CharField(), help_text="By language.")
 
 
-class AnnouncementFilter(fields.Shape):
+class AnnouncementFilterSerializer(fields.Serializer):
     since = fields.DayField(default=FIRST_DAY)
     until = fields.DayField(default=LAST_DAY)
 
 
-@listing("announcements", roles=ANYONE, takes=AnnouncementFilter, reply=PublicAnnouncement)
-def list_public_announcements(call: Call) -> QuerySet[Announcement]:
+@list_endpoint("announcements", roles=ANYONE, takes=AnnouncementFilterSerializer, reply=PublicAnnouncementSerializer)
+def list_public_announcements(request: ApiRequest) -> QuerySet[Announcement]:
     """The exchange's announcements."""
-    return Announcement.objects.filter(at__gte=moment(call.data["since"]), at__lt=moment(call.data["until"] + DAY))
+    return Announcement.objects.filter(
+        at__gte=moment(request.data["since"]), at__lt=moment(request.data["until"] + DAY)
+    )

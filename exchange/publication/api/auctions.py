@@ -5,17 +5,17 @@ from datetime import date
 from rest_framework import serializers
 
 from exchange.members.roles import ANYONE
-from exchange.publication import auctions
-from exchange.web.api import Call, fields, listing
+from exchange.publication.queries import auctions
+from exchange.web.api import ApiRequest, fields, list_endpoint
 
 
-class CurvePoint(fields.Shape):
+class CurvePointSerializer(fields.Serializer):
     price = fields.PriceField(source="price_grosze")
     quantity = serializers.IntegerField()
     total = serializers.IntegerField(help_text="At this price or a better one.")
 
 
-class DrawProof(fields.Shape):
+class DrawProofSerializer(fields.Serializer):
     commitment = serializers.CharField(help_text="The seed's SHA-256. The rest is null until the day's last close.")
     seed = serializers.CharField(allow_null=True)
     text = serializers.CharField(allow_null=True, help_text="What was hashed.")
@@ -25,7 +25,7 @@ class DrawProof(fields.Shape):
     command = serializers.CharField(allow_null=True, help_text="For a shell. Prints the commitment and the digest.")
 
 
-class PublicAuction(fields.Shape):
+class PublicAuctionSerializer(fields.Serializer):
     instrument = serializers.CharField(source="call.instrument_id")
     number = serializers.IntegerField(source="call.number")
     kind = serializers.CharField(source="call.kind", help_text="`auction` or `balancing`.")
@@ -34,12 +34,12 @@ class PublicAuction(fields.Shape):
     low = fields.PriceField(source="call.low_grosze", allow_null=True)
     high = fields.PriceField(source="call.high_grosze", allow_null=True)
     volume = serializers.IntegerField(source="call.volume")
-    demand = CurvePoint(many=True)
-    supply = CurvePoint(many=True)
-    draw = DrawProof(allow_null=True, help_text="Where a draw chose between `low` and `high`.")
+    demand = CurvePointSerializer(many=True)
+    supply = CurvePointSerializer(many=True)
+    draw = DrawProofSerializer(allow_null=True, help_text="Where a draw chose between `low` and `high`.")
 
 
-@listing("results/<str:day>/auctions", roles=ANYONE, reply=PublicAuction)
-def list_auctions(call: Call, day: date) -> list[auctions.Auction]:
+@list_endpoint("results/<str:day>/auctions", roles=ANYONE, reply=PublicAuctionSerializer)
+def list_auctions(request: ApiRequest, day: date) -> list[auctions.Auction]:
     """A day's auctions and balancings, each from the close of its session."""
     return auctions.auctions_of(day)

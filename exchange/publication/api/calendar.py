@@ -5,32 +5,32 @@ from typing import Any
 
 from rest_framework import serializers
 
-from exchange.markets import clock
 from exchange.markets.models import DaySeed
 from exchange.markets.reference import Reference
 from exchange.members.roles import ANYONE
-from exchange.publication import schedule
+from exchange.publication.queries import schedule
 from exchange.rules.calendar import Phase
 from exchange.rules.markets import MARKETS, OTC, STANDING_HOURS
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.sequencer import clock
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 
-class Hours(fields.Shape):
+class HoursSerializer(fields.Serializer):
     opens = fields.MomentField()
     closes = fields.MomentField()
 
 
-class CalendarDay(fields.Shape):
+class CalendarDaySerializer(fields.Serializer):
     date = fields.DayField()
     sessions = serializers.ListField(child=fields.ChoiceField(MARKETS))
     otc = serializers.BooleanField()
-    hours = serializers.DictField(child=Hours(), help_text="By market code, and `OTC`.")
+    hours = serializers.DictField(child=HoursSerializer(), help_text="By market code, and `OTC`.")
     seed_sha256 = serializers.CharField(allow_null=True, help_text="Public from a week ahead.")
     seed = serializers.CharField(allow_null=True, help_text="Public after the day's last close.")
 
 
-@endpoint("GET", "calendar/<str:day>", roles=ANYONE, reply=CalendarDay)
-def get_calendar_day(call: Call, day: date) -> dict[str, Any]:
+@endpoint("GET", "calendar/<str:day>", roles=ANYONE, reply=CalendarDaySerializer)
+def get_calendar_day(request: ApiRequest, day: date) -> dict[str, Any]:
     """A day's sessions, and the seed of its draws."""
     calendar, seed = Reference().calendar, DaySeed.objects.filter(day=day).first()
     hours = {market: session for market in STANDING_HOURS if (session := calendar.session(market, day))}
@@ -44,13 +44,13 @@ def get_calendar_day(call: Call, day: date) -> dict[str, Any]:
     }
 
 
-class SittingFilter(fields.Shape):
+class SittingFilterSerializer(fields.Serializer):
     since = fields.DayField(required=False, help_text="Today, unless given.")
     until = fields.DayField(required=False, help_text="The end of that year, unless given. At most 731 days in all.")
     market = fields.ChoiceField(STANDING_HOURS, default="")
 
 
-class Sitting(fields.Shape):
+class SittingSerializer(fields.Serializer):
     date = fields.DayField(source="day")
     market = fields.ChoiceField(STANDING_HOURS)
     opens = fields.MomentField(source="hours.opens")
@@ -59,25 +59,25 @@ class Sitting(fields.Shape):
     reason = fields.OptionalTextField()
 
 
-@listing("calendar", roles=ANYONE, takes=SittingFilter, reply=Sitting)
-def list_sittings(call: Call) -> list[schedule.Sitting]:
+@list_endpoint("calendar", roles=ANYONE, takes=SittingFilterSerializer, reply=SittingSerializer)
+def list_sittings(request: ApiRequest) -> list[schedule.Sitting]:
     """Sessions and OTC days, with the board's changes marked.
 
     One that was called off is listed with its standing hours. `/calendar.ics`, outside the API, is the iCalendar.
     """
-    since = call.data.get("since") or clock.today()
-    return schedule.sittings(since, call.data.get("until") or date(since.year, 12, 31), call.data["market"])
+    since = request.data.get("since") or clock.today()
+    return schedule.sittings(since, request.data.get("until") or date(since.year, 12, 31), request.data["market"])
 
 
-class PublicMarketStatus(fields.Shape):
+class PublicMarketStatusSerializer(fields.Serializer):
     market = fields.ChoiceField(STANDING_HOURS)
     phase = fields.ChoiceField(Phase, help_text="By the calendar. `OTC` is `continuous` while it takes deals.")
     suspended = serializers.BooleanField()
     halted = serializers.BooleanField()
-    session = Hours(help_text="The one under way, or else the next.")
+    session = HoursSerializer(help_text="The one under way, or else the next.")
 
 
-@listing("market-status", roles=ANYONE, reply=PublicMarketStatus, tag="calendar")
-def list_market_statuses(call: Call) -> list[schedule.MarketStatus]:
+@list_endpoint("market-status", roles=ANYONE, reply=PublicMarketStatusSerializer, tag="calendar")
+def list_market_statuses(request: ApiRequest) -> list[schedule.MarketStatus]:
     """Each market's phase and next session."""
     return schedule.statuses(clock.now())

@@ -4,41 +4,42 @@ from rest_framework import serializers
 
 from exchange.markets.models import Instrument
 from exchange.members.roles import ANYONE, BOARD
-from exchange.publication import history, models, queries
-from exchange.publication.api.results import Result
+from exchange.publication import models, queries
+from exchange.publication.api.results import ResultSerializer
 from exchange.publication.operations import past
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.publication.queries import history
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 
-class IndexStanding(fields.Shape):
+class IndexStandingSerializer(fields.Serializer):
     name = serializers.CharField(source="series.name", help_text="For a futures series, its code.")
     instrument = serializers.CharField(source="series.instrument.code")
     segment = fields.ChoiceField(models.Segment.values, source="series.segment")
-    latest = Result(source="result", allow_null=True, help_text="The last day that has a price.")
+    latest = ResultSerializer(source="result", allow_null=True, help_text="The last day that has a price.")
 
 
-@listing("indices", roles=ANYONE, reply=IndexStanding)
-def list_indices(call: Call) -> list[history.Standing]:
+@list_endpoint("indices", roles=ANYONE, reply=IndexStandingSerializer)
+def list_indices(request: ApiRequest) -> list[history.IndexSummary]:
     """Every index and futures series, with its latest value."""
-    return history.standings(Instrument.objects.all())
+    return history.index_summaries(Instrument.objects.all())
 
 
-class IndexRange(fields.Shape):
+class IndexRangeSerializer(fields.Serializer):
     since = fields.DayField(required=False)
     until = fields.DayField(required=False)
 
 
-@listing("indices/<code:name>/history", roles=ANYONE, takes=IndexRange, reply=Result)
-def list_index_history(call: Call, name: str) -> history.ByDay:
+@list_endpoint("indices/<code:name>/history", roles=ANYONE, takes=IndexRangeSerializer, reply=ResultSerializer)
+def list_index_history(request: ApiRequest, name: str) -> history.ByDay:
     """The days on which an index has a value."""
-    return history.ByDay(queries.with_previous(history.series_named(name).results(**call.data)))
+    return history.ByDay(queries.with_previous(history.series_named(name).results(**request.data)))
 
 
-class MeanRange(IndexRange):
+class MeanRangeSerializer(IndexRangeSerializer):
     period = fields.ChoiceField(["month", "year"], default="month")
 
 
-class WeightedMean(fields.Shape):
+class WeightedMeanSerializer(fields.Serializer):
     starts = fields.DayField(help_text="The period's first date.")
     mean = fields.PriceField(source="mean_grosze")
     min_price = fields.PriceField(source="low_grosze", allow_null=True)
@@ -50,16 +51,16 @@ class WeightedMean(fields.Shape):
     imported_days = serializers.IntegerField()
 
 
-@listing("indices/<code:name>/means", roles=ANYONE, takes=MeanRange, reply=WeightedMean)
-def list_index_means(call: Call, name: str) -> list[history.Mean]:
+@list_endpoint("indices/<code:name>/means", roles=ANYONE, takes=MeanRangeSerializer, reply=WeightedMeanSerializer)
+def list_index_means(request: ApiRequest, name: str) -> list[history.Mean]:
     """Monthly or yearly volume-weighted means.
 
     A period that the dates touch is taken whole.
     """
-    return history.means(history.series_named(name), **call.data)
+    return history.means(history.series_named(name), **request.data)
 
 
-class PastIndexRow(fields.Shape):
+class PastIndexRowSerializer(fields.Serializer):
     date = fields.DayField(source="day")
     instrument = fields.CodeField()
     segment = fields.ChoiceField(models.Segment.values)
@@ -68,19 +69,26 @@ class PastIndexRow(fields.Shape):
     value = fields.MoneyField(source="value_grosze", lowest=0, required=False, allow_null=True)
 
 
-class PastIndexRows(fields.Shape):
-    rows = fields.ListField(child=PastIndexRow(), min_length=1, max_length=5000)
+class PastIndexRowsSerializer(fields.Serializer):
+    rows = fields.ListField(child=PastIndexRowSerializer(), min_length=1, max_length=5000)
     reason = fields.ReasonField(required=False, help_text="Where the figures come from.")
 
 
-class PastIndicesLoaded(fields.Shape):
+class PastIndicesLoadedSerializer(fields.Serializer):
     count = serializers.IntegerField()
     first_day = fields.DayField()
     last_day = fields.DayField()
 
 
-@endpoint("POST", "indices/past-values", roles=BOARD, takes=PastIndexRows, reply=PastIndicesLoaded, status=201)
-def load_past_index_values(call: Call) -> past.Loaded:
+@endpoint(
+    "POST",
+    "indices/past-values",
+    roles=BOARD,
+    takes=PastIndexRowsSerializer,
+    reply=PastIndicesLoadedSerializer,
+    status=201,
+)
+def load_past_index_values(request: ApiRequest) -> past.Loaded:
     """Load index values of days before the exchange's first result, all or none."""
-    rows = [past.PastIndex(**row) for row in call.data["rows"]]
-    return past.load_past_indices(by=call.user, rows=rows, reason=call.data.get("reason", ""))
+    rows = [past.PastIndex(**row) for row in request.data["rows"]]
+    return past.load_past_indices(by=request.user, rows=rows, reason=request.data.get("reason", ""))

@@ -9,10 +9,10 @@ from rest_framework import serializers
 from exchange.members.roles import ANYONE
 from exchange.publication import models, queries
 from exchange.rules.units import hundredths
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 
-class Result(fields.Shape):
+class ResultSerializer(fields.Serializer):
     date = fields.DayField(source="day")
     instrument = serializers.CharField(source="instrument_id")
     segment = fields.ChoiceField(models.Segment.values)
@@ -41,34 +41,34 @@ class Result(fields.Shape):
         return None if change is None else hundredths(change)
 
 
-@listing("results/<str:day>", roles=ANYONE, reply=Result)
-def list_results(call: Call, day: date) -> list[models.Result]:
+@list_endpoint("results/<str:day>", roles=ANYONE, reply=ResultSerializer)
+def list_results(request: ApiRequest, day: date) -> list[models.Result]:
     """A day's public results."""
     return queries.results_of(day)
 
 
-@listing("results/<str:day>/versions", roles=ANYONE, reply=Result)
-def list_result_versions(call: Call, day: date) -> list[models.Result]:
+@list_endpoint("results/<str:day>/versions", roles=ANYONE, reply=ResultSerializer)
+def list_result_versions(request: ApiRequest, day: date) -> list[models.Result]:
     """A day's public results, together with the versions that corrections replaced."""
     return queries.versions_of(day)
 
 
-class PublishedHead(fields.Shape):
+class PublishedHeadSerializer(fields.Serializer):
     seq = serializers.IntegerField()
     hash = serializers.CharField()
     at = fields.MomentField()
     final = serializers.BooleanField(help_text="False until the day is over: the entry that published its last result.")
 
 
-class ResultsDay(fields.Shape):
+class ResultsDaySerializer(fields.Serializer):
     date = fields.DayField()
     previous = fields.DayField(allow_null=True, help_text="The nearest earlier day with results.")
     next = fields.DayField(allow_null=True)
-    journal = PublishedHead(allow_null=True, help_text="The journal's last entry of the day.")
+    journal = PublishedHeadSerializer(allow_null=True, help_text="The journal's last entry of the day.")
 
 
-@endpoint("GET", "results/<str:day>/summary", roles=ANYONE, reply=ResultsDay)
-def get_results_summary(call: Call, day: date) -> dict[str, Any]:
+@endpoint("GET", "results/<str:day>/summary", roles=ANYONE, reply=ResultsDaySerializer)
+def get_results_summary(request: ApiRequest, day: date) -> dict[str, Any]:
     """The day's last journal hash, and the neighbouring days with results."""
     previous, following = queries.neighbours(day)
     return {"date": day, "previous": previous, "next": following, "journal": queries.journal_head(day)}

@@ -3,17 +3,17 @@
 from datetime import datetime
 from typing import Any
 
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
 from exchange.members import roles
 from exchange.members.models import User
-from exchange.publication import feed
-from exchange.publication.announcements import announce
-from exchange.publication.feed import Mode
 from exchange.publication.models import FeedDecision
+from exchange.publication.operations.announcements import announce
+from exchange.publication.queries import feed
+from exchange.publication.queries.feed import Mode
 from exchange.rules.markets import REGULATED
 from exchange.rules.refusal import Refusal
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 
 MAX_DELAY_MINUTES = 24 * 60
 

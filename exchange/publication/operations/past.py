@@ -5,10 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from exchange.markets import journal
 from exchange.markets.models import Instrument
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
 from exchange.members import roles
 from exchange.members.models import User
 from exchange.publication.models import Result, Segment
@@ -17,6 +14,9 @@ from exchange.rules.calendar import FIRST_DAY
 from exchange.rules.markets import RPM
 from exchange.rules.refusal import Refusal
 from exchange.rules.units import Money, Unit
+from exchange.sequencer import journal
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 
 MAX_ROWS = 100_000
 # An index is rounded, so a value differs a little from index times volume. A wrong unit differs a lot.

@@ -14,7 +14,7 @@ from django.utils.html import escape
 from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.members.language import worded
+from exchange.members.language import in_readers_language
 from exchange.publication.models import Announcement
 from exchange.publication.views.base import PublicPage
 from exchange.web import columns, forms
@@ -40,7 +40,12 @@ def _url(announcement: Announcement) -> str:
 
 
 def shown(announcement: Announcement) -> Shown:
-    return Shown(announcement.at, worded(announcement.titles), worded(announcement.bodies), _url(announcement))
+    return Shown(
+        announcement.at,
+        in_readers_language(announcement.titles),
+        in_readers_language(announcement.bodies),
+        _url(announcement),
+    )
 
 
 class AnnouncementFilter(forms.FilterForm):
@@ -51,13 +56,15 @@ class AnnouncementFilter(forms.FilterForm):
 
 class Announcements(PublicPage, ListPage):
     template_name = "publication/announcements.html"
-    title, empty = _("Announcements"), _("The exchange has announced nothing yet.")
-    filter_form, lookups = AnnouncementFilter, {"since": "at__date__gte", "until": "at__date__lte"}
+    title = _("Announcements")
+    empty = _("The exchange has announced nothing yet.")
+    filter_form = AnnouncementFilter
+    lookups = {"since": "at__date__gte", "until": "at__date__lte"}
     page_size = 25
     columns = [
         columns.instant(_("Time"), "at"),
-        columns.text(_("Title"), lambda row: worded(row.titles), link=_url),
-        columns.text(_("Text"), lambda row: worded(row.bodies), wide=True),
+        columns.text(_("Title"), lambda row: in_readers_language(row.titles), link=_url),
+        columns.text(_("Text"), lambda row: in_readers_language(row.bodies), wide=True),
     ]
 
     def actions(self) -> list[Action]:

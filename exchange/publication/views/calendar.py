@@ -10,20 +10,22 @@ from django.utils.dates import MONTHS, MONTHS_3
 from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import language
-from exchange.publication import ical, labels, schedule
+from exchange.publication import documents, labels
+from exchange.publication.queries import schedule
 from exchange.publication.views.base import PublicPage
 from exchange.rules import instruments
 from exchange.rules.calendar import DAY, FIRST_DAY, LAST_DAY, days, holidays_of
 from exchange.rules.refusal import Refusal
+from exchange.sequencer import clock
 from exchange.web import columns, exports
 from exchange.web.navigation import Link
 from exchange.web.pages import Action, url
 
 _EXPIRY_MONTHS = (5, 11)
-_SUBSCRIBED_BEFORE, _SUBSCRIBED_AHEAD = timedelta(days=31), timedelta(days=380)
+_SUBSCRIBED_BEFORE = timedelta(days=31)
+_SUBSCRIBED_AHEAD = timedelta(days=380)
 _DOWNLOAD = [
     columns.day(_("Date"), "day", key="date"),
     columns.code(_("Market"), "market"),
@@ -125,6 +127,6 @@ class ICalendar(PublicPage):
         if "year" in request.GET:
             year = _year(request.GET["year"])
             first, last = date(year, 1, 1), date(year, 12, 31)
-        content = ical.render(schedule.sittings(first, last, market), today=today, host=request.get_host())
+        content = documents.render(schedule.sittings(first, last, market), today=today, host=request.get_host())
         headers = {"Content-Disposition": 'attachment; filename="kurs.ics"'}
         return HttpResponse(content, content_type="text/calendar; charset=utf-8", headers=headers)

@@ -5,22 +5,24 @@ from typing import Any
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.models import Instrument
-from exchange.publication import feed, history, labels, queries, schedule
+from exchange.publication import labels, queries
 from exchange.publication.models import Announcement
+from exchange.publication.queries import feed, history, schedule
 from exchange.publication.views import announcements, figures, indices
 from exchange.publication.views.base import PublicPage, day_url, index_url
 from exchange.rules.calendar import Phase, day_of
 from exchange.rules.markets import OTC, RIF, RPM, RTPM
+from exchange.sequencer import clock
 from exchange.web import charts
 from exchange.web.pages import Action
 from exchange.web.tables import Table
 
-_ANNOUNCEMENTS, _IN_TREND = 4, 20
+_ANNOUNCEMENTS = 4
+_IN_TREND = 20
 
 
-def _tile(standing: history.Standing) -> dict[str, Any]:
+def _tile(standing: history.IndexSummary) -> dict[str, Any]:
     series, result = standing.series, standing.result
     assert result
     label = gettext("The latest values of %(name)s") % {"name": series.name}
@@ -60,7 +62,7 @@ class Front(PublicPage):
     def context(self) -> dict[str, Any]:
         now = clock.now()
         quoted = Instrument.objects.quoted_on(day_of(now))
-        priced = [one for one in history.standings(quoted, recent_values=_IN_TREND) if one.result]
+        priced = [one for one in history.index_summaries(quoted, recent_values=_IN_TREND) if one.result]
         priced.sort(key=lambda one: one.series.instrument.code != "PMOZE_A")
         groups = {
             group: [

@@ -12,17 +12,18 @@ from django.utils.html import format_html
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.models import Instrument
 from exchange.members import language
-from exchange.publication import history, labels, queries
+from exchange.publication import labels, queries
 from exchange.publication.models import Result, Segment
+from exchange.publication.queries import history
 from exchange.publication.views import figures
 from exchange.publication.views.base import PublicPage, day_url, index_url
 from exchange.rules.calendar import DAY
 from exchange.rules.markets import OTC, RTPM
 from exchange.rules.refusal import Refusal
 from exchange.rules.units import Unit
+from exchange.sequencer import clock
 from exchange.web import charts, columns, forms
 from exchange.web.columns import Column
 from exchange.web.navigation import Link
@@ -72,7 +73,7 @@ class Indices(PublicPage, DetailPage):
 
     def tables(self) -> list[Table]:
         today = clock.today()
-        standings = history.standings(Instrument.objects.all())
+        standings = history.index_summaries(Instrument.objects.all())
         listed = [one for one in standings if one.result or one.series.instrument.is_quoted(today)]
         listed.sort(key=lambda one: (not one.series.instrument.is_quoted(today), not one.result))
         more = [

@@ -13,15 +13,16 @@ from django.urls import reverse
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.members import language, roles
-from exchange.publication import feed, labels
+from exchange.publication import labels
 from exchange.publication.models import FeedDecision
 from exchange.publication.operations.feed import MAX_DELAY_MINUTES, decide_feed, require_terms
+from exchange.publication.queries import feed
 from exchange.publication.views import figures
 from exchange.publication.views.base import PublicPage
 from exchange.rules.calendar import FIRST_DAY
 from exchange.rules.markets import REGULATED
+from exchange.sequencer import clock
 from exchange.trading import queries as trading
 from exchange.web import columns, forms, parsing
 from exchange.web.columns import Column
@@ -36,7 +37,7 @@ _ON_PAGE = 20
 def _restriction(tape: feed.Tape) -> str:
     if tape.is_live:
         return ""
-    return f"{language.say(feed.headline(tape.decision))}. {language.say(feed.explanation(tape.decision))}"
+    return f"{language.translate(feed.headline(tape.decision))}. {language.translate(feed.explanation(tape.decision))}"
 
 
 def board(code: str) -> str:
@@ -174,7 +175,10 @@ class FeedForm(forms.Form):
 
 
 class FeedControl(CommandPage):
-    roles, title, form_class, submit = roles.BOARD, _("Delay or stop the public feed"), FeedForm, _("Announce")
+    roles = roles.BOARD
+    title = _("Delay or stop the public feed")
+    form_class = FeedForm
+    submit = _("Announce")
     lead = _("While the feed is delayed or stopped, the public sees no book. Members' trading is not affected.")
 
     def back(self) -> Link:

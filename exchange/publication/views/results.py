@@ -9,16 +9,17 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.models import DaySeed, Instrument
 from exchange.members import language
-from exchange.publication import auctions, labels, queries, schedule
+from exchange.publication import labels, queries
 from exchange.publication.models import Result
+from exchange.publication.queries import auctions, schedule
 from exchange.publication.views import figures
 from exchange.publication.views.base import PublicPage, day_url
 from exchange.rules.calendar import FIRST_DAY, Phase
 from exchange.rules.markets import OTC, RTPM
 from exchange.rules.units import Unit
+from exchange.sequencer import clock
 from exchange.web import charts, columns, exports, parsing
 from exchange.web.navigation import Link
 from exchange.web.pages import day_in_path

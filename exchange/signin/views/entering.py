@@ -9,14 +9,14 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from exchange.members.language import say
+from exchange.members.language import translate
 from exchange.members.models import User
 from exchange.members.roles import ANYONE, SIGNED_IN
 from exchange.rules.refusal import Phrase
 from exchange.signin import factors, forms, lockout, operations, queries, sessions
 from exchange.web import pages
 from exchange.web.commands import CommandPage, Done
-from exchange.web.navigation import entries_for
+from exchange.web.navigation import menu_items_for
 from exchange.web.pages import Page, go_to
 
 _FEW_RECOVERY_CODES = 3
@@ -76,7 +76,8 @@ class SecondStep(Doorway):
 
 
 class EnterCode(SecondStep):
-    title, submit = _("Two-step sign-in"), _("Sign in")
+    title = _("Two-step sign-in")
+    submit = _("Sign in")
     lead = _("If you have lost both the app and the codes, ask your supervising broker or the board for a reset.")
     form_class = forms.CodeForm
     for_users_with_an_app = True
@@ -86,7 +87,7 @@ class EnterCode(SecondStep):
         sessions.start(self.request, self.held)
         if (left := factors.recovery_codes_left(self.held)) <= _FEW_RECOVERY_CODES:
             advice = Phrase("Recovery codes left: %(count)s. Make new ones in your settings.", count=left)
-            messages.warning(self.request, say(advice))
+            messages.warning(self.request, translate(advice))
         return self.go(self.wanted())
 
 
@@ -123,5 +124,5 @@ class Home(Page):
     roles = SIGNED_IN
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        own = (entry for entry in entries_for(self.user) if entry.roles != ANYONE and entry.url_name != "notices")
+        own = (entry for entry in menu_items_for(self.user) if entry.roles != ANYONE and entry.url_name != "notices")
         return go_to(request, reverse(next(own).url_name))

@@ -12,7 +12,7 @@ from django.utils.translation import get_language, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from exchange.members.language import instant, worded
+from exchange.members.language import in_readers_language, instant
 from exchange.members.models import Notice
 from exchange.members.roles import SIGNED_IN
 from exchange.signin import operations, queries
@@ -33,14 +33,18 @@ class NoticeFilter(forms.FilterForm):
 
 
 class Inbox(ListPage):
-    roles, live = SIGNED_IN, "member"
+    roles = SIGNED_IN
+    live = "member"
     title = _("Notices")
     template_name = "signin/inbox.html"
     empty = _("You have no notices. Those about your deals, orders and rights will appear here.")
-    filter_form, lookups = NoticeFilter, {"since": "at__date__gte", "until": "at__date__lte"}
+    filter_form = NoticeFilter
+    lookups = {"since": "at__date__gte", "until": "at__date__lte"}
     columns = [
-        columns.text(_("Subject"), lambda row: worded(row.subjects), link=lambda row: url("notice", row.pk)),
-        columns.text(pgettext_lazy("notice", "Text"), lambda row: worded(row.bodies), wide=True),
+        columns.text(
+            _("Subject"), lambda row: in_readers_language(row.subjects), link=lambda row: url("notice", row.pk)
+        ),
+        columns.text(pgettext_lazy("notice", "Text"), lambda row: in_readers_language(row.bodies), wide=True),
         columns.instant(_("Time"), "at", wide=True),
         columns.badge(
             _("Status"), lambda row: "read" if row.read_at else "unread", labels=_STATES, tones={"unread": "info"}
@@ -73,10 +77,10 @@ class NoticePage(Page):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         operations.mark_read(by=self.user, notice_id=self.notice.pk)
-        return self.render(body=worded(self.notice.bodies), link=self.notice.link)
+        return self.render(body=in_readers_language(self.notice.bodies), link=self.notice.link)
 
     def get_title(self) -> StrOrPromise:
-        return worded(self.notice.subjects)
+        return in_readers_language(self.notice.subjects)
 
     def get_lead(self) -> StrOrPromise:
         return instant(self.notice.at)

@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from exchange.members.language import say
+from exchange.members.language import translate
 from exchange.members.models import User
 from exchange.rules.refusal import Refusal
 from exchange.signin import forms, links, lockout, operations
@@ -25,7 +25,8 @@ _REPLY_SECONDS = 0.15
 
 
 class ForgotPassword(Doorway):
-    title, submit = _("Forgot your password?"), _("Send me a link")
+    title = _("Forgot your password?")
+    submit = _("Send me a link")
     form_class = forms.EmailForm
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -38,7 +39,8 @@ class ForgotPassword(Doorway):
 
 
 class SetPassword(Doorway):
-    title, submit = _("Choose a new password"), _("Save the password")
+    title = _("Choose a new password")
+    submit = _("Save the password")
     form_class = forms.NewPasswordForm
 
     @cached_property
@@ -49,7 +51,7 @@ class SetPassword(Doorway):
         try:
             return super().get(request, *args, **kwargs)
         except Refusal as refusal:
-            messages.error(request, say(refusal.phrase))
+            messages.error(request, translate(refusal.phrase))
             return go_to(request, reverse("sign-in"))
 
     def get_lead(self) -> StrOrPromise:

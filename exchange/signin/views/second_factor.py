@@ -41,7 +41,8 @@ def _show_codes(page: Page, codes: list[str], url: str) -> Done:
 
 
 class SetUpAtSignIn(SecondStep):
-    title, submit = _("Set up two-step sign-in"), _("Turn it on")
+    title = _("Set up two-step sign-in")
+    submit = _("Turn it on")
     template_name = "signin/set_up.html"
     form_class = forms.FirstCodeForm
     for_users_with_an_app = False
@@ -59,7 +60,8 @@ class SetUpAtSignIn(SecondStep):
 
 
 class SetUp(Setting):
-    title, submit = _("Set up two-step sign-in"), _("Turn it on")
+    title = _("Set up two-step sign-in")
+    submit = _("Turn it on")
     template_name = "signin/set_up.html"
     form_class = forms.SetUpForm
 

@@ -4,9 +4,13 @@ import django_stubs_ext
 
 django_stubs_ext.monkeypatch()
 
+PACKAGES = ["exchange", "registry", "otc", "clearing"]
 INSTALLED_APPS = [
     "exchange.site",
-    "exchange.site.imports",
+    "exchange.runtime",
+    "exchange.sandbox",
+    "exchange.audit",
+    "exchange.imports",
     "clearing",
     "clearing.futures",
     "otc",
@@ -19,6 +23,7 @@ INSTALLED_APPS = [
     "exchange.trading",
     "exchange.web",
     "exchange.markets",
+    "exchange.sequencer",
     "exchange.members",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -31,7 +36,7 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
     "pgtrigger",
     "rest_framework",
-    "exchange.site.api_docs",
+    "exchange.web.api_docs",
     "axes",
     "django_otp",
     "django_otp.plugins.otp_static",

@@ -4,9 +4,9 @@ from typing import Any as _Any
 
 from psycopg.conninfo import conninfo_to_dict as _conninfo_to_dict
 
-from exchange.site import config as _config
-from exchange.site import logs as _logs
-from exchange.site.runtime.folder import new_secret as _new_secret
+from exchange.runtime import config as _config
+from exchange.runtime import logs as _logs
+from exchange.runtime.folder import new_secret as _new_secret
 
 _found = _config.read()
 
@@ -24,6 +24,7 @@ SECRET_KEY = _found.secret_key or _found.folder.secret_key() or _new_secret()
 ALLOWED_HOSTS = [*_found.allowed_hosts, "127.0.0.1", "localhost", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 WSGI_APPLICATION = "exchange.site.asgi.wsgi_application"
+WEB_SERVER = "exchange.site.asgi.server"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
     {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},

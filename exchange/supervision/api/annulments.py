@@ -8,14 +8,14 @@ from exchange.supervision import models
 from exchange.supervision.operations import annulments as operations
 from exchange.supervision.queries import annulments as queries
 from exchange.supervision.queries.cancellations import MAX_TRADES
-from exchange.trading.api.trades import Trade
+from exchange.trading.api.trades import TradeSerializer
 from exchange.trading.models import Trade as StoredTrade
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 _READERS = roles.OVERSIGHT | roles.CLEARING
 
 
-class NewAnnulment(fields.Shape):
+class NewAnnulmentSerializer(fields.Serializer):
     instrument = fields.CodeField(required=False, help_text="A series. Without it, the whole RTPM session.")
     since = fields.MomentField(required=False, help_text="With a series: the start of the period.")
     until = fields.MomentField(required=False, help_text="The end of the period, which is excluded. By default, now.")
@@ -25,12 +25,12 @@ class NewAnnulment(fields.Shape):
     resume_at = fields.MomentField(required=False, help_text="By default, the close of this session or the next.")
 
 
-class BandMalfunction(fields.Shape):
+class BandMalfunctionSerializer(fields.Serializer):
     trades = fields.ListField(child=fields.IdField(), max_length=MAX_TRADES, allow_empty=False)
     reason = fields.ReasonField(help_text="It is made public.")
 
 
-class Annulment(fields.Shape):
+class AnnulmentSerializer(fields.Serializer):
     id = serializers.IntegerField()
     kind = fields.ChoiceField(models.Annulment.Kind.values)
     at = fields.MomentField()
@@ -43,28 +43,35 @@ class Annulment(fields.Shape):
     suspension = serializers.IntegerField(source="suspension_id", allow_null=True)
 
 
-@listing("annulments", roles=_READERS, reply=Annulment)
-def list_annulments(call: Call) -> QuerySet[models.Annulment]:
+@list_endpoint("annulments", roles=_READERS, reply=AnnulmentSerializer)
+def list_annulments(request: ApiRequest) -> QuerySet[models.Annulment]:
     """Annulments, and cancellations after a malfunction of the bands."""
     return queries.annulments()
 
 
-@listing("annulments/<int:id>/trades", roles=_READERS, reply=Trade)
-def list_annulled_trades(call: Call, id: int) -> QuerySet[StoredTrade]:
+@list_endpoint("annulments/<int:id>/trades", roles=_READERS, reply=TradeSerializer)
+def list_annulled_trades(request: ApiRequest, id: int) -> QuerySet[StoredTrade]:
     """The trades that one decision cancelled."""
     return queries.annulment(id).trades.all()
 
 
-@endpoint("POST", "annulments", roles=roles.BOARD, takes=NewAnnulment, reply=Annulment, status=201)
-def annul_trades(call: Call) -> models.Annulment:
+@endpoint("POST", "annulments", roles=roles.BOARD, takes=NewAnnulmentSerializer, reply=AnnulmentSerializer, status=201)
+def annul_trades(request: ApiRequest) -> models.Annulment:
     """Annul the RTPM session, or a series' trades in a period.
 
     Until 30 minutes after the close, or after the series' last trade.
     """
-    return operations.annul(by=call.user, **call.data)
+    return operations.annul(by=request.user, **request.data)
 
 
-@endpoint("POST", "annulments/band-malfunction", roles=roles.BOARD, takes=BandMalfunction, reply=Annulment, status=201)
-def cancel_after_malfunction(call: Call) -> models.Annulment:
+@endpoint(
+    "POST",
+    "annulments/band-malfunction",
+    roles=roles.BOARD,
+    takes=BandMalfunctionSerializer,
+    reply=AnnulmentSerializer,
+    status=201,
+)
+def cancel_after_malfunction(request: ApiRequest) -> models.Annulment:
     """Cancel RIF or RTPM trades made while the price bands malfunctioned, before the clearing run."""
-    return operations.cancel_after_malfunction(by=call.user, **call.data)
+    return operations.cancel_after_malfunction(by=request.user, **request.data)

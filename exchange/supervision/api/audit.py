@@ -4,21 +4,21 @@ from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from rest_framework import serializers
 
-from exchange.markets.models import Entry
 from exchange.members import roles
 from exchange.rules.units import MAX_ID
-from exchange.supervision import order_records, wording
-from exchange.supervision.queries import journal
-from exchange.trading.api.orders import OrderFilter
-from exchange.trading.api.shapes import Order
+from exchange.sequencer.models import Entry
+from exchange.supervision.labels import journal as journal_labels
+from exchange.supervision.queries import journal, order_records
+from exchange.trading.api.orders import OrderFilterSerializer
+from exchange.trading.api.serializers import OrderSerializer
 from exchange.trading.models import Order as StoredOrder
 from exchange.web import exports
-from exchange.web.api import Call, Download, endpoint, fields, listing
+from exchange.web.api import ApiRequest, Download, endpoint, fields, list_endpoint
 
 _TAG = "supervision"
 
 
-class RecordFilter(fields.Shape):
+class RecordFilterSerializer(fields.Serializer):
     member = fields.CodeField(required=False)
     instrument = fields.CodeField(required=False)
     order = serializers.IntegerField(min_value=1, max_value=MAX_ID, required=False)
@@ -26,16 +26,16 @@ class RecordFilter(fields.Shape):
     until = fields.MomentField(required=False, help_text="Excluded.")
 
 
-class JournalFilter(RecordFilter):
+class JournalFilterSerializer(RecordFilterSerializer):
     kind = fields.TextField(max_length=48, required=False, help_text="Such as `order.placed`, or a family: `order`.")
     author = fields.TextField(max_length=254, required=False, help_text="An e-mail address, or `timetable`.")
 
 
-class OrderRecordQuery(RecordFilter):
+class OrderRecordQuerySerializer(RecordFilterSerializer):
     format = fields.ChoiceField(exports.FORMATS, default="csv")
 
 
-class JournalEntry(fields.Shape):
+class JournalEntrySerializer(fields.Serializer):
     seq = serializers.IntegerField()
     at = fields.MomentField()
     kind = serializers.CharField()
@@ -48,26 +48,26 @@ class JournalEntry(fields.Shape):
     hash = serializers.CharField()
 
     def get_text(self, entry: Entry) -> str:
-        return ": ".join(filter(None, [wording.event(entry.kind), wording.details(entry)]))
+        return ": ".join(filter(None, [journal_labels.event(entry.kind), journal_labels.details(entry)]))
 
 
-@listing("journal", roles=roles.OVERSIGHT, takes=JournalFilter, reply=JournalEntry, tag=_TAG)
-def search_journal(call: Call) -> QuerySet[Entry]:
+@list_endpoint("journal", roles=roles.OVERSIGHT, takes=JournalFilterSerializer, reply=JournalEntrySerializer, tag=_TAG)
+def search_journal(request: ApiRequest) -> QuerySet[Entry]:
     """Search the journal."""
-    return journal.search(**call.data)
+    return journal.search(**request.data)
 
 
-@endpoint("GET", "order-records", roles=roles.OVERSIGHT, takes=OrderRecordQuery, reply=Download, tag=_TAG)
-def export_order_records(call: Call) -> HttpResponseBase:
+@endpoint("GET", "order-records", roles=roles.OVERSIGHT, takes=OrderRecordQuerySerializer, reply=Download, tag=_TAG)
+def export_order_records(request: ApiRequest) -> HttpResponseBase:
     """Every order event as a file, with refused orders, the regulatory fields, and UTC times to the microsecond."""
-    return order_records.export(**call.data)
+    return order_records.export(**request.data)
 
 
-class AllOrdersFilter(OrderFilter):
+class AllOrdersFilterSerializer(OrderFilterSerializer):
     member = fields.CodeField(required=False)
 
 
-@listing("all-orders", roles=roles.OVERSIGHT, takes=AllOrdersFilter, reply=Order, tag=_TAG)
-def list_all_orders(call: Call) -> QuerySet[StoredOrder]:
+@list_endpoint("all-orders", roles=roles.OVERSIGHT, takes=AllOrdersFilterSerializer, reply=OrderSerializer, tag=_TAG)
+def list_all_orders(request: ApiRequest) -> QuerySet[StoredOrder]:
     """Every member's orders."""
-    return StoredOrder.objects.filter(**call.data)
+    return StoredOrder.objects.filter(**request.data)

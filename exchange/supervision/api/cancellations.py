@@ -11,13 +11,13 @@ from exchange.supervision.models.cancellations import RequestStatus
 from exchange.supervision.operations import cancellations as operations
 from exchange.supervision.queries import cancellations as queries
 from exchange.supervision.queries.cancellations import SeenRequest
-from exchange.web.api import Call, Rows, endpoint, fields, listing
+from exchange.web.api import ApiRequest, Rows, endpoint, fields, list_endpoint
 
 _READERS = roles.BROKERS | roles.OVERSIGHT
 _ONE = "cancellation-requests/<int:id>"
 
 
-class NewCancellationRequest(fields.Shape):
+class NewCancellationRequestSerializer(fields.Serializer):
     trade = fields.IdField(required=False)
     trades = fields.ListField(
         child=fields.IdField(),
@@ -37,20 +37,20 @@ class NewCancellationRequest(fields.Shape):
         return attrs
 
 
-class RequestedTrade(fields.Shape):
+class RequestedTradeSerializer(fields.Serializer):
     trade = serializers.IntegerField(source="trade_id")
     status = fields.ChoiceField(RequestStatus.values)
     answered_at = fields.MomentField(allow_null=True)
     refusal_reason = fields.OptionalTextField()
 
 
-class CancellationRequest(fields.Shape):
+class CancellationRequestSerializer(fields.Serializer):
     id = serializers.IntegerField(source="request.id")
     status = fields.ChoiceField(RequestStatus.values)
     instrument = serializers.CharField(source="request.instrument_id")
     error = fields.ChoiceField(models.CancellationRequest.Error.values, source="request.error")
     trade = serializers.IntegerField(help_text="The first of `trades`.")
-    trades = RequestedTrade(source="items", many=True, help_text="The other party gets only its own.")
+    trades = RequestedTradeSerializer(source="items", many=True, help_text="The other party gets only its own.")
     awaits_my_answer = serializers.BooleanField()
     requester = serializers.CharField(allow_null=True, help_text="Null for the other party, as are the next two.")
     explanation = fields.OptionalTextField()
@@ -61,79 +61,99 @@ class CancellationRequest(fields.Shape):
     decide_by = fields.MomentField(source="request.decide_by", allow_null=True, help_text="The next clearing run.")
 
 
-class CancellationFilter(fields.Shape):
+class CancellationFilterSerializer(fields.Serializer):
     status = fields.ChoiceField(RequestStatus.values, required=False)
     instrument = fields.CodeField(required=False)
 
 
-class CancellationAnswer(fields.Shape):
+class CancellationAnswerSerializer(fields.Serializer):
     consent = fields.BooleanField()
     reason = fields.ReasonField(required=False, allow_blank=True, allow_null=True, help_text="A refusal needs one.")
 
 
-class CancellationExtension(fields.Shape):
+class CancellationExtensionSerializer(fields.Serializer):
     minutes = fields.IntegerField(min_value=1, max_value=operations.LONGEST_EXTENSION_MINUTES)
     reason = fields.ReasonField()
 
 
-class CancellationDecision(fields.Shape):
+class CancellationDecisionSerializer(fields.Serializer):
     cancel = fields.BooleanField()
     reason = fields.ReasonField(required=False, allow_blank=True)
 
 
-@listing("cancellation-requests", roles=_READERS, takes=CancellationFilter, reply=CancellationRequest)
-def list_cancellation_requests(call: Call) -> Rows:
+@list_endpoint(
+    "cancellation-requests", roles=_READERS, takes=CancellationFilterSerializer, reply=CancellationRequestSerializer
+)
+def list_cancellation_requests(request: ApiRequest) -> Rows:
     """The requests that a member made or must answer, or all of them for the staff."""
-    found = queries.requests_seen_by(call.user)
-    if status := call.data.pop("status", None):
-        found = queries.with_status(call.user, found, status)
-    return Rows(found.filter(**call.data), lambda request: SeenRequest(request, call.user))
+    found = queries.requests_seen_by(request.user)
+    if status := request.data.pop("status", None):
+        found = queries.with_status(request.user, found, status)
+    return Rows(found.filter(**request.data), lambda asked: SeenRequest(asked, request.user))
 
 
 @endpoint(
     "POST",
     "cancellation-requests",
     roles=roles.BROKERS,
-    takes=NewCancellationRequest,
-    reply=CancellationRequest,
+    takes=NewCancellationRequestSerializer,
+    reply=CancellationRequestSerializer,
     status=201,
 )
-def request_cancellation(call: Call) -> SeenRequest:
+def request_cancellation(request: ApiRequest) -> SeenRequest:
     """Ask to cancel erroneous RIF or RTPM trades, within 15 minutes of them.
 
     The fee is charged whatever the outcome.
     """
-    return SeenRequest(operations.request_cancellation(by=call.user, **call.data), call.user)
+    return SeenRequest(operations.request_cancellation(by=request.user, **request.data), request.user)
 
 
-@endpoint("GET", _ONE, roles=_READERS, reply=CancellationRequest)
-def get_cancellation_request(call: Call, id: int) -> SeenRequest:
+@endpoint("GET", _ONE, roles=_READERS, reply=CancellationRequestSerializer)
+def get_cancellation_request(request: ApiRequest, id: int) -> SeenRequest:
     """One request."""
-    return SeenRequest(queries.request_of(call.user, id), call.user)
+    return SeenRequest(queries.request_of(request.user, id), request.user)
 
 
-@endpoint("POST", f"{_ONE}/withdraw", roles=roles.BROKERS, reply=CancellationRequest)
-def withdraw_cancellation_request(call: Call, id: int) -> SeenRequest:
+@endpoint("POST", f"{_ONE}/withdraw", roles=roles.BROKERS, reply=CancellationRequestSerializer)
+def withdraw_cancellation_request(request: ApiRequest, id: int) -> SeenRequest:
     """Withdraw a request, until the board has decided."""
-    return SeenRequest(operations.withdraw_request(by=call.user, request_id=id), call.user)
+    return SeenRequest(operations.withdraw_request(by=request.user, request_id=id), request.user)
 
 
-@endpoint("POST", f"{_ONE}/answer", roles=roles.BROKERS, takes=CancellationAnswer, reply=CancellationRequest)
-def answer_cancellation_request(call: Call, id: int) -> SeenRequest:
+@endpoint(
+    "POST",
+    f"{_ONE}/answer",
+    roles=roles.BROKERS,
+    takes=CancellationAnswerSerializer,
+    reply=CancellationRequestSerializer,
+)
+def answer_cancellation_request(request: ApiRequest, id: int) -> SeenRequest:
     """Consent or refuse, as the other party."""
-    consent, reason = call.data["consent"], call.data.get("reason") or ""
+    consent, reason = request.data["consent"], request.data.get("reason") or ""
     return SeenRequest(
-        operations.answer_request(by=call.user, request_id=id, consent=consent, reason=reason), call.user
+        operations.answer_request(by=request.user, request_id=id, consent=consent, reason=reason), request.user
     )
 
 
-@endpoint("POST", f"{_ONE}/extend", roles=roles.CONTROL, takes=CancellationExtension, reply=CancellationRequest)
-def extend_cancellation_answer(call: Call, id: int) -> SeenRequest:
+@endpoint(
+    "POST",
+    f"{_ONE}/extend",
+    roles=roles.CONTROL,
+    takes=CancellationExtensionSerializer,
+    reply=CancellationRequestSerializer,
+)
+def extend_cancellation_answer(request: ApiRequest, id: int) -> SeenRequest:
     """Give the other party more time to answer."""
-    return SeenRequest(operations.extend_answer(by=call.user, request_id=id, **call.data), call.user)
+    return SeenRequest(operations.extend_answer(by=request.user, request_id=id, **request.data), request.user)
 
 
-@endpoint("POST", f"{_ONE}/decide", roles=roles.BOARD, takes=CancellationDecision, reply=CancellationRequest)
-def decide_cancellation_request(call: Call, id: int) -> SeenRequest:
+@endpoint(
+    "POST",
+    f"{_ONE}/decide",
+    roles=roles.BOARD,
+    takes=CancellationDecisionSerializer,
+    reply=CancellationRequestSerializer,
+)
+def decide_cancellation_request(request: ApiRequest, id: int) -> SeenRequest:
     """Cancel the trades that have consent, or decline to."""
-    return SeenRequest(operations.decide_request(by=call.user, request_id=id, **call.data), call.user)
+    return SeenRequest(operations.decide_request(by=request.user, request_id=id, **request.data), request.user)

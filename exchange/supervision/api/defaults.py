@@ -2,30 +2,37 @@
 
 from exchange.members import roles
 from exchange.supervision.operations import defaults
-from exchange.trading import particulars
-from exchange.trading.models.particulars import PARTICULAR_LENGTH
-from exchange.web.api import Call, endpoint, fields
+from exchange.trading.models.regulatory_fields import REGULATORY_FIELD_LENGTH
+from exchange.trading.queries import regulatory_fields
+from exchange.web.api import ApiRequest, endpoint, fields
 
 
-def _particular(help_text: str = "") -> fields.TextField:
-    return fields.TextField(max_length=PARTICULAR_LENGTH, required=False, allow_blank=True, help_text=help_text)
+def _regulatory_column(help_text: str = "") -> fields.TextField:
+    return fields.TextField(max_length=REGULATORY_FIELD_LENGTH, required=False, allow_blank=True, help_text=help_text)
 
 
-class OrderDefaults(fields.Shape):
-    client = _particular("If empty, the order's account.")
-    non_executing_broker = _particular()
-    investment_decision = _particular("The person or algorithm that decides. If empty, the broker.")
-    execution = _particular("The person or algorithm that executes. If empty, the broker.")
-    hedging_code = _particular("It marks only orders on the account for which it was granted.")
+class OrderDefaultsSerializer(fields.Serializer):
+    client = _regulatory_column("If empty, the order's account.")
+    non_executing_broker = _regulatory_column()
+    investment_decision = _regulatory_column("The person or algorithm that decides. If empty, the broker.")
+    execution = _regulatory_column("The person or algorithm that executes. If empty, the broker.")
+    hedging_code = _regulatory_column("It marks only orders on the account for which it was granted.")
 
 
-@endpoint("GET", "order-defaults", roles=roles.BROKERS, reply=OrderDefaults, tag="orders")
-def get_order_defaults(call: Call) -> dict[str, str]:
+@endpoint("GET", "order-defaults", roles=roles.BROKERS, reply=OrderDefaultsSerializer, tag="orders")
+def get_order_defaults(request: ApiRequest) -> dict[str, str]:
     """The regulatory fields that this broker's RIF and RTPM orders carry unless they say otherwise."""
-    return particulars.defaults_of(call.user)
+    return regulatory_fields.defaults_of(request.user)
 
 
-@endpoint("PUT", "order-defaults", roles=roles.BROKERS, takes=OrderDefaults, reply=OrderDefaults, tag="orders")
-def save_order_defaults(call: Call) -> dict[str, str]:
+@endpoint(
+    "PUT",
+    "order-defaults",
+    roles=roles.BROKERS,
+    takes=OrderDefaultsSerializer,
+    reply=OrderDefaultsSerializer,
+    tag="orders",
+)
+def save_order_defaults(request: ApiRequest) -> dict[str, str]:
     """Replace this broker's defaults. A field that is left out is cleared."""
-    return defaults.save_order_defaults(by=call.user, **call.data)
+    return defaults.save_order_defaults(by=request.user, **request.data)

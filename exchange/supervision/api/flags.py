@@ -4,16 +4,16 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from exchange.members import roles
-from exchange.members.language import say
+from exchange.members.language import translate
 from exchange.supervision import models
 from exchange.supervision.operations import flags as operations
 from exchange.supervision.queries import flags
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 _TAG = "supervision"
 
 
-class Flag(fields.Shape):
+class FlagSerializer(fields.Serializer):
     id = serializers.IntegerField()
     kind = fields.ChoiceField(models.Flag.Kind.values)
     day = fields.DayField()
@@ -28,27 +28,29 @@ class Flag(fields.Shape):
     closed_at = fields.MomentField(allow_null=True)
 
     def get_summary(self, flag: models.Flag) -> str:
-        return say(flags.summary(flag))
+        return translate(flags.summary(flag))
 
 
-class FlagFilter(fields.Shape):
+class FlagFilterSerializer(fields.Serializer):
     kind = fields.ChoiceField(models.Flag.Kind.values, required=False)
     status = fields.ChoiceField(models.Flag.Status.values, required=False)
     instrument = fields.CodeField(required=False)
     day = fields.DayField(required=False)
 
 
-class FlagFinding(fields.Shape):
+class FlagFindingSerializer(fields.Serializer):
     finding = fields.ReasonField()
 
 
-@listing("flags", roles=roles.OVERSIGHT, takes=FlagFilter, reply=Flag, tag=_TAG)
-def list_flags(call: Call) -> QuerySet[models.Flag]:
+@list_endpoint("flags", roles=roles.OVERSIGHT, takes=FlagFilterSerializer, reply=FlagSerializer, tag=_TAG)
+def list_flags(request: ApiRequest) -> QuerySet[models.Flag]:
     """What surveillance has flagged."""
-    return flags.flags().filter(**call.data)
+    return flags.flags().filter(**request.data)
 
 
-@endpoint("POST", "flags/<int:id>/close", roles=roles.CONTROL, takes=FlagFinding, reply=Flag, tag=_TAG)
-def close_flag(call: Call, id: int) -> models.Flag:
+@endpoint(
+    "POST", "flags/<int:id>/close", roles=roles.CONTROL, takes=FlagFindingSerializer, reply=FlagSerializer, tag=_TAG
+)
+def close_flag(request: ApiRequest, id: int) -> models.Flag:
     """Close a flag with the finding of its review."""
-    return operations.close_flag(by=call.user, flag_id=id, **call.data)
+    return operations.close_flag(by=request.user, flag_id=id, **request.data)

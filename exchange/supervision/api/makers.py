@@ -12,14 +12,16 @@ from exchange.supervision import models
 from exchange.supervision.operations import circumstances
 from exchange.supervision.operations import makers as operations
 from exchange.supervision.queries import makers as queries
-from exchange.web.api import Call, endpoint, fields, listing
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 _READERS = roles.BROKERS | roles.OVERSIGHT
 _DECLARERS = roles.BROKERS | roles.CONTROL
-_ONE, _CIRCUMSTANCES, _TAG = "maker-agreements/<int:id>", "exceptional-circumstances", "market-makers"
+_ONE = "maker-agreements/<int:id>"
+_CIRCUMSTANCES = "exceptional-circumstances"
+_TAG = "market-makers"
 
 
-class MarketMaker(fields.Shape):
+class MarketMakerSerializer(fields.Serializer):
     name = serializers.CharField(source="member.name")
     market = serializers.CharField()
     instruments = serializers.ListField(source="instrument_codes", child=serializers.CharField())
@@ -27,13 +29,13 @@ class MarketMaker(fields.Shape):
     ended_at = fields.MomentField(allow_null=True)
 
 
-class MakerTerms(fields.Shape):
+class MakerTermsSerializer(fields.Serializer):
     min_quantity = fields.QuantityField(help_text="On each side.")
     max_spread_percent = fields.PercentField(source="max_spread_bp", help_text="Of the midpoint.")
     min_presence_percent = fields.PercentField(source="min_presence_bp", help_text="The share of a session to quote.")
 
 
-class NewMakerAgreement(MakerTerms):
+class NewMakerAgreementSerializer(MakerTermsSerializer):
     member = fields.CodeField()
     account = fields.CodeField(help_text="A code for a new account, or the member's market maker's account.")
     instruments = fields.ListField(child=fields.CodeField(), max_length=operations.MAX_INSTRUMENTS, allow_empty=False)
@@ -41,7 +43,7 @@ class NewMakerAgreement(MakerTerms):
     reason = fields.ReasonField(required=False, allow_blank=True)
 
 
-class MakerAgreement(MarketMaker, MakerTerms):
+class MakerAgreementSerializer(MarketMakerSerializer, MakerTermsSerializer):
     id = serializers.IntegerField()
     member = serializers.CharField(source="member_id")
     account = serializers.CharField(source="account_id")
@@ -51,54 +53,71 @@ class MakerAgreement(MarketMaker, MakerTerms):
     confirmed_at = fields.MomentField(allow_null=True)
 
 
-class MakerAgreementFilter(fields.Shape):
+class MakerAgreementFilterSerializer(fields.Serializer):
     member = fields.CodeField(required=False)
     status = fields.ChoiceField(models.Agreement.Status.values, required=False)
 
 
-class MakerAgreementEnd(fields.Shape):
+class MakerAgreementEndSerializer(fields.Serializer):
     last_day = fields.DayField(required=False, help_text="Without it, the agreement ends at once.")
     reason = fields.ReasonField()
 
 
-@listing("market-makers", roles=roles.ANYONE, reply=MarketMaker)
-def list_market_makers(call: Call) -> QuerySet[models.Agreement]:
+@list_endpoint("market-makers", roles=roles.ANYONE, reply=MarketMakerSerializer)
+def list_market_makers(request: ApiRequest) -> QuerySet[models.Agreement]:
     """Present and past market makers."""
     return queries.public_agreements()
 
 
-@listing(
-    "maker-agreements", roles=_READERS | roles.CLEARING, takes=MakerAgreementFilter, reply=MakerAgreement, tag=_TAG
+@list_endpoint(
+    "maker-agreements",
+    roles=_READERS | roles.CLEARING,
+    takes=MakerAgreementFilterSerializer,
+    reply=MakerAgreementSerializer,
+    tag=_TAG,
 )
-def list_maker_agreements(call: Call) -> QuerySet[models.Agreement]:
+def list_maker_agreements(request: ApiRequest) -> QuerySet[models.Agreement]:
     """A member's own agreements, or all of them for the staff."""
-    return queries.agreements_seen_by(call.user).filter(**call.data)
+    return queries.agreements_seen_by(request.user).filter(**request.data)
 
 
 @endpoint(
-    "POST", "maker-agreements", roles=roles.BOARD, takes=NewMakerAgreement, reply=MakerAgreement, status=201, tag=_TAG
+    "POST",
+    "maker-agreements",
+    roles=roles.BOARD,
+    takes=NewMakerAgreementSerializer,
+    reply=MakerAgreementSerializer,
+    status=201,
+    tag=_TAG,
 )
-def conclude_maker_agreement(call: Call) -> models.Agreement:
+def conclude_maker_agreement(request: ApiRequest) -> models.Agreement:
     """Record an agreement. It starts once the clearing house has confirmed its account."""
-    return operations.conclude_agreement(by=call.user, **call.data)
+    return operations.conclude_agreement(by=request.user, **request.data)
 
 
-@endpoint("GET", _ONE, roles=_READERS | roles.CLEARING, reply=MakerAgreement, tag=_TAG)
-def get_maker_agreement(call: Call, id: int) -> models.Agreement:
+@endpoint("GET", _ONE, roles=_READERS | roles.CLEARING, reply=MakerAgreementSerializer, tag=_TAG)
+def get_maker_agreement(request: ApiRequest, id: int) -> models.Agreement:
     """One agreement."""
-    return queries.agreement_of(call.user, id)
+    return queries.agreement_of(request.user, id)
 
 
-@endpoint("POST", f"{_ONE}/confirm", roles=roles.CLEARING, reply=MakerAgreement, tag=_TAG)
-def confirm_maker_account(call: Call, id: int) -> models.Agreement:
+@endpoint("POST", f"{_ONE}/confirm", roles=roles.CLEARING, reply=MakerAgreementSerializer, tag=_TAG)
+def confirm_maker_account(request: ApiRequest, id: int) -> models.Agreement:
     """Confirm the market maker's separate account."""
-    return operations.confirm_account(by=call.user, agreement_id=id)
+    return operations.confirm_account(by=request.user, agreement_id=id)
 
 
-@endpoint("POST", f"{_ONE}/end", roles=roles.BOARD, takes=MakerAgreementEnd, reply=MakerAgreement, tag=_TAG)
-def end_maker_agreement(call: Call, id: int) -> models.Agreement:
+@endpoint(
+    "POST",
+    f"{_ONE}/end",
+    roles=roles.BOARD,
+    takes=MakerAgreementEndSerializer,
+    reply=MakerAgreementSerializer,
+    tag=_TAG,
+)
+def end_maker_agreement(request: ApiRequest, id: int) -> models.Agreement:
     """End an agreement, at once or after a last day."""
-    return operations.end_agreement(by=call.user, agreement_id=id, **call.data)
+    return operations.end_agreement(by=request.user, agreement_id=id, **request.data)
 
 
 @extend_schema_field({"type": "number"})
@@ -107,7 +126,7 @@ class SecondsField(serializers.Field[Any, Any, float, Any]):
         return float(value.total_seconds())
 
 
-class ComplianceReport(fields.Shape):
+class ComplianceReportSerializer(fields.Serializer):
     agreement = serializers.IntegerField(source="agreement_id")
     member = serializers.CharField(source="agreement.member_id")
     instrument = serializers.CharField(source="instrument_id")
@@ -120,33 +139,35 @@ class ComplianceReport(fields.Shape):
     verdict = fields.ChoiceField(models.ComplianceReport.Verdict.values)
 
 
-class ComplianceFilter(fields.Shape):
+class ComplianceFilterSerializer(fields.Serializer):
     member = fields.CodeField(source="agreement__member", required=False)
     instrument = fields.CodeField(required=False)
     day = fields.DayField(required=False)
     verdict = fields.ChoiceField(models.ComplianceReport.Verdict.values, required=False)
 
 
-@listing("maker-compliance", roles=_READERS, takes=ComplianceFilter, reply=ComplianceReport, tag=_TAG)
-def list_compliance_reports(call: Call) -> QuerySet[models.ComplianceReport]:
+@list_endpoint(
+    "maker-compliance", roles=_READERS, takes=ComplianceFilterSerializer, reply=ComplianceReportSerializer, tag=_TAG
+)
+def list_compliance_reports(request: ApiRequest) -> QuerySet[models.ComplianceReport]:
     """A report for each closed session, agreement and instrument."""
-    return queries.reports_seen_by(call.user).filter(**call.data)
+    return queries.reports_seen_by(request.user).filter(**request.data)
 
 
-@listing(f"{_ONE}/today", roles=_READERS, reply=ComplianceReport, tag=_TAG)
-def list_compliance_today(call: Call, id: int) -> list[models.ComplianceReport]:
+@list_endpoint(f"{_ONE}/today", roles=_READERS, reply=ComplianceReportSerializer, tag=_TAG)
+def list_compliance_today(request: ApiRequest, id: int) -> list[models.ComplianceReport]:
     """Compliance so far in the session that is under way."""
-    return queries.measured_so_far(queries.agreement_of(call.user, id))
+    return queries.measured_so_far(queries.agreement_of(request.user, id))
 
 
-class NewCircumstances(fields.Shape):
+class NewCircumstancesSerializer(fields.Serializer):
     market = fields.ChoiceField(MARKETS)
     instrument = fields.CodeField(required=False, help_text="Without it, the whole market.")
     until = fields.MomentField(required=False, help_text="Without it, until they are ended.")
     reason = fields.ReasonField()
 
 
-class Circumstances(fields.Shape):
+class CircumstancesSerializer(fields.Serializer):
     id = serializers.IntegerField()
     member = serializers.CharField(
         source="member_id", allow_null=True, help_text="Null if the exchange announced them."
@@ -158,25 +179,38 @@ class Circumstances(fields.Shape):
     until = fields.MomentField(allow_null=True)
 
 
-class CircumstancesEnd(fields.Shape):
+class CircumstancesEndSerializer(fields.Serializer):
     reason = fields.ReasonField(required=False, allow_blank=True)
 
 
-@listing(_CIRCUMSTANCES, roles=_READERS, reply=Circumstances, tag=_TAG)
-def list_circumstances(call: Call) -> QuerySet[models.Exemption]:
+@list_endpoint(_CIRCUMSTANCES, roles=_READERS, reply=CircumstancesSerializer, tag=_TAG)
+def list_circumstances(request: ApiRequest) -> QuerySet[models.Exemption]:
     """Times without a duty to quote: those that the exchange announced, and a member's own."""
-    return queries.exemptions_seen_by(call.user)
-
-
-@endpoint("POST", _CIRCUMSTANCES, roles=_DECLARERS, takes=NewCircumstances, reply=Circumstances, status=201, tag=_TAG)
-def declare_circumstances(call: Call) -> models.Exemption:
-    """Announce exceptional circumstances as the exchange, or give notice of your own as a market maker."""
-    return circumstances.declare_circumstances(by=call.user, **call.data)
+    return queries.exemptions_seen_by(request.user)
 
 
 @endpoint(
-    "POST", f"{_CIRCUMSTANCES}/<int:id>/end", roles=_DECLARERS, takes=CircumstancesEnd, reply=Circumstances, tag=_TAG
+    "POST",
+    _CIRCUMSTANCES,
+    roles=_DECLARERS,
+    takes=NewCircumstancesSerializer,
+    reply=CircumstancesSerializer,
+    status=201,
+    tag=_TAG,
 )
-def end_circumstances(call: Call, id: int) -> models.Exemption:
+def declare_circumstances(request: ApiRequest) -> models.Exemption:
+    """Announce exceptional circumstances as the exchange, or give notice of your own as a market maker."""
+    return circumstances.declare_circumstances(by=request.user, **request.data)
+
+
+@endpoint(
+    "POST",
+    f"{_CIRCUMSTANCES}/<int:id>/end",
+    roles=_DECLARERS,
+    takes=CircumstancesEndSerializer,
+    reply=CircumstancesSerializer,
+    tag=_TAG,
+)
+def end_circumstances(request: ApiRequest, id: int) -> models.Exemption:
     """End exceptional circumstances now."""
-    return circumstances.end_circumstances(by=call.user, exemption_id=id, **call.data)
+    return circumstances.end_circumstances(by=request.user, exemption_id=id, **request.data)

@@ -7,18 +7,18 @@ from datetime import datetime
 from django.utils.translation import gettext_noop
 
 from exchange.control.operations import suspensions
-from exchange.control.operations.telling import make_known, with_reason
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
+from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.members.models import User
-from exchange.publication import results
+from exchange.publication.operations import results
 from exchange.rules.calendar import WARSAW
 from exchange.rules.markets import RTPM
 from exchange.rules.orders import Order, Status
 from exchange.rules.refusal import Phrase, Refusal
-from exchange.supervision import audiences
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.supervision.models import Annulment
+from exchange.supervision.operations import audiences
 from exchange.supervision.operations.cancellations import undo_trades
 from exchange.supervision.queries.annulments import trades_to_annul
 from exchange.supervision.queries.cancellations import cancellable_trades
@@ -43,7 +43,9 @@ def cancel_after_malfunction(*, by: User, trades: Sequence[int], reason: str) ->
         markets = {trade.instrument.market for trade in found}
         title = Phrase("Trades in %(instruments)s were cancelled", instruments=", ".join(codes))
         text = Phrase("Trades cancelled because the price bands malfunctioned: %(count)s.", count=len(found))
-        make_known(turn, markets.pop() if len(markets) == 1 else None, "annulment", title, with_reason(text, reason))
+        announce_decision(
+            turn, markets.pop() if len(markets) == 1 else None, "annulment", title, with_reason(text, reason)
+        )
         return annulment
 
 
@@ -153,4 +155,4 @@ def _tell_of_annulment(turn: Turn, annulment: Annulment, *, remove_orders: bool)
         if annulment.suspension
         else Phrase("New orders are taken as usual."),
     )
-    make_known(turn, RTPM, "annulment", title, with_reason(text, annulment.reason))
+    announce_decision(turn, RTPM, "annulment", title, with_reason(text, annulment.reason))

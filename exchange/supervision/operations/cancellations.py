@@ -6,18 +6,19 @@ from datetime import timedelta
 from django.db.models import Q
 from django.utils.translation import gettext_lazy, gettext_noop
 
-from exchange.markets import notices, timetable
-from exchange.markets.sequencer import sequenced
-from exchange.markets.timetable import Slot, Step
-from exchange.markets.turn import Turn
 from exchange.members.models import User
-from exchange.publication import results
+from exchange.publication.operations import results
 from exchange.rules.calendar import DAY, moment
 from exchange.rules.refusal import Phrase, Refusal
-from exchange.supervision import audiences, parameters
+from exchange.sequencer import notices, timetable
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.timetable import Slot, Step
+from exchange.sequencer.turn import Turn
+from exchange.supervision import parameters
 from exchange.supervision.models import CancellationRequest, RequestedTrade
 from exchange.supervision.models.cancellations import UNDECIDED
 from exchange.supervision.models.cancellations import RequestStatus as Status
+from exchange.supervision.operations import audiences
 from exchange.supervision.queries import cancellations as queries
 from exchange.trading.models import Trade
 from exchange.trading.operations import trades as trading

@@ -2,15 +2,15 @@
 
 from datetime import datetime
 
+from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.control.operations.suspensions import require_ahead
-from exchange.control.operations.telling import make_known, with_reason
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
 from exchange.members.models import User
 from exchange.rules.refusal import Phrase, Refusal
-from exchange.supervision import audiences
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.supervision.models import Agreement, Exemption
+from exchange.supervision.operations import audiences
 from exchange.supervision.operations.makers import require_regulated
 from exchange.supervision.queries import makers as queries
 
@@ -70,4 +70,4 @@ def _tell_of_exemption(turn: Turn, exemption: Exemption, kind: str, text: Phrase
         notices.notify(turn, audiences.CONTROL | audiences.brokers_of(member), "maker_exempt", title, text, link=link)
     else:
         title = Phrase("Exceptional circumstances for market makers: %(scope)s", scope=scope)
-        make_known(turn, market, "maker_exempt", title, text)
+        announce_decision(turn, market, "maker_exempt", title, text)

@@ -1,20 +1,22 @@
 """A broker's saved regulatory fields."""
 
-from exchange.markets.sequencer import sequenced
 from exchange.members.models import User
 from exchange.rules.refusal import Refusal
-from exchange.trading import particulars
+from exchange.sequencer.runner import sequenced
 from exchange.trading.models import BrokerDefaults
+from exchange.trading.queries import regulatory_fields
 
 
 def save_order_defaults(*, by: User, **fields: str) -> dict[str, str]:
-    """Replace the broker's defaults with these of `particulars.FIELDS`. Returns what its orders will carry."""
+    """Replace the broker's defaults with these of `regulatory_fields.FIELDS`. Returns what its orders will carry."""
     member = by.member_code
-    saved = dict.fromkeys(particulars.FIELDS, "") | fields
+    saved = dict.fromkeys(regulatory_fields.FIELDS, "") | fields
     with sequenced(by) as turn:
-        if (code := saved["hedging_code"]) and not particulars.hedging_codes_of(member).filter(code=code).exists():
+        if (code := saved["hedging_code"]) and not regulatory_fields.hedging_codes_of(member).filter(
+            code=code
+        ).exists():
             raise Refusal("invalid", "Your firm has no hedging code %(code)s.", field="hedging_code", code=code)
         BrokerDefaults.objects.update_or_create(broker=by, defaults=saved)
         turn.record("broker.defaults_saved", member=member, particulars=saved)
         turn.reference_changed()
-        return particulars.defaults_of(by)
+        return regulatory_fields.defaults_of(by)

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 from django.db.models import Count, F, Sum
 
-from exchange.markets import notices
-from exchange.markets.models import Entry
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
 from exchange.members.models import User
-from exchange.rules.calendar import moment
 from exchange.rules.events import OTC_KINDS, SESSION_KINDS
 from exchange.rules.markets import OTC, RIF
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import WHOLE_BP, divide_half_up
-from exchange.supervision import audiences, parameters
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
+from exchange.supervision import parameters
+from exchange.supervision.hooks import DROPPED_DEALS
 from exchange.supervision.models import Flag
+from exchange.supervision.operations import audiences
 from exchange.supervision.queries import flags as queries
 from exchange.supervision.queries.positions import exposures
 from exchange.trading.models import Trade
@@ -82,16 +82,15 @@ def _far_prices(turn: Turn) -> Iterator[Flag]:
 
 
 def _dropped_deals(turn: Turn) -> Iterator[Flag]:
-    for entry in Entry.objects.filter(kind="otc.dropped", at__gte=moment(turn.today)).order_by("seq"):
-        if entry.data["confirmed"]:
-            yield Flag(
-                kind=Flag.Kind.DROPPED_DEAL,
-                instrument_id=entry.instrument,
-                subject=str(entry.data["deal"]),
-                member_id=entry.data["buyer"],
-                counterparty_id=entry.data["seller"],
-                figures={"reason": entry.data["reason"]},
-            )
+    for deal in DROPPED_DEALS.get()(turn.today):
+        yield Flag(
+            kind=Flag.Kind.DROPPED_DEAL,
+            instrument_id=deal.instrument,
+            subject=str(deal.id),
+            member_id=deal.buyer,
+            counterparty_id=deal.seller,
+            figures={"reason": deal.reason},
+        )
 
 
 def _excess_positions() -> Iterator[Flag]:

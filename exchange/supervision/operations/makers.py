@@ -7,19 +7,20 @@ from typing import Any
 from django.db.models import Q
 from django.utils.translation import gettext_lazy
 
-from exchange.control.operations.telling import make_known
-from exchange.markets import enrolment, notices, timetable
+from exchange.control.operations.notifying import announce_decision
 from exchange.markets.models import Instrument, MarketMaker
-from exchange.markets.sequencer import sequenced
-from exchange.markets.timetable import Slot, Step
-from exchange.markets.turn import Turn
+from exchange.markets.operations import enrolment
 from exchange.members.models import Account, User
 from exchange.rules.calendar import DAY, Session, moment
 from exchange.rules.markets import MARKETS
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import scaled
-from exchange.supervision import audiences
+from exchange.sequencer import notices, timetable
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.timetable import Slot, Step
+from exchange.sequencer.turn import Turn
 from exchange.supervision.models import Agreement, ComplianceReport
+from exchange.supervision.operations import audiences
 from exchange.supervision.queries import makers as queries
 
 MAX_INSTRUMENTS = 20
@@ -169,7 +170,7 @@ def _change_status(turn: Turn, agreement: Agreement, kind: str, title: Phrase, t
     agreement.save()
     turn.reference_changed()
     _record(turn, kind, agreement)
-    make_known(turn, agreement.market, kind.replace(".", "_"), title, text, link="/market-makers")
+    announce_decision(turn, agreement.market, kind.replace(".", "_"), title, text, link="/market-makers")
 
 
 def _follow_agreement(turn: Turn, agreement_id: str) -> None:

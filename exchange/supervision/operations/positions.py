@@ -2,16 +2,16 @@
 
 from django.db.models import Max, Q
 
-from exchange.control.operations.telling import make_known, with_reason
-from exchange.markets import notices
-from exchange.markets.sequencer import sequenced
-from exchange.markets.turn import Turn
+from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.members.models import User
 from exchange.rules.markets import RIF
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Quantity, Unit
-from exchange.supervision import audiences
+from exchange.sequencer import notices
+from exchange.sequencer.runner import sequenced
+from exchange.sequencer.turn import Turn
 from exchange.supervision.models import HedgingApplication, PositionLimit
+from exchange.supervision.operations import audiences
 from exchange.supervision.queries import positions as queries
 from exchange.trading.models import BrokerDefaults, HedgingCode
 from exchange.trading.queries import unsettled_trades
@@ -67,7 +67,7 @@ def lift_position_limit(*, by: User, limit_id: int, reason: str) -> PositionLimi
 
 def _tell_of_limit(turn: Turn, instrument: str, text: Phrase) -> None:
     title = Phrase("Position limit in %(instrument)s", instrument=instrument)
-    make_known(turn, RIF, "position_limit", title, text)
+    announce_decision(turn, RIF, "position_limit", title, text)
 
 
 def apply_for_hedging_code(

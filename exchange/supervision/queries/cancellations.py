@@ -10,10 +10,11 @@ from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import OuterRef, Prefetch, Q, QuerySet
 from django.db.models.functions import JSONObject
 
-from exchange.markets.models import Appointment
 from exchange.members.models import User
 from exchange.rules.markets import REGULATED
 from exchange.rules.refusal import Refusal
+from exchange.sequencer.models import ScheduledStep
+from exchange.supervision.hooks import CLEARING_RUN
 from exchange.supervision.models import CancellationRequest, RequestedTrade
 from exchange.supervision.models.cancellations import UNDECIDED, RequestStatus
 from exchange.trading.models import Trade
@@ -31,7 +32,7 @@ def status_of(statuses: Iterable[str]) -> str:
 
 def next_clearing_run(after: datetime) -> datetime | None:
     """None until the day of that run has begun."""
-    runs = Appointment.objects.filter(step="clearing_run", due_at__gt=after)
+    runs = ScheduledStep.objects.filter(step=CLEARING_RUN.get().name, due_at__gt=after)
     return runs.order_by("due_at", "id").values_list("due_at", flat=True).first()
 
 

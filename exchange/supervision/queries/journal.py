@@ -5,9 +5,9 @@ from datetime import datetime
 from django.db import connection
 from django.db.models import QuerySet
 
-from exchange.markets.models import Entry
-from exchange.markets.turn import TIMETABLE
 from exchange.rules.refusal import Refusal
+from exchange.sequencer.models import Entry
+from exchange.sequencer.turn import TIMETABLE
 
 # Hops through the index from one kind to the next, where DISTINCT would read every row.
 _KINDS = """

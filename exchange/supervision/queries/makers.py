@@ -6,16 +6,16 @@ from datetime import date, datetime
 from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import OuterRef, Q, QuerySet
 
-from exchange.markets import clock
-from exchange.markets.models import Entry
 from exchange.markets.reference import Reference
 from exchange.members.models import User
 from exchange.rules import compliance
 from exchange.rules.calendar import DAY, day_of, moment
 from exchange.rules.compliance import Period, Quote
 from exchange.rules.refusal import Refusal
+from exchange.sequencer import clock
+from exchange.sequencer.models import Entry
 from exchange.supervision.models import Agreement, ComplianceReport, Exemption
-from exchange.trading.history import session_history
+from exchange.trading.queries.session_history import session_history
 
 Verdict = ComplianceReport.Verdict
 

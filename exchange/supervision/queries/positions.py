@@ -74,7 +74,7 @@ def positions_after(start: CarriedPositions, *, last_trade: int | None = None) -
         standing = standing.filter(id__lte=last_trade)
     revoked = HedgingCode.objects.filter(code=OuterRef("code"), revoked_at__lt=OuterRef("at"))
     for party, order, sign in (("buyer", "buy_order", 1), ("seller", "sell_order", -1)):
-        trades = standing.alias(code=Cast(KeyTextTransform("hedging_code", f"{order}__particulars"), TextField()))
+        trades = standing.alias(code=Cast(KeyTextTransform("hedging_code", f"{order}__regulatory_fields"), TextField()))
         part = Sum("quantity", filter=Q(code__gt="") & ~Exists(revoked), default=0)
         sums = trades.values_list(party, f"{party}_account", f"{party}_account__kind")
         for owner, account, kind, whole, hedging in sums.annotate(Sum("quantity"), part=part):

@@ -13,12 +13,12 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import language, roles
 from exchange.rules.markets import RTPM
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money
+from exchange.sequencer import clock
 from exchange.supervision.models import Annulment
 from exchange.supervision.operations import annulments as operations
 from exchange.supervision.queries import annulments as queries
@@ -47,7 +47,10 @@ class AnnulmentFilter(InstrumentFilter):
 
 
 class Annulments(ListPage):
-    roles, title, live, filter_form = READERS, TITLE, "staff", AnnulmentFilter
+    roles = READERS
+    title = TITLE
+    live = "staff"
+    filter_form = AnnulmentFilter
     lead = _("Trades that the exchange has cancelled without a request from a party.")
     empty = _("The exchange has annulled nothing.")
     columns = [
@@ -122,9 +125,12 @@ class AnnulForm(forms.Form):
 
 
 class Annul(CommandPage):
-    roles, title, submit = roles.BOARD, _("Annul an RTPM session or series"), _("Annul")
+    roles = roles.BOARD
+    title = _("Annul an RTPM session or series")
+    submit = _("Annul")
     lead = _("Possible until 30 minutes after the session's close, or after the last trade in the series.")
-    form_class, tone = AnnulForm, "danger"
+    form_class = AnnulForm
+    tone = "danger"
 
     def back(self) -> Link:
         return Link(TITLE, reverse("annulments"))
@@ -168,9 +174,12 @@ class MalfunctionForm(forms.Form):
 
 
 class Malfunction(CommandPage):
-    roles, title, submit = roles.BOARD, _("Cancel trades after a band malfunction"), _("Cancel the trades")
+    roles = roles.BOARD
+    title = _("Cancel trades after a band malfunction")
+    submit = _("Cancel the trades")
     lead = _("For RIF and RTPM trades made while the price bands did not work. Possible until the clearing run.")
-    form_class, tone = MalfunctionForm, "danger"
+    form_class = MalfunctionForm
+    tone = "danger"
 
     def back(self) -> Link:
         return Link(TITLE, reverse("annulments"))

@@ -11,12 +11,12 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import language, roles
 from exchange.rules.calendar import WARSAW
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Money, Quantity, Unit
+from exchange.sequencer import clock
 from exchange.supervision import parameters
 from exchange.supervision.models import CancellationRequest
 from exchange.supervision.models.cancellations import UNDECIDED, RequestStatus
@@ -33,7 +33,8 @@ from exchange.web.tables import DetailPage, ListPage, Table
 
 READERS = roles.BROKERS | roles.OVERSIGHT
 TITLE = _("Erroneous trades")
-_LABELS, _ERRORS = dict(RequestStatus.choices), dict(CancellationRequest.Error.choices)
+_LABELS = dict(RequestStatus.choices)
+_ERRORS = dict(CancellationRequest.Error.choices)
 _TONES = {"asked": "warn", "consented": "info", "cancelled": "good", "refused": "bad", "declined": "bad"}
 
 
@@ -61,7 +62,9 @@ class RequestFilter(InstrumentFilter):
 
 
 class Requests(ListPage):
-    roles, title, live = READERS, TITLE, "member staff"
+    roles = READERS
+    title = TITLE
+    live = "member staff"
     lead = _("A party may ask to cancel a RIF or RTPM trade within 15 minutes. The other party must consent.")
     empty = _("There have been no requests to cancel a trade.")
     filter_form = RequestFilter
@@ -114,7 +117,8 @@ class AboutRequest(Page):
 
 
 class Request(AboutRequest, DetailPage):
-    template_name, live = "supervision/request.html", "member staff"
+    template_name = "supervision/request.html"
+    live = "member staff"
 
     def get_title(self) -> str:
         return self.name
@@ -192,9 +196,12 @@ class AskForm(forms.Form):
 
 
 class Ask(CommandPage):
-    roles, title, submit = roles.BROKERS, _("Ask to cancel a trade"), _("Send the request")
+    roles = roles.BROKERS
+    title = _("Ask to cancel a trade")
+    submit = _("Send the request")
     lead = _("Your RIF and RTPM trades of the last 15 minutes. One request covers trades in one instrument.")
-    form_class, template_name = AskForm, "supervision/ask.html"
+    form_class = AskForm
+    template_name = "supervision/ask.html"
 
     @cached_property
     def candidates(self) -> list[Trade]:
@@ -249,7 +256,9 @@ class RequestCommand(AboutRequest, CommandPage):
 
 
 class Consent(RequestCommand):
-    roles, title, submit = roles.BROKERS, _("Consent to the cancellation"), _("Consent")
+    roles = roles.BROKERS
+    title = _("Consent to the cancellation")
+    submit = _("Consent")
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
         warning = _("You cannot take your consent back. If the board cancels these trades, they count as never made.")
@@ -265,7 +274,10 @@ class RefusalForm(forms.Form):
 
 
 class Refuse(RequestCommand):
-    roles, title, submit, form_class = roles.BROKERS, _("Refuse the cancellation"), _("Refuse"), RefusalForm
+    roles = roles.BROKERS
+    title = _("Refuse the cancellation")
+    submit = _("Refuse")
+    form_class = RefusalForm
 
     def perform(self, data: dict[str, Any]) -> Done:
         operations.answer_request(by=self.user, request_id=self.kwargs["id"], consent=False, **data)
@@ -292,7 +304,8 @@ class ExtensionForm(forms.ReasonForm):
 
 
 class Extend(RequestCommand):
-    roles, form_class = roles.CONTROL, ExtensionForm
+    roles = roles.CONTROL
+    form_class = ExtensionForm
     title = submit = _("Extend the time to answer")
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -307,7 +320,10 @@ class DecisionForm(forms.Form):
 
 
 class Grant(RequestCommand):
-    roles, form_class, tone, statuses = roles.BOARD, DecisionForm, "danger", [RequestStatus.CONSENTED]
+    roles = roles.BOARD
+    form_class = DecisionForm
+    tone = "danger"
+    statuses = [RequestStatus.CONSENTED]
     title = submit = _("Cancel the trades")
     lead = _("They will count as never made, in cover, positions, reference prices and results. This cannot be undone.")
 
@@ -317,7 +333,8 @@ class Grant(RequestCommand):
 
 
 class Decline(RequestCommand):
-    roles, form_class = roles.BOARD, DecisionForm
+    roles = roles.BOARD
+    form_class = DecisionForm
     title = submit = _("Decline the request")
     lead = _("The trades will stand and go to clearing.")
 

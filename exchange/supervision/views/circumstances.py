@@ -12,9 +12,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from exchange.markets import clock
 from exchange.members import roles
 from exchange.rules.markets import REGULATED
+from exchange.sequencer import clock
 from exchange.supervision.models import Exemption
 from exchange.supervision.operations import circumstances as operations
 from exchange.supervision.queries import makers as queries
@@ -36,7 +36,10 @@ def _declare_label(page: Page) -> StrOrPromise:
 
 
 class Circumstances(ListPage):
-    roles, title, live, filter_form = makers.READERS, makers.TITLE, "member staff", makers.MarketFilter
+    roles = makers.READERS
+    title = makers.TITLE
+    live = "member staff"
+    filter_form = makers.MarketFilter
     empty = _("There have been no exceptional circumstances.")
     columns = [
         columns.instant(_("From"), "since"),
@@ -95,7 +98,9 @@ class Declare(CircumstancesCommand):
 
 
 class End(CircumstancesCommand):
-    title, submit, form_class = _("End exceptional circumstances"), _("End now"), forms.ReasonForm
+    title = _("End exceptional circumstances")
+    submit = _("End now")
+    form_class = forms.ReasonForm
 
     def facts(self) -> Sequence[Fact]:
         exemption = queries.exemption_of(self.user, self.kwargs["id"])

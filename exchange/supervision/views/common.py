@@ -6,10 +6,10 @@ from typing import Any
 from django import forms as django_forms
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.models import Instrument
 from exchange.members.models import Member
 from exchange.rules.units import MAX_ID
+from exchange.sequencer import clock
 from exchange.trading.queries import listing_order, quotes
 from exchange.web import columns, forms
 from exchange.web.pages import url

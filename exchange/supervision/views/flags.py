@@ -45,7 +45,11 @@ class FlagFilter(MemberFilter):
 
 
 class Flags(ListPage):
-    roles, title, live, filter_form, columns = roles.OVERSIGHT, TITLE, "staff", FlagFilter, COLUMNS
+    roles = roles.OVERSIGHT
+    title = TITLE
+    live = "staff"
+    filter_form = FlagFilter
+    columns = COLUMNS
     lead = _("Raised after each close. A flag is a reason to look, and not yet a finding.")
     empty = _("Surveillance has flagged nothing.")
     lookups = {"since": "day__gte", "until": "day__lte"}
@@ -104,7 +108,8 @@ class FindingForm(forms.Form):
 
 
 class Close(AboutFlag, CommandPage):
-    roles, form_class = roles.CONTROL, FindingForm
+    roles = roles.CONTROL
+    form_class = FindingForm
     title = submit = _("Close the flag")
 
     def perform(self, data: dict[str, Any]) -> Done:

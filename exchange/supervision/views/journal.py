@@ -14,12 +14,12 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets.models import Entry
-from exchange.markets.turn import TIMETABLE
 from exchange.members import language, roles
 from exchange.members.models import User
-from exchange.supervision import order_records, wording
-from exchange.supervision.queries import journal
+from exchange.sequencer.models import Entry
+from exchange.sequencer.turn import TIMETABLE
+from exchange.supervision.labels import journal as journal_labels
+from exchange.supervision.queries import journal, order_records
 from exchange.supervision.views.common import MemberFilter, NumberField, link_to
 from exchange.web import columns, exports, forms
 from exchange.web.navigation import Link
@@ -41,12 +41,12 @@ def _author(entry: Entry) -> str:
 COLUMNS = [
     columns.code(_("No."), "seq", link=link_to("journal-entry")),
     columns.code(_("Time"), lambda entry: precisely(entry.at)),
-    columns.text(_("Event"), lambda entry: wording.event(entry.kind)),
+    columns.text(_("Event"), lambda entry: journal_labels.event(entry.kind)),
     columns.code(_("Kind"), "kind", export_only=True),
     columns.code(_("Member"), "member"),
     columns.code(_("Instrument"), "instrument"),
     columns.code(_("Order"), "order", link=link_to("any-order", "order")),
-    columns.text(_("Details"), wording.details, wide=True),
+    columns.text(_("Details"), journal_labels.details, wide=True),
     columns.text(_("Author"), _author, wide=True),
 ]
 
@@ -67,8 +67,8 @@ class JournalFilter(RecordFilter):
         super().prepare()
         kinds: list[tuple[str, str]] = []
         for family, found in groupby(journal.kinds(), lambda kind: kind.partition(".")[0]):
-            own = [(kind, wording.event(kind)) for kind in found]
-            whole = gettext("%(family)s (all)") % {"family": wording.event(family)}
+            own = [(kind, journal_labels.event(kind)) for kind in found]
+            whole = gettext("%(family)s (all)") % {"family": journal_labels.event(family)}
             kinds += [(family, whole), *own] if len(own) > 1 else own
         self.offer("kind", sorted(kinds, key=lambda choice: choice[1]))
         authors = User.objects.order_by("email").values_list("email", "email")
@@ -76,7 +76,10 @@ class JournalFilter(RecordFilter):
 
 
 class Journal(ListPage):
-    roles, title, filter_form, columns = roles.OVERSIGHT, TITLE, JournalFilter, COLUMNS
+    roles = roles.OVERSIGHT
+    title = TITLE
+    filter_form = JournalFilter
+    columns = COLUMNS
     lead = _("Everything that has happened on the exchange, newest first. An entry can never be changed.")
     ordering = ["-seq"]
 
@@ -97,14 +100,15 @@ class Journal(ListPage):
 
 
 class EntryPage(DetailPage):
-    roles, template_name = roles.OVERSIGHT, "supervision/entry.html"
+    roles = roles.OVERSIGHT
+    template_name = "supervision/entry.html"
 
     @cached_property
     def entry(self) -> Entry:
         return journal.entry(self.kwargs["seq"])
 
     def get_title(self) -> str:
-        return f"{self.entry.seq}. {wording.event(self.entry.kind)}"
+        return f"{self.entry.seq}. {journal_labels.event(self.entry.kind)}"
 
     def back(self) -> Link:
         return Link(TITLE, reverse("journal"))
@@ -117,7 +121,7 @@ class EntryPage(DetailPage):
             (_("Member"), entry.member),
             (_("Instrument"), entry.instrument),
             (_("Order"), entry.order),
-            *((label[:1].upper() + label[1:], text) for label, text in wording.facts(entry.data)),
+            *((label[:1].upper() + label[1:], text) for label, text in journal_labels.facts(entry)),
         ]
 
     def context(self) -> dict[str, Any]:
@@ -128,7 +132,9 @@ class EntryPage(DetailPage):
 class OrderRecords(Page):
     """A form whose answer is a file. It reads only, so it is sent with GET."""
 
-    roles, title, template_name = roles.OVERSIGHT, _("Export order records"), "supervision/order_records.html"
+    roles = roles.OVERSIGHT
+    title = _("Export order records")
+    template_name = "supervision/order_records.html"
     lead = _("Every order event, refusals included, with the regulatory fields and UTC times to the microsecond.")
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:

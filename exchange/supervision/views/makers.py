@@ -27,7 +27,8 @@ from exchange.web.tables import DetailPage, ListPage, Table
 
 READERS = roles.BROKERS | roles.OVERSIGHT
 TITLE = _("Market making")
-_STATUSES, _VERDICTS = dict(Agreement.Status.choices), dict(ComplianceReport.Verdict.choices)
+_STATUSES = dict(Agreement.Status.choices)
+_VERDICTS = dict(ComplianceReport.Verdict.choices)
 _TONES = {"unconfirmed": "warn", "confirmed": "info", "active": "good", "met": "good", "missed": "bad"}
 _INSTRUMENTS = columns.text(_("Instruments"), lambda agreement: ", ".join(agreement.instrument_codes))
 
@@ -62,7 +63,9 @@ class MarketFilter(forms.FilterForm):
 
 
 class PublicList(ListPage):
-    roles, title, filter_form = roles.ANYONE, _("Market makers"), MarketFilter
+    roles = roles.ANYONE
+    title = _("Market makers")
+    filter_form = MarketFilter
     lead = _("Members that have undertaken to keep both buy and sell orders in the book.")
     empty = _("No market maker's agreement has come into force yet.")
     columns = [
@@ -83,7 +86,10 @@ class AgreementFilter(MarketFilter):
 
 
 class Agreements(ListPage):
-    roles, title, live, filter_form = READERS | roles.CLEARING, TITLE, "member staff", AgreementFilter
+    roles = READERS | roles.CLEARING
+    title = TITLE
+    live = "member staff"
+    filter_form = AgreementFilter
     empty = _("There are no market maker's agreements. The board records them.")
     columns = [
         columns.code(_("No."), "id", link=link_to("maker-agreement")),
@@ -116,7 +122,10 @@ class ReportFilter(MemberFilter):
 
 
 class Compliance(ListPage):
-    roles, title, live, filter_form = READERS, TITLE, "member staff", ReportFilter
+    roles = READERS
+    title = TITLE
+    live = "member staff"
+    filter_form = ReportFilter
     lookups = {"member": "agreement__member", "since": "day__gte", "until": "day__lte"}
     empty = _("A report appears here at the close of each session that had a market maker.")
     columns = [
@@ -221,7 +230,9 @@ class AgreementForm(forms.Form):
 
 
 class Conclude(CommandPage):
-    roles, title, form_class = roles.BOARD, _("Record an agreement"), AgreementForm
+    roles = roles.BOARD
+    title = _("Record an agreement")
+    form_class = AgreementForm
     lead = _("It comes into force, and is announced, once the clearing house has confirmed the separate account.")
 
     def back(self) -> Link:
@@ -250,7 +261,9 @@ class EndForm(forms.ReasonForm):
 
 
 class End(AboutAgreement, CommandPage):
-    roles, form_class, tone = roles.BOARD, EndForm, "danger"
+    roles = roles.BOARD
+    form_class = EndForm
+    tone = "danger"
     title = submit = _("End the agreement")
     lead = _("The end is announced and notified to KNF. An agreement that has ended cannot be restored.")
 

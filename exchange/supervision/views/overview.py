@@ -6,10 +6,10 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.members import roles
 from exchange.rules.calendar import DAY
+from exchange.sequencer import clock
 from exchange.supervision.models import Flag
 from exchange.supervision.queries import flags, overview
 from exchange.supervision.views import flags as flag_pages
@@ -51,7 +51,10 @@ _SUSPENSIONS = [
 
 
 class Overview(DetailPage):
-    roles, title, live, template_name = roles.OVERSIGHT, _("Market oversight"), "staff", "supervision/overview.html"
+    roles = roles.OVERSIGHT
+    title = _("Market oversight")
+    live = "staff"
+    template_name = "supervision/overview.html"
 
     def actions(self) -> Sequence[Action]:
         return [

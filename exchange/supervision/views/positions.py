@@ -25,13 +25,15 @@ from exchange.web.pages import Action, Fact, Page
 from exchange.web.tables import DetailPage, ListPage, Table
 
 READERS = roles.BROKERS | roles.OVERSIGHT
-TITLE, CODES = _("Position limits"), _("Hedging codes")
+TITLE = _("Position limits")
+CODES = _("Hedging codes")
 Status = HedgingApplication.Status
 _TONES = {"applied": "warn", "granted": "good", "rejected": "bad"}
 
 
 class Tabbed(Page):
-    roles, title = READERS, TITLE
+    roles = READERS
+    title = TITLE
 
     def tabs(self) -> Sequence[Link]:
         return [
@@ -102,7 +104,8 @@ class LimitCommand(CommandPage):
 
 
 class SetLimit(LimitCommand):
-    title, form_class = _("Record a position limit"), LimitForm
+    title = _("Record a position limit")
+    form_class = LimitForm
 
     def perform(self, data: dict[str, Any]) -> Done:
         operations.set_position_limit(by=self.user, **data)
@@ -123,7 +126,8 @@ class ApplicationFilter(forms.FilterForm):
 
 
 class Applications(Tabbed, ListPage):
-    live, filter_form = "member staff", ApplicationFilter
+    live = "member staff"
+    filter_form = ApplicationFilter
     lead = _("A code marks orders that reduce a non-financial entity's risk. It needs the supervisor's approval.")
     empty = _("There have been no applications for a hedging code.")
     columns = [
@@ -155,7 +159,9 @@ class ApplicationForm(forms.Form):
 
 
 class Apply(CommandPage):
-    roles, title, form_class = roles.BROKERS, _("Apply for a hedging code"), ApplicationForm
+    roles = roles.BROKERS
+    title = _("Apply for a hedging code")
+    form_class = ApplicationForm
     submit = _("Send the application")
 
     def back(self) -> Link:
@@ -195,7 +201,8 @@ class AboutApplication(Page):
 
 
 class Application(AboutApplication, DetailPage):
-    roles, live = READERS, "member staff"
+    roles = READERS
+    live = "member staff"
 
     def get_title(self) -> str:
         return gettext("Application %(id)s for a hedging code") % {"id": self.application.id}
@@ -221,7 +228,8 @@ class Grant(AboutApplication, CommandPage):
 
 
 class Reject(AboutApplication, CommandPage):
-    form_class, tone = forms.ReasonForm, "danger"
+    form_class = forms.ReasonForm
+    tone = "danger"
     title = submit = _("Reject the application")
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -230,7 +238,8 @@ class Reject(AboutApplication, CommandPage):
 
 
 class Revoke(AboutApplication, CommandPage):
-    form_class, tone = forms.ReasonForm, "danger"
+    form_class = forms.ReasonForm
+    tone = "danger"
     title = submit = _("Revoke the code")
     lead = _("Trades already made stay exempt. Later ones count against the limit, and the code cannot be restored.")
 

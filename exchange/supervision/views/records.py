@@ -34,12 +34,14 @@ class OrderFilter(NumberedFilter):
     status = django_forms.ChoiceField(label=_("Status"), choices=labels.STATUSES)
 
 
-def _particular(name: str) -> columns.Column:
-    return columns.text(labels.PARTICULARS[name], f"particulars.{name}", key=name, export_only=True)
+def _regulatory_column(name: str) -> columns.Column:
+    return columns.text(labels.REGULATORY_FIELDS[name], f"regulatory_fields.{name}", key=name, export_only=True)
 
 
 class AllOrders(ListPage):
-    roles, title, filter_form = roles.OVERSIGHT, _("All orders"), OrderFilter
+    roles = roles.OVERSIGHT
+    title = _("All orders")
+    filter_form = OrderFilter
     empty = _("No member has placed an order yet.")
     lookups = {"since": "placed_at__date__gte", "until": "placed_at__date__lte"}
     columns = [
@@ -55,7 +57,7 @@ class AllOrders(ListPage):
         columns.text(_("Validity"), lambda order: labels.VALIDITIES[order.validity], wide=True),
         columns.badge(_("Status"), "status", labels=labels.STATUSES, tones=labels.STATUS_TONES),
         columns.text(_("Broker"), "broker.name", export_only=True),
-        *map(_particular, labels.PARTICULARS),
+        *map(_regulatory_column, labels.REGULATORY_FIELDS),
     ]
 
     def rows(self) -> QuerySet[Order]:
@@ -65,7 +67,9 @@ class AllOrders(ListPage):
 class AnyOrder(OrderPage):
     """What its member sees, with the journal in place of the story and nothing to act with."""
 
-    roles, live, template_name = roles.OVERSIGHT, "", DetailPage.template_name
+    roles = roles.OVERSIGHT
+    live = ""
+    template_name = DetailPage.template_name
 
     @cached_property
     def order(self) -> Order:
@@ -94,7 +98,9 @@ class TradeFilter(NumberedFilter):
 
 
 class AllTrades(ListPage):
-    roles, title, filter_form = roles.OVERSIGHT, pgettext_lazy("whole exchange", "All trades"), TradeFilter
+    roles = roles.OVERSIGHT
+    title = pgettext_lazy("whole exchange", "All trades")
+    filter_form = TradeFilter
     empty = _("There have been no trades yet.")
     lookups = {"since": "day__gte", "until": "day__lte"}
     columns = [

@@ -5,24 +5,24 @@ from typing import Any
 
 from rest_framework import serializers
 
-from exchange.markets import clock
 from exchange.members import roles
 from exchange.rules.calendar import Phase
 from exchange.rules.markets import MARKETS
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Refusal
 from exchange.rules.units import Unit
+from exchange.sequencer import clock
 from exchange.trading import queries
-from exchange.web.api import Call, endpoint, fields, listing
-from exchange.web.discovery import declared
+from exchange.trading.hooks import HIDDEN_MARKETS
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 
-class Band(fields.Shape):
+class BandSerializer(fields.Serializer):
     low = fields.PriceField(source="low_grosze")
     high = fields.PriceField(source="high_grosze")
 
 
-class Instrument(fields.Shape):
+class InstrumentSerializer(fields.Serializer):
     code = serializers.CharField(source="instrument.code")
     market = fields.ChoiceField(MARKETS, source="instrument.market")
     unit = fields.ChoiceField(Unit, source="instrument.unit")
@@ -31,8 +31,8 @@ class Instrument(fields.Shape):
     suspended = serializers.BooleanField()
     last_day = fields.DayField(source="instrument.last_day", allow_null=True)
     reference_price = fields.PriceField(source="instrument.reference_price_grosze", allow_null=True)
-    static_band = Band(allow_null=True)
-    dynamic_band = Band(allow_null=True)
+    static_band = BandSerializer(allow_null=True)
+    dynamic_band = BandSerializer(allow_null=True)
     static_band_percent = fields.PercentField(source="instrument.static_band_bp", allow_null=True)
     dynamic_band_percent = fields.PercentField(source="instrument.dynamic_band_bp", allow_null=True)
     max_quantity = serializers.IntegerField(source="instrument.max_quantity", allow_null=True)
@@ -41,67 +41,67 @@ class Instrument(fields.Shape):
     balancing_until = fields.MomentField(allow_null=True, help_text="The earliest end of the present balancing.")
 
 
-class InstrumentFilter(fields.Shape):
+class InstrumentFilterSerializer(fields.Serializer):
     market = fields.ChoiceField(MARKETS, required=False, allow_blank=True)
 
 
-def _hidden_markets(call: Call) -> set[str]:
-    return {market for find in declared("restrictions", "HIDDEN_MARKETS") for market in find(call.caller)}
+def _hidden_markets(request: ApiRequest) -> set[str]:
+    return HIDDEN_MARKETS.get()(request.caller)
 
 
-def _screened(call: Call, quotes: list[queries.Quote]) -> list[queries.Quote]:
+def _screened(request: ApiRequest, quotes: list[queries.Quote]) -> list[queries.Quote]:
     """The dynamic band is centred on the last trade, so it would give away one that the board holds back."""
-    hidden = _hidden_markets(call)
+    hidden = _hidden_markets(request)
     return [replace(one, last_price_grosze=None) if one.instrument.market in hidden else one for one in quotes]
 
 
-@listing("instruments", roles=roles.ANYONE, takes=InstrumentFilter, reply=Instrument)
-def list_instruments(call: Call) -> list[queries.Quote]:
+@list_endpoint("instruments", roles=roles.ANYONE, takes=InstrumentFilterSerializer, reply=InstrumentSerializer)
+def list_instruments(request: ApiRequest) -> list[queries.Quote]:
     """The instruments quoted today."""
-    return _screened(call, queries.quotes(clock.today(), **call.data))
+    return _screened(request, queries.quotes(clock.today(), **request.data))
 
 
-@endpoint("GET", "instruments/<code:code>", roles=roles.ANYONE, reply=Instrument)
-def get_instrument(call: Call, code: str) -> queries.Quote:
+@endpoint("GET", "instruments/<code:code>", roles=roles.ANYONE, reply=InstrumentSerializer)
+def get_instrument(request: ApiRequest, code: str) -> queries.Quote:
     """An instrument's phase and bands."""
-    return _screened(call, [queries.quote(code)])[0]
+    return _screened(request, [queries.quote(code)])[0]
 
 
-class Level(fields.Shape):
+class LevelSerializer(fields.Serializer):
     price = fields.PriceField(source="price_grosze")
     quantity = serializers.IntegerField()
     orders = serializers.IntegerField()
 
 
-class Indicative(Band):
+class IndicativeSerializer(BandSerializer):
     volume = serializers.IntegerField()
 
 
-class Book(fields.Shape):
-    bids = Level(many=True)
-    asks = Level(many=True)
-    indicative = Indicative(
+class BookSerializer(fields.Serializer):
+    bids = LevelSerializer(many=True)
+    asks = LevelSerializer(many=True)
+    indicative = IndicativeSerializer(
         allow_null=True, help_text="While orders are collected. A draw would decide between `low` and `high`."
     )
 
 
-class Depth(fields.Shape):
+class DepthSerializer(fields.Serializer):
     depth = serializers.IntegerField(min_value=1, max_value=queries.MAX_DEPTH, default=queries.DEFAULT_DEPTH)
 
 
-@endpoint("GET", "instruments/<code:code>/book", roles=roles.ANYONE, takes=Depth, reply=Book)
-def get_book(call: Call, code: str) -> dict[str, Any]:
+@endpoint("GET", "instruments/<code:code>/book", roles=roles.ANYONE, takes=DepthSerializer, reply=BookSerializer)
+def get_book(request: ApiRequest, code: str) -> dict[str, Any]:
     """The best price levels.
 
     The books of RPM are for exchange members and staff only.
     """
     quote = queries.quote(code)
-    if not quote.instrument.rules.regulated and call.user.role not in roles.BROKERS | roles.STAFF:
+    if not quote.instrument.rules.regulated and request.user.role not in roles.BROKERS | roles.STAFF:
         raise Refusal("forbidden", "Only exchange members see this book.")
-    if quote.instrument.market in _hidden_markets(call):
+    if quote.instrument.market in _hidden_markets(request):
         raise Refusal("forbidden", "The book is shown only while the feed is live.")
     return {
-        "bids": queries.levels(code, Side.BUY, call.data["depth"]),
-        "asks": queries.levels(code, Side.SELL, call.data["depth"]),
+        "bids": queries.levels(code, Side.BUY, request.data["depth"]),
+        "asks": queries.levels(code, Side.SELL, request.data["depth"]),
         "indicative": queries.indicative(code) if quote.collects_orders else None,
     }

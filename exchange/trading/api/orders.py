@@ -12,38 +12,41 @@ from exchange.members.roles import BROKERS
 from exchange.rules.events import Change
 from exchange.rules.orders import Side, Status
 from exchange.rules.refusal import Refusal
-from exchange.trading import models, queries, story
-from exchange.trading.api.shapes import NewOrder, Order, OrderChange
+from exchange.trading import models, queries
+from exchange.trading.api.serializers import NewOrderSerializer, OrderChangeSerializer, OrderSerializer
 from exchange.trading.operations import orders
-from exchange.web.api import Call, endpoint, fields, listing, refusals
+from exchange.trading.queries import order_events
+from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint, refusals
 
 
-class OrderFilter(fields.Shape):
+class OrderFilterSerializer(fields.Serializer):
     instrument = fields.CodeField(required=False)
     account = fields.CodeField(required=False)
     side = fields.ChoiceField(Side, required=False)
     status = fields.ChoiceField(Status, required=False)
 
 
-@listing("orders", roles=BROKERS, takes=OrderFilter, reply=Order)
-def list_orders(call: Call) -> QuerySet[models.Order]:
+@list_endpoint("orders", roles=BROKERS, takes=OrderFilterSerializer, reply=OrderSerializer)
+def list_orders(request: ApiRequest) -> QuerySet[models.Order]:
     """The member's orders."""
-    return queries.orders_of(call.user.member_code).filter(**call.data)
+    return queries.orders_of(request.user.member_code).filter(**request.data)
 
 
-@endpoint("POST", "orders", roles=BROKERS, takes=NewOrder, reply=Order, status=201, shares_turn=True)
-def place_order(call: Call) -> models.Order:
+@endpoint(
+    "POST", "orders", roles=BROKERS, takes=NewOrderSerializer, reply=OrderSerializer, status=201, shares_turn=True
+)
+def place_order(request: ApiRequest) -> models.Order:
     """Place an order."""
-    return orders.place_order(by=call.user, **call.data)
+    return orders.place_order(by=request.user, **request.data)
 
 
-@endpoint("GET", "orders/<int:id>", roles=BROKERS, reply=Order)
-def get_order(call: Call, id: int) -> models.Order:
+@endpoint("GET", "orders/<int:id>", roles=BROKERS, reply=OrderSerializer)
+def get_order(request: ApiRequest, id: int) -> models.Order:
     """One order."""
-    return queries.order_of(call.user.member_code, id)
+    return queries.order_of(request.user.member_code, id)
 
 
-class OrderEvent(fields.Shape):
+class OrderEventSerializer(fields.Serializer):
     seq = serializers.IntegerField()
     at = fields.MomentField()
     change = fields.ChoiceField([*Change, "refused"])
@@ -56,72 +59,78 @@ class OrderEvent(fields.Shape):
     trade = serializers.IntegerField(source="trade.id", allow_null=True)
 
 
-@listing("orders/<int:id>/events", roles=BROKERS, reply=OrderEvent)
-def list_order_events(call: Call, id: int) -> list[story.Happening]:
+@list_endpoint("orders/<int:id>/events", roles=BROKERS, reply=OrderEventSerializer)
+def list_order_events(request: ApiRequest, id: int) -> list[order_events.OrderEvent]:
     """Each change, fill and refused command of an order."""
-    return story.story_of(queries.order_of(call.user.member_code, id))
+    return order_events.events_of(queries.order_of(request.user.member_code, id))
 
 
-@endpoint("PATCH", "orders/<int:id>", roles=BROKERS, takes=OrderChange, reply=Order, shares_turn=True)
-def modify_order(call: Call, id: int) -> models.Order:
+@endpoint(
+    "PATCH", "orders/<int:id>", roles=BROKERS, takes=OrderChangeSerializer, reply=OrderSerializer, shares_turn=True
+)
+def modify_order(request: ApiRequest, id: int) -> models.Order:
     """Change an order's quantity or price.
 
     Only a reduction keeps its place in the queue.
     """
-    return orders.modify_order(by=call.user, order_id=id, **call.data)
+    return orders.modify_order(by=request.user, order_id=id, **request.data)
 
 
-@endpoint("POST", "orders/<int:id>/cancel", roles=BROKERS, reply=Order, shares_turn=True)
-def cancel_order(call: Call, id: int) -> models.Order:
+@endpoint("POST", "orders/<int:id>/cancel", roles=BROKERS, reply=OrderSerializer, shares_turn=True)
+def cancel_order(request: ApiRequest, id: int) -> models.Order:
     """Cancel an order, at any time."""
-    return orders.cancel_order(by=call.user, order_id=id)
+    return orders.cancel_order(by=request.user, order_id=id)
 
 
-@endpoint("POST", "orders/<int:id>/suspend", roles=BROKERS, reply=Order, shares_turn=True)
-def suspend_order(call: Call, id: int) -> models.Order:
+@endpoint("POST", "orders/<int:id>/suspend", roles=BROKERS, reply=OrderSerializer, shares_turn=True)
+def suspend_order(request: ApiRequest, id: int) -> models.Order:
     """Make an open order local."""
-    return orders.suspend_order(by=call.user, order_id=id)
+    return orders.suspend_order(by=request.user, order_id=id)
 
 
-@endpoint("POST", "orders/<int:id>/activate", roles=BROKERS, reply=Order, shares_turn=True)
-def activate_order(call: Call, id: int) -> models.Order:
+@endpoint("POST", "orders/<int:id>/activate", roles=BROKERS, reply=OrderSerializer, shares_turn=True)
+def activate_order(request: ApiRequest, id: int) -> models.Order:
     """Put a local order on the market."""
-    return orders.activate_order(by=call.user, order_id=id)
+    return orders.activate_order(by=request.user, order_id=id)
 
 
-class Killed(fields.Shape):
+class KilledSerializer(fields.Serializer):
     orders = serializers.IntegerField(help_text="How many orders left the market.")
 
 
-@endpoint("POST", "kill-switch", roles=BROKERS, reply=Killed, tag="orders")
-def pull_kill_switch(call: Call) -> dict[str, int]:
+@endpoint("POST", "kill-switch", roles=BROKERS, reply=KilledSerializer, tag="orders")
+def pull_kill_switch(request: ApiRequest) -> dict[str, int]:
     """Make all open orders local and cancel all stops, on every market."""
-    return {"orders": orders.pull_kill_switch(by=call.user)}
+    return {"orders": orders.pull_kill_switch(by=request.user)}
 
 
-class BatchPlace(NewOrder):
+class BatchPlaceSerializer(NewOrderSerializer):
     action = fields.ChoiceField(["place"])
 
 
-class BatchModify(OrderChange):
+class BatchModifySerializer(OrderChangeSerializer):
     action = fields.ChoiceField(["modify"])
     id = fields.IdField(source="order_id")
 
 
-class BatchCancel(fields.Shape):
+class BatchCancelSerializer(fields.Serializer):
     action = fields.ChoiceField(["cancel"])
     id = fields.IdField(source="order_id")
 
 
-_ACTIONS: dict[str, tuple[fields.Shape, Callable[..., models.Order]]] = {
-    "place": (BatchPlace(), orders.place_order),
-    "modify": (BatchModify(), orders.modify_order),
-    "cancel": (BatchCancel(), orders.cancel_order),
+_ACTIONS: dict[str, tuple[fields.Serializer, Callable[..., models.Order]]] = {
+    "place": (BatchPlaceSerializer(), orders.place_order),
+    "modify": (BatchModifySerializer(), orders.modify_order),
+    "cancel": (BatchCancelSerializer(), orders.cancel_order),
 }
-_ORDER = Order()
+_ORDER = OrderSerializer()
 
 
-@extend_schema_field(PolymorphicProxySerializer("BatchCommand", [BatchPlace, BatchModify, BatchCancel], None))
+@extend_schema_field(
+    PolymorphicProxySerializer(
+        "BatchCommand", [BatchPlaceSerializer, BatchModifySerializer, BatchCancelSerializer], None
+    )
+)
 class CommandField(serializers.Field[Any, Any, Any, Any]):
     """Checks one command. A malformed one becomes its own refusal, and does not spoil the batch."""
 
@@ -140,7 +149,7 @@ class CommandField(serializers.Field[Any, Any, Any, Any]):
         return partial(operation, **terms)
 
 
-@extend_schema_field(PolymorphicProxySerializer("BatchResult", [Order, refusals.Refused], None))
+@extend_schema_field(PolymorphicProxySerializer("BatchResult", [OrderSerializer, refusals.RefusedSerializer], None))
 class ResultField(serializers.Field[Any, Any, Any, Any]):
     def to_representation(self, value: models.Order | Refusal | dict[str, Any]) -> dict[str, Any]:
         if isinstance(value, Refusal):
@@ -148,21 +157,21 @@ class ResultField(serializers.Field[Any, Any, Any, Any]):
         return value if isinstance(value, dict) else _ORDER.to_representation(value)
 
 
-class Batch(fields.Shape):
+class BatchSerializer(fields.Serializer):
     commands = fields.ListField(child=CommandField(), max_length=orders.MAX_BATCH)
 
 
-class BatchResults(fields.Shape):
+class BatchResultsSerializer(fields.Serializer):
     results = serializers.ListField(child=ResultField())
 
 
-@endpoint("POST", "orders/batch", roles=BROKERS, takes=Batch, reply=BatchResults)
-def run_batch(call: Call) -> dict[str, Any]:
+@endpoint("POST", "orders/batch", roles=BROKERS, takes=BatchSerializer, reply=BatchResultsSerializer)
+def run_batch(request: ApiRequest) -> dict[str, Any]:
     """Place, modify and cancel up to 1,000 orders.
 
     Each command stands alone and gets its order or its refusal; all commit together.
     """
-    commands = call.data["commands"]
-    well_formed = [partial(command, by=call.user) for command in commands if callable(command)]
-    done = iter(orders.run_batch(by=call.user, batch=well_formed))
+    commands = request.data["commands"]
+    well_formed = [partial(command, by=request.user) for command in commands if callable(command)]
+    done = iter(orders.run_batch(by=request.user, batch=well_formed))
     return {"results": [next(done) if callable(command) else command for command in commands]}

@@ -5,14 +5,15 @@ from functools import partial
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from exchange.markets import clock
 from exchange.members import roles
 from exchange.rules.events import SESSION_KINDS, TradeKind
-from exchange.trading import models, queries, tape
-from exchange.web.api import Call, Rows, fields, listing
+from exchange.sequencer import clock
+from exchange.trading import models, queries
+from exchange.trading.queries import tape
+from exchange.web.api import ApiRequest, Rows, fields, list_endpoint
 
 
-class Trade(fields.Shape):
+class TradeSerializer(fields.Serializer):
     id = serializers.IntegerField()
     at = fields.MomentField()
     instrument = serializers.CharField(source="instrument_id")
@@ -29,23 +30,25 @@ class Trade(fields.Shape):
     seller_account = serializers.CharField(source="seller_account_id", allow_null=True)
 
 
-class TradeFilter(fields.Shape):
+class TradeFilterSerializer(fields.Serializer):
     instrument = fields.CodeField(required=False)
     day = fields.DayField(required=False)
     kind = fields.ChoiceField(TradeKind, required=False)
     status = fields.ChoiceField(models.Trade.Status.values, required=False)
 
 
-@listing("trades", roles=roles.BROKERS | roles.OVERSIGHT | roles.CLEARING, takes=TradeFilter, reply=Trade)
-def list_trades(call: Call) -> Rows:
+@list_endpoint(
+    "trades", roles=roles.BROKERS | roles.OVERSIGHT | roles.CLEARING, takes=TradeFilterSerializer, reply=TradeSerializer
+)
+def list_trades(request: ApiRequest) -> Rows:
     """A member's own trades, or all of them for the staff.
 
     A member does not learn the other side, unless the trade is an OTC deal.
     """
-    return Rows(queries.trades_seen_by(call.user).filter(**call.data), partial(queries.as_seen_by, call.user))
+    return Rows(queries.trades_seen_by(request.user).filter(**request.data), partial(queries.as_seen_by, request.user))
 
 
-class TapeTrade(fields.Shape):
+class TapeTradeSerializer(fields.Serializer):
     id = serializers.IntegerField()
     at = fields.MomentField()
     price = fields.PriceField(source="price_grosze")
@@ -53,11 +56,16 @@ class TapeTrade(fields.Shape):
     kind = fields.ChoiceField(SESSION_KINDS)
 
 
-class TapeFilter(fields.Shape):
+class TapeFilterSerializer(fields.Serializer):
     day = fields.DayField(required=False, help_text="Today, unless given.")
 
 
-@listing("instruments/<code:code>/tape", roles=roles.BROKERS | roles.STAFF, takes=TapeFilter, reply=TapeTrade)
-def list_tape(call: Call, code: str) -> QuerySet[models.Trade]:
+@list_endpoint(
+    "instruments/<code:code>/tape",
+    roles=roles.BROKERS | roles.STAFF,
+    takes=TapeFilterSerializer,
+    reply=TapeTradeSerializer,
+)
+def list_tape(request: ApiRequest, code: str) -> QuerySet[models.Trade]:
     """A day's session trades in an instrument, without their parties."""
-    return tape.latest(queries.quote(code).instrument.code).filter(day=call.data.get("day") or clock.today())
+    return tape.latest(queries.quote(code).instrument.code).filter(day=request.data.get("day") or clock.today())

@@ -1,5 +1,5 @@
-from exchange.trading.models.floor import CashCover, ListingState, StockCover
-from exchange.trading.models.particulars import BrokerDefaults, HedgingCode
-from exchange.trading.models.records import Call, Order, Trade
+from exchange.trading.models.records import CallAuction, Order, Trade
+from exchange.trading.models.regulatory_fields import BrokerDefaults, HedgingCode
+from exchange.trading.models.state import CashCover, ListingState, StockCover
 
-__all__ = ["BrokerDefaults", "Call", "CashCover", "HedgingCode", "ListingState", "Order", "StockCover", "Trade"]
+__all__ = ["BrokerDefaults", "CallAuction", "CashCover", "HedgingCode", "ListingState", "Order", "StockCover", "Trade"]

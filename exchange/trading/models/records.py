@@ -1,4 +1,4 @@
-"""Orders, trades and calls. Only `exchange.trading.desk` and `trades` write them."""
+"""Orders, trades and calls. Only `exchange.trading.store` and `trades` write them."""
 
 from datetime import date, datetime
 
@@ -31,7 +31,7 @@ class Order(models.Model):
     trigger = models.JSONField(null=True)
     close_out = models.BooleanField()
     # The regulatory fields of an order in a financial instrument.
-    particulars = models.JSONField(null=True)
+    regulatory_fields = models.JSONField(null=True, db_column="particulars")
     filled = models.BigIntegerField()
     priority = models.BigIntegerField()
     status = models.CharField(max_length=9)
@@ -120,7 +120,7 @@ class Trade(models.Model):
         )
 
 
-class Call(models.Model):
+class CallAuction(models.Model):
     """An auction or a balancing, with the book that it saw. Where `low` and `high` differ, the price was drawn."""
 
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", db_index=False)
@@ -137,4 +137,5 @@ class Call(models.Model):
     asks = models.JSONField()
 
     class Meta:
+        db_table = "trading_call"
         constraints = [models.UniqueConstraint(fields=["day", "instrument", "number"], name="one_call_per_number")]

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 
-from exchange.markets.turn import Turn
-from exchange.rules import aftermath
+from exchange.rules import triggers
 from exchange.rules.cover import Cover
 from exchange.rules.events import Trade
-from exchange.trading.desk import look_at_floor, on_floor
+from exchange.sequencer.turn import Turn
+from exchange.trading.store import change_state, read_state
 
 
 def totals(turn: Turn) -> Cover:
     """Every member's cover, to read and to `require_...` from."""
-    return look_at_floor(turn).cover
+    return read_state(turn).cover
 
 
-def tell(
+def apply_changes(
     turn: Turn,
     *,
     limits_grosze: Mapping[str, int] | None = None,
@@ -25,8 +25,8 @@ def tell(
 
     All count at once; then the orders that have lost their cover are removed. The caller journals the cause.
     """
-    with on_floor(turn) as floor:
-        cover, shrunk = floor.cover, set()
+    with change_state(turn) as state:
+        cover, shrunk = state.cover, set()
         for member, limit_grosze in (limits_grosze or {}).items():
             before_grosze = cover.cash_of(member).limit_grosze
             if limit_grosze != before_grosze:
@@ -36,6 +36,6 @@ def tell(
         for key, change in (held_changes or {}).items():
             cover.change_stock(*key).held += change
         for trade in closed:
-            floor.owe(trade, -1)
+            state.count_unsettled(trade, -1)
             shrunk |= {trade.buyer, trade.seller}
-        aftermath.remove_uncovered(floor, shrunk, set(cover.changed_stock))
+        triggers.remove_uncovered(state, shrunk, set(cover.changed_stock))

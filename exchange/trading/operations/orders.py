@@ -7,22 +7,23 @@ from operator import itemgetter
 from types import EllipsisType
 from typing import Any
 
-from exchange.markets import throttle
-from exchange.markets.sequencer import Attempt, sequenced, standing_alone
-from exchange.markets.turn import Turn
 from exchange.members.models import User
-from exchange.rules import commands
-from exchange.rules.floor import Floor
+from exchange.rules import order_entry
 from exchange.rules.orders import Order, Side, Trigger, Validity
 from exchange.rules.refusal import Refusal
+from exchange.rules.state import TradingState
 from exchange.rules.units import MAX_ID
-from exchange.trading import models, particulars, queries
-from exchange.trading.desk import on_floor
-from exchange.trading.desk.rows import Origin, row_of
+from exchange.sequencer import throttle
+from exchange.sequencer.runner import sequenced, try_command
+from exchange.sequencer.turn import Turn
+from exchange.trading import events, models, queries
+from exchange.trading.queries import regulatory_fields
+from exchange.trading.store import change_state
+from exchange.trading.store.rows import Origin, row_of
 
 MAX_BATCH = 1000
 # A model is made faster from values in the order of its columns.
-_COLUMNS = itemgetter(*(field.attname for field in models.Order._meta.concrete_fields))
+_COLUMNS = itemgetter(*(str(field.column) for field in models.Order._meta.concrete_fields))
 
 
 def place_order(
@@ -51,12 +52,13 @@ def place_order(
         "price_grosze": price_grosze,
         "validity": Validity(validity),
     }
-    asked = terms | {"until": until, "trigger": trigger and asdict(trigger), "stated": stated}
-    with sequenced(by, Attempt("order.refused", action="place", **asked)) as turn:
+    stop = asdict(trigger) if trigger else None
+    attempt = events.OrderRefused("place", **terms, until=until, trigger=stop, stated=stated)
+    with sequenced(by, attempt) as turn:
         order = new_order(turn, by, until, stated, trigger=trigger, close_out=close_out_for is not None, **terms)
         window = None if order.close_out else throttle.require_room(turn, member)
-        with on_floor(turn) as floor:
-            commands.place(floor, order, local=local)
+        with change_state(turn) as state:
+            order_entry.place(state, order, local=local)
         throttle.count(turn, window)
         return _as_stored(turn, order)
 
@@ -68,28 +70,34 @@ def new_order(
     order = Order(id=0, **terms)
     order.until_day, order.until_at = (None, until) if isinstance(until, datetime) else (until, None)
     turn.reference.open_account(order.account, of=order.member)
-    order.origin = Origin(by.pk, turn.now, particulars.for_order(turn, by, order, stated or {}))
+    order.origin = Origin(by.pk, turn.now, regulatory_fields.for_order(turn, by, order, stated or {}))
     return order
 
 
 def _as_stored(turn: Turn, order: Order) -> models.Order:
-    # A copy: the next command may change the floor's own order as soon as the lock is free.
+    # A copy: the next command may change the state's own order as soon as the lock is free.
     return models.Order(*_COLUMNS(row_of(order, turn.now, turn.seq_before + 1)))
 
 
 def _change_order(
-    by: User, order_id: int, action: str, change: Callable[[Floor, Order], None], *, throttled: bool, **asked: Any
+    by: User,
+    order_id: int,
+    action: str,
+    change: Callable[[TradingState, Order], None],
+    *,
+    throttled: bool,
+    **asked: Any,
 ) -> models.Order:
     member = by.member_code
-    attempt = Attempt("order.refused", member=member, order=min(order_id, MAX_ID), action=action, **asked)
+    attempt = events.OrderRefused(action, member=member, order=min(order_id, MAX_ID), **asked)
     with sequenced(by, attempt) as turn:
-        with on_floor(turn) as floor:
-            order = floor.orders.get(order_id)
+        with change_state(turn) as state:
+            order = state.orders.get(order_id)
             if order is None or order.member != member:
                 ended = queries.order_of(member, order_id)
                 raise Refusal("wrong_state", "Order %(id)s has already ended.", id=ended.id)
             window = throttle.require_room(turn, member) if throttled else None
-            change(floor, order)
+            change(state, order)
         throttle.count(turn, window)
         return _as_stored(turn, order)
 
@@ -100,33 +108,33 @@ def modify_order(
     """Change the total quantity, the price, or both. A price of None lifts the limit of a waiting stop."""
     asked = {"quantity": quantity} | ({} if price_grosze is ... else {"price_grosze": price_grosze})
 
-    def modify(floor: Floor, order: Order) -> None:
+    def modify(state: TradingState, order: Order) -> None:
         price = order.price_grosze if price_grosze is ... else price_grosze
-        commands.modify(floor, order, quantity=quantity or order.quantity, price_grosze=price)
+        order_entry.modify(state, order, quantity=quantity or order.quantity, price_grosze=price)
 
     return _change_order(by, order_id, "modify", modify, throttled=True, **asked)
 
 
 def cancel_order(*, by: User, order_id: int) -> models.Order:
-    return _change_order(by, order_id, "cancel", commands.cancel, throttled=False)
+    return _change_order(by, order_id, "cancel", order_entry.cancel, throttled=False)
 
 
 def suspend_order(*, by: User, order_id: int) -> models.Order:
-    return _change_order(by, order_id, "suspend", commands.suspend, throttled=False)
+    return _change_order(by, order_id, "suspend", order_entry.suspend, throttled=False)
 
 
 def activate_order(*, by: User, order_id: int) -> models.Order:
-    return _change_order(by, order_id, "activate", commands.activate, throttled=True)
+    return _change_order(by, order_id, "activate", order_entry.activate, throttled=True)
 
 
 def pull_kill_switch(*, by: User) -> int:
     """Make the member's open orders local and cancel its stops. Returns how many orders that was."""
-    with sequenced(by) as turn, on_floor(turn) as floor:
-        turn.record("member.kill_switch", member=by.member_code)
-        return len(commands.kill(floor, by.member_code))
+    with sequenced(by) as turn, change_state(turn) as state:
+        turn.journal(events.MemberKillSwitch(member=by.member_code))
+        return len(order_entry.kill(state, by.member_code))
 
 
 def run_batch(*, by: User, batch: Sequence[Callable[[], models.Order]]) -> list[models.Order | Refusal]:
     """Run the operations above in one turn. Each stands alone, which holds as they refuse before they write."""
     with sequenced(by) as turn:
-        return [standing_alone(turn, command) for command in batch]
+        return [try_command(turn, command) for command in batch]

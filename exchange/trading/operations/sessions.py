@@ -1,23 +1,23 @@
-"""Making the floor follow the calendar and the board's decisions."""
+"""Making the state follow the calendar and the board's decisions."""
 
 from collections.abc import Callable
 
 from exchange.markets import steps
-from exchange.markets.turn import Turn
 from exchange.rules import phases
 from exchange.rules.markets import MARKETS
 from exchange.rules.orders import Order, Status
-from exchange.trading.desk import on_floor
+from exchange.sequencer.turn import Turn
+from exchange.trading.store import change_state
 
 
 def follow_phase(turn: Turn, market: str) -> None:
     """Move a market's instruments, newly listed ones too, to the phase that the calendar gives now."""
     phase = turn.reference.calendar.phase(market, turn.now)
-    with on_floor(turn) as floor:
-        for listing in floor.listings.values():
+    with change_state(turn) as state:
+        for listing in state.listings.values():
             if listing.terms.market.code == market:
-                phases.follow_suspension(floor, listing)
-                phases.follow(floor, listing, phase)
+                phases.apply_suspension(state, listing)
+                phases.change_phase(state, listing, phase)
 
 
 def follow_calendar(turn: Turn) -> None:
@@ -30,22 +30,22 @@ def follow_calendar(turn: Turn) -> None:
 
 def follow_decisions(turn: Turn, _subject: str = "") -> None:
     """Call after changing a suspension, a band or a reference price: a missed auction runs, a balancing may end."""
-    with on_floor(turn) as floor:
-        for listing in floor.listings.values():
-            phases.follow_suspension(floor, listing)
+    with change_state(turn) as state:
+        for listing in state.listings.values():
+            phases.apply_suspension(state, listing)
 
 
 def expire_orders(turn: Turn, market: str) -> None:
-    with on_floor(turn) as floor:
-        for listing in floor.listings.values():
+    with change_state(turn) as state:
+        for listing in state.listings.values():
             if listing.terms.market.code == market:
-                phases.expire(floor, listing)
+                phases.expire_orders(state, listing)
 
 
 def remove_orders(turn: Turn, wanted: Callable[[Order], bool], *, reason: str) -> list[int]:
     """Remove the live orders that `wanted` picks, with `reason` as their code. Returns their ids."""
-    with on_floor(turn) as floor:
-        picked = [order for order in floor.orders.values() if wanted(order)]
+    with change_state(turn) as state:
+        picked = [order for order in state.orders.values() if wanted(order)]
         for order in picked:
-            floor.take_off(order, Status.REMOVED, reason=reason)
+            state.take_off(order, Status.REMOVED, reason=reason)
     return [order.id for order in picked]

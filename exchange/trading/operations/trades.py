@@ -3,34 +3,39 @@
 from collections.abc import Sequence
 from typing import Any
 
-from exchange.markets.turn import Turn
 from exchange.rules.events import SESSION_KINDS, Trade
 from exchange.rules.phases import IN_SESSION
-from exchange.trading import models
-from exchange.trading.desk import on_floor
+from exchange.sequencer.turn import Turn
+from exchange.trading import events, models
 from exchange.trading.operations import cover
+from exchange.trading.store import change_state
 
 Status = models.Trade.Status
+_EVENTS: dict[Status, type[events.TradeStatusEvent]] = {
+    Status.SETTLED: events.TradeSettled,
+    Status.SUSPENDED: events.TradeSuspended,
+    Status.CANCELLED: events.TradeCancelled,
+}
 
 
 def conclude(turn: Turn, trade: Trade) -> int:
     """Record an OTC or a delivery trade, which counts in cover from now on. Returns its id."""
-    with on_floor(turn) as floor:
-        return floor.conclude(trade).id
+    with change_state(turn) as state:
+        return state.conclude(trade).id
 
 
 def mark(turn: Turn, trades: Sequence[Trade], status: Status, **why: Any) -> dict[int, int]:
-    """Set and journal the status of trades, and return each one's place in the journal by its id.
+    """Set and journal the status of trades, and return each one's sequence number by its id.
 
-    The caller passes those that it has settled or cancelled to `cover.tell`.
+    The caller passes those that it has settled or cancelled to `cover.apply_changes`.
     """
     closed_at = None if status == Status.SUSPENDED else turn.now
     models.Trade.objects.filter(id__in=[trade.id for trade in trades]).update(status=status, closed_at=closed_at)
-    places = {}
+    seqs = {}
     for trade in trades:
-        places[trade.id] = turn.record(f"trade.{status}", instrument=trade.instrument, id=trade.id, **why)
+        seqs[trade.id] = turn.journal(_EVENTS[status](instrument=trade.instrument, id=trade.id, **why))
         turn.concerns(trade.buyer, trade.seller)
-    return places
+    return seqs
 
 
 def cancel(turn: Turn, trades: Sequence[Trade], *, reason: str) -> None:
@@ -41,8 +46,8 @@ def cancel(turn: Turn, trades: Sequence[Trade], *, reason: str) -> None:
         code: standing.filter(instrument=code).order_by("id").values_list("price_grosze", flat=True).last()
         for code in {trade.instrument for trade in trades}
     }
-    with on_floor(turn) as floor:
+    with change_state(turn) as state:
         for code, price_grosze in latest.items():
-            if floor.listings[code].phase in IN_SESSION:
-                floor.set_last_price(floor.listings[code], price_grosze)
-    cover.tell(turn, closed=trades)
+            if state.listings[code].phase in IN_SESSION:
+                state.set_last_price(state.listings[code], price_grosze)
+    cover.apply_changes(turn, closed=trades)

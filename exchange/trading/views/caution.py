@@ -3,12 +3,13 @@
 from exchange.markets.models import Instrument
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Quantity, Unit, value_grosze
-from exchange.trading import tape
+from exchange.trading.queries import tape
 
 FAR_PERCENT = 10
 LARGE_TIMES_MEAN = 10
 LARGE_VALUE_GROSZE = 10_000_000_00
-_SAMPLE, _SMALLEST_SAMPLE = 50, 5
+_SAMPLE = 50
+_SMALLEST_SAMPLE = 5
 
 
 def doubt(instrument: Instrument, quantity: int, price_grosze: int | None) -> Phrase | None:

@@ -61,7 +61,8 @@ class ChangeForm(forms.Form):
 
 
 class Change(OrderCommand):
-    form_class, form_template = ChangeForm, "trading/change.html"
+    form_class = ChangeForm
+    form_template = "trading/change.html"
     lead = _("Only a lower quantity at the same price keeps the order's place in the queue.")
 
     def initial(self) -> dict[str, Any]:
@@ -98,19 +99,26 @@ class OneClick(OrderCommand):
 
 
 class Cancel(OneClick):
-    operation, submit, tone = orders.cancel_order, _("Cancel the order"), "danger"
+    operation = orders.cancel_order
+    submit = _("Cancel the order")
+    tone = "danger"
 
 
 class Suspend(OneClick):
-    operation, submit = orders.suspend_order, _("Make local")
+    operation = orders.suspend_order
+    submit = _("Make local")
 
 
 class Activate(OneClick):
-    operation, submit = orders.activate_order, _("Activate")
+    operation = orders.activate_order
+    submit = _("Activate")
 
 
 class KillSwitch(CommandPage):
-    roles, title, submit, tone = BROKERS, _("Kill switch"), _("Take all orders off the market"), "danger"
+    roles = BROKERS
+    title = _("Kill switch")
+    submit = _("Take all orders off the market")
+    tone = "danger"
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
         return Confirmation(

@@ -8,13 +8,14 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils.translation import gettext
 
-from exchange.markets import clock
 from exchange.markets.reference import Reference
 from exchange.rules.auction import Outcome
 from exchange.rules.calendar import Phase, day_of
 from exchange.rules.orders import Side, Validity, allowed_validities
 from exchange.rules.units import Unit, hundredths, scaled
-from exchange.trading import labels, queries, tape
+from exchange.sequencer import clock
+from exchange.trading import labels, queries
+from exchange.trading.queries import tape
 from exchange.web import charts
 
 TAPE_LENGTH = 30

@@ -11,7 +11,6 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.markets.models import Instrument
 from exchange.members import language
 from exchange.members.roles import BROKERS
@@ -20,9 +19,10 @@ from exchange.rules.events import SESSION_KINDS, Change
 from exchange.rules.orders import Status
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Quantity, Unit
+from exchange.sequencer import clock
 from exchange.trading import labels, queries
 from exchange.trading.models import Order, Trade
-from exchange.trading.story import Happening, story_of
+from exchange.trading.queries.order_events import OrderEvent, events_of
 from exchange.web import columns, forms
 from exchange.web.navigation import Link
 from exchange.web.pages import Action, Fact
@@ -50,9 +50,12 @@ def _order_url(order_id: int | None) -> str | None:
 
 
 class Orders(ListPage):
-    roles, title, live = BROKERS, _("Orders"), "member"
+    roles = BROKERS
+    title = _("Orders")
+    live = "member"
     empty = _("Your firm has placed no orders yet. They are entered on the trading screen.")
-    filter_form, lookups = OrderFilter, {"since": "placed_at__date__gte", "until": "placed_at__date__lte"}
+    filter_form = OrderFilter
+    lookups = {"since": "placed_at__date__gte", "until": "placed_at__date__lte"}
     columns = [
         columns.code(_("No."), "id", link=lambda order: _order_url(order.id)),
         columns.instant(_("Placed"), "placed_at", seconds=True),
@@ -73,7 +76,9 @@ class Orders(ListPage):
 
 
 class OrderPage(DetailPage):
-    roles, live, template_name = BROKERS, "member", "trading/order.html"
+    roles = BROKERS
+    live = "member"
+    template_name = "trading/order.html"
 
     @cached_property
     def order(self) -> Order:
@@ -114,12 +119,12 @@ class OrderPage(DetailPage):
             (_("Trigger"), order.trigger and _trigger(order.trigger)),
             (_("Account"), order.account_id),
             (_("Broker"), _("The exchange, to close out") if order.close_out else order.broker.name),
-            *((labels.PARTICULARS[name], value) for name, value in (order.particulars or {}).items()),
+            *((labels.REGULATORY_FIELDS[name], value) for name, value in (order.regulatory_fields or {}).items()),
         ]
 
     def context(self) -> dict[str, Any]:
         unit = Unit(self.order.instrument.unit)
-        return {"story": [(one, _told(one, unit), labels.reason(one.reason)) for one in story_of(self.order)]}
+        return {"story": [(one, _told(one, unit), labels.reason(one.reason)) for one in events_of(self.order)]}
 
 
 def _trigger(trigger: dict[str, Any]) -> Phrase:
@@ -144,7 +149,7 @@ _PLAINLY = {
 }
 
 
-def _told(happening: Happening, unit: Unit) -> Phrase:
+def _told(happening: OrderEvent, unit: Unit) -> Phrase:
     if trade := happening.trade:
         quantity, price = Quantity(trade.quantity, unit), Money(trade.price_grosze)
         status = labels.TRADE_STATUSES[trade.status]
@@ -175,9 +180,12 @@ class TradeFilter(RecordFilter):
 
 
 class Trades(ListPage):
-    roles, title, live = BROKERS, _("Trades"), "member"
+    roles = BROKERS
+    title = _("Trades")
+    live = "member"
     empty = _("Your firm has made no trades yet.")
-    filter_form, lookups = TradeFilter, {"since": "day__gte", "until": "day__lte"}
+    filter_form = TradeFilter
+    lookups = {"since": "day__gte", "until": "day__lte"}
 
     @cached_property
     def now(self) -> datetime:

@@ -10,7 +10,6 @@ from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets import clock
 from exchange.members.models import Account, Admission, User
 from exchange.members.roles import BROKERS
 from exchange.rules.calendar import day_of
@@ -18,13 +17,16 @@ from exchange.rules.instruments import PMOZE_A
 from exchange.rules.margin import Position
 from exchange.rules.orders import LIVE
 from exchange.rules.units import MILLI, Money, Unit, value_milli
-from exchange.trading import labels, queries, tape
+from exchange.sequencer import clock
+from exchange.trading import labels, queries
+from exchange.trading.hooks import POSITIONS
+from exchange.trading.queries import tape
 from exchange.trading.views.market import MarketView, watch_row
 from exchange.trading.views.ticket import Ticket
-from exchange.web.discovery import declared
 from exchange.web.pages import Page, go_to
 
-MOST_ORDERS, MOST_FILLS = 100, 30
+MOST_ORDERS = 100
+MOST_FILLS = 30
 _UNIT = F("instrument__unit")
 
 
@@ -70,13 +72,14 @@ def _fills(user: User, day: date) -> list[dict[str, Any]]:
 
 def _positions(member: str, series: str) -> list[Position]:
     """The clearing house keeps them, and trading does not import it."""
-    return [position for find in declared("screen", "POSITIONS") for position in find(member, series)]
+    return POSITIONS.get()(member, series)
 
 
 class OwnPanels(Page):
     """The member's live orders, today's fills and its cover."""
 
-    roles, template_name = BROKERS, "trading/own.html"
+    roles = BROKERS
+    template_name = "trading/own.html"
 
     @cached_property
     def market(self) -> MarketView:

@@ -15,10 +15,11 @@ from exchange.rules.calendar import day_of, moment
 from exchange.rules.orders import Direction, Status, Trigger, Validity, Watch
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Quantity, Unit, value_grosze
-from exchange.trading import labels, particulars
+from exchange.trading import labels
 from exchange.trading.models import Order
-from exchange.trading.models.particulars import PARTICULAR_LENGTH
+from exchange.trading.models.regulatory_fields import REGULATORY_FIELD_LENGTH
 from exchange.trading.operations import orders
+from exchange.trading.queries import regulatory_fields
 from exchange.trading.views import caution
 from exchange.trading.views.market import MarketView
 from exchange.web import columns, forms
@@ -58,16 +59,16 @@ class TicketForm(forms.Form):
         peers = [one.code for one in listed if one.market == instrument.market and one.is_quoted(today)]
         self.offer("trigger_instrument", zip(peers, peers, strict=True))
         if instrument.rules.regulated:
-            for name, usual in particulars.defaults_of(self.page.user).items():
-                label = labels.PARTICULARS[name]
-                self.fields[name] = forms.TextField(label=label, max_length=PARTICULAR_LENGTH, required=False)
+            for name, usual in regulatory_fields.defaults_of(self.page.user).items():
+                label = labels.REGULATORY_FIELDS[name]
+                self.fields[name] = forms.TextField(label=label, max_length=REGULATORY_FIELD_LENGTH, required=False)
                 self.fields[name].widget.attrs["placeholder"] = usual
 
-    def particulars(self) -> list[django_forms.BoundField]:
-        return [self[name] for name in particulars.FIELDS if name in self.fields]
+    def regulatory_fields(self) -> list[django_forms.BoundField]:
+        return [self[name] for name in regulatory_fields.FIELDS if name in self.fields]
 
-    def has_particulars(self) -> bool:
-        return any(field.value() for field in self.particulars())
+    def has_regulatory_fields(self) -> bool:
+        return any(field.value() for field in self.regulatory_fields())
 
     def clean(self) -> None:
         data = self.cleaned_data
@@ -79,9 +80,12 @@ class TicketForm(forms.Form):
 
 
 class Ticket(CommandPage):
-    roles, form_class, form_template = BROKERS, TicketForm, "trading/ticket.html"
+    roles = BROKERS
+    form_class = TicketForm
+    form_template = "trading/ticket.html"
     template_name = "trading/ticket_page.html"
-    title, submit = _("New order"), _("Send the order")
+    title = _("New order")
+    submit = _("Send the order")
     field_names = {"until": "until_time", "trigger": "stop"}
 
     @cached_property
@@ -134,7 +138,7 @@ class Ticket(CommandPage):
             until=until,
             local=data["local"],
             trigger=trigger,
-            stated={name: data[name] for name in particulars.FIELDS if data.get(name)},
+            stated={name: data[name] for name in regulatory_fields.FIELDS if data.get(name)},
         )
         return Done(outcome(order, self.market.unit))
 

@@ -1,5 +1,5 @@
 """The REST API's frame: an app declares its calls in its `api` module with `endpoint` and `listing`."""
 
-from exchange.web.api.endpoints import Call, Download, Rows, endpoint, listing
+from exchange.web.api.endpoints import ApiRequest, Download, Rows, endpoint, list_endpoint
 
-__all__ = ["Call", "Download", "Rows", "endpoint", "listing"]
+__all__ = ["ApiRequest", "Download", "Rows", "endpoint", "list_endpoint"]

@@ -5,14 +5,14 @@ from contextlib import suppress
 
 from django.http import HttpRequest
 
-from exchange.markets.turn import Turn
-from exchange.members import keys
 from exchange.members.models import ApiKey, User
 from exchange.members.roles import NOBODY
 from exchange.rules.refusal import Refusal
+from exchange.sequencer import key_lookup
+from exchange.sequencer.turn import Turn
 from exchange.web.api.endpoints import Endpoint
 
-_recent = keys.Recent()
+_recent = key_lookup.RecentKeys()
 
 
 def bearer(request: HttpRequest) -> str | None:

@@ -7,19 +7,19 @@ from typing import Any, Literal, TypeVar
 
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.utils.module_loading import autodiscover_modules
 
+from exchange.hooks import Hook
 from exchange.members.models import User
 from exchange.members.roles import Roles
 from exchange.rules.refusal import Refusal
-from exchange.web.api.fields import Shape
+from exchange.web.api.fields import Serializer
 
 Method = Literal["GET", "POST", "PUT", "PATCH", "DELETE"]
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 
 
 @dataclass
-class Call:
+class ApiRequest:
     """`data` is the checked body of a command, or the checked query of a GET, keyed by each field's `source`."""
 
     request: HttpRequest
@@ -41,7 +41,7 @@ class Rows:
     present: Callable[[Any], Any]
 
 
-class Download(Shape):
+class Download(Serializer):
     """As a `reply`: the handler returns a file as an `HttpResponse` of its own."""
 
 
@@ -51,8 +51,8 @@ class Endpoint:
     path: str
     handler: Callable[..., Any]
     roles: Roles
-    reply: type[Shape]
-    takes: type[Shape] | None = None
+    reply: type[Serializer]
+    takes: type[Serializer] | None = None
     status: int = 200
     paged: bool = False
     # Reply fields that are shown once: a repeat under the same idempotency key has them null.
@@ -68,19 +68,19 @@ class Endpoint:
 
     # One instance serves every request: building a serializer costs more than using it.
     @cached_property
-    def reader(self) -> Shape:
-        return (self.takes or Shape)()
+    def reader(self) -> Serializer:
+        return (self.takes or Serializer)()
 
     @cached_property
-    def writer(self) -> Shape:
+    def writer(self) -> Serializer:
         return self.reply()
 
 
-_declared: list[Endpoint] = []
+ENDPOINTS = Hook[Endpoint]("endpoints")
 
 
 def endpoint(
-    method: Method, path: str, *, roles: Roles, reply: type[Shape], **options: Any
+    method: Method, path: str, *, roles: Roles, reply: type[Serializer], **options: Any
 ) -> Callable[[Handler], Handler]:
     """Declare a call. The handler takes a `Call` and the path's values, and returns what `reply` presents.
 
@@ -88,17 +88,16 @@ def endpoint(
     """
 
     def register(handler: Handler) -> Handler:
-        _declared.append(Endpoint(method, path, handler, roles, reply, **options))
+        ENDPOINTS.register(Endpoint(method, path, handler, roles, reply, **options))
         return handler
 
     return register
 
 
-def listing(path: str, *, roles: Roles, reply: type[Shape], **options: Any) -> Callable[[Handler], Handler]:
+def list_endpoint(path: str, *, roles: Roles, reply: type[Serializer], **options: Any) -> Callable[[Handler], Handler]:
     """Declare a paged list. The handler returns a queryset (paged by primary key), a sequence, or `Rows`."""
     return endpoint("GET", path, roles=roles, reply=reply, paged=True, **options)
 
 
 def declared() -> list[Endpoint]:
-    autodiscover_modules("api")
-    return _declared
+    return ENDPOINTS.all()

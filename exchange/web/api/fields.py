@@ -23,7 +23,7 @@ _CODE = re.compile(CODE_PATTERN)
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
-class Shape(serializers.Serializer[Any]):
+class Serializer(serializers.Serializer[Any]):
     """A body, a query or a reply. A field that it does not know is refused, so a typo cannot pass unseen."""
 
     def to_internal_value(self, data: Any) -> Any:
@@ -84,7 +84,8 @@ class Shape(serializers.Serializer[Any]):
 class HundredthsField(serializers.Field[Any, Any, str, Any]):
     """Text with two decimals outside, a whole number inside."""
 
-    lowest, highest = -MAX_AMOUNT_GROSZE, MAX_AMOUNT_GROSZE
+    lowest = -MAX_AMOUNT_GROSZE
+    highest = MAX_AMOUNT_GROSZE
 
     def __init__(self, *, lowest: int | None = None, **options: Any) -> None:
         super().__init__(**options)
@@ -110,13 +111,15 @@ class MoneyField(HundredthsField):
 
 
 class PriceField(HundredthsField):
-    lowest, highest = 1, MAX_PRICE_GROSZE
+    lowest = 1
+    highest = MAX_PRICE_GROSZE
 
 
 class PercentField(HundredthsField):
     """Percent outside, basis points inside."""
 
-    lowest, highest = 1, WHOLE_BP
+    lowest = 1
+    highest = WHOLE_BP
 
 
 class IntegerField(serializers.IntegerField):

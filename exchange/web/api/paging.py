@@ -10,17 +10,20 @@ from rest_framework import serializers
 
 from exchange.rules.refusal import Refusal
 from exchange.web.api.endpoints import Rows
-from exchange.web.api.fields import Shape, TextField
+from exchange.web.api.fields import Serializer, TextField
 
-DEFAULT_LIMIT, MAX_LIMIT = 100, 1000
+DEFAULT_LIMIT = 100
+MAX_LIMIT = 1000
 
 
-class Paging(Shape):
+class PagingSerializer(Serializer):
     limit = serializers.IntegerField(min_value=1, max_value=MAX_LIMIT, default=DEFAULT_LIMIT)
     after = TextField(max_length=64, required=False, help_text="Set by `next`. On most lists, the last id seen.")
 
 
-def page(request: HttpRequest, found: Any, writer: Shape, *, limit: int, after: str | None = None) -> dict[str, Any]:
+def page(
+    request: HttpRequest, found: Any, writer: Serializer, *, limit: int, after: str | None = None
+) -> dict[str, Any]:
     rows = found if isinstance(found, Rows) else Rows(found, lambda row: row)
     try:
         keyed = _keyed(rows.source, after, limit + 1)

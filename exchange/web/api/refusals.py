@@ -7,17 +7,17 @@ from typing import Any
 from django.utils.translation import gettext
 from rest_framework import serializers
 
-from exchange.members.language import figure, say
+from exchange.members.language import figure, translate
 from exchange.rules.calendar import WARSAW
 from exchange.rules.refusal import Names, Refusal
 from exchange.rules.units import Money, Quantity, hundredths
-from exchange.web.api.fields import Shape
+from exchange.web.api.fields import Serializer
 
 _STATUS = {"invalid": 400, "unauthenticated": 401, "forbidden": 403, "not_found": 404, "throttled": 429}
 _CONFLICT = 409
 
 
-class Refused(Shape):
+class RefusedSerializer(Serializer):
     code = serializers.CharField(help_text="Stable, for programs.")
     message = serializers.CharField(help_text="For people: in Polish if `Accept-Language` prefers it.")
     figures = serializers.DictField(required=False, help_text="The figures that the message names.")
@@ -33,7 +33,7 @@ def status_of(code: str) -> int:
 
 
 def of_refusal(refusal: Refusal) -> dict[str, Any]:
-    message = say(refusal.phrase)
+    message = translate(refusal.phrase)
     body: dict[str, Any] = {"code": refusal.code, "message": message}
     if refusal.field or refusal.code == "invalid":
         body["fields"] = {refusal.field or "body": [message]}

@@ -12,10 +12,10 @@ from rest_framework import serializers
 
 from exchange.members.roles import ANYONE, NOBODY
 from exchange.web.api.endpoints import Download, Endpoint, declared
-from exchange.web.api.fields import Shape
-from exchange.web.api.paging import Paging
-from exchange.web.api.refusals import Refused
-from exchange.web.api.views import EndpointView, no_such_call
+from exchange.web.api.fields import Serializer
+from exchange.web.api.paging import PagingSerializer
+from exchange.web.api.refusals import RefusedSerializer
+from exchange.web.api.views import EndpointView, no_such_endpoint
 
 _IDEMPOTENCY_KEY = OpenApiParameter(
     "Idempotency-Key",
@@ -39,7 +39,7 @@ def urlpatterns() -> list[URLPattern]:
     # Django tries them one by one, so the busiest are first. A fixed word goes before a value that would match it too.
     ordered = sorted(by_path, key=lambda route: (not route.startswith("orders"), route.replace("<", "~")))
     routes = [path(route, _view(by_path[route]).as_view()) for route in ordered]
-    return [*routes, re_path("", no_such_call)]
+    return [*routes, re_path("", no_such_endpoint)]
 
 
 def _view(endpoints: dict[str, Endpoint]) -> type[EndpointView]:
@@ -56,7 +56,7 @@ def _described(endpoint: Endpoint) -> Any:
     who = "anyone" if endpoint.roles == ANYONE else ", ".join(sorted(endpoint.roles)) or "the sandbox's key"
     parameters: list[Any] = [_DAY] if re.search("[<:]day>", endpoint.path) else []
     if reads:
-        parameters += [shape for shape in (endpoint.takes, Paging if endpoint.paged else None) if shape]
+        parameters += [shape for shape in (endpoint.takes, PagingSerializer if endpoint.paged else None) if shape]
     elif not endpoint.guard:
         parameters.append(_IDEMPOTENCY_KEY)
     reply: Any = _page_of(endpoint.reply) if endpoint.paged else endpoint.reply
@@ -73,8 +73,8 @@ def _described(endpoint: Endpoint) -> Any:
         request=None if reads or not endpoint.takes else {media: endpoint.takes},
         responses=done
         | {
-            "4XX": OpenApiResponse(Refused, "A refusal. Nothing has changed but the journal."),
-            503: OpenApiResponse(Refused, "The database is unavailable or busy."),
+            "4XX": OpenApiResponse(RefusedSerializer, "A refusal. Nothing has changed but the journal."),
+            503: OpenApiResponse(RefusedSerializer, "The database is unavailable or busy."),
         },
     )(method)
 
@@ -86,6 +86,6 @@ def _files_of(endpoint: Endpoint) -> dict[Any, Any]:
 
 
 @cache
-def _page_of(row: type[Shape]) -> type[Shape]:
+def _page_of(row: type[Serializer]) -> type[Serializer]:
     fields = {"results": row(many=True), "next": serializers.URLField(allow_null=True)}
-    return type(f"{row.__name__}Page", (Shape,), fields)
+    return type(f"{row.__name__.removesuffix('Serializer')}Page", (Serializer,), fields)

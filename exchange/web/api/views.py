@@ -17,18 +17,19 @@ from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 from rest_framework.views import APIView
 
-from exchange.markets import sharing
-from exchange.markets.sequencer import MAX_KEY_LENGTH, Reply, once
-from exchange.markets.turn import Turn
 from exchange.members.models import User
 from exchange.rules.refusal import Refusal
+from exchange.sequencer import group_commit
+from exchange.sequencer.idempotency import MAX_KEY_LENGTH, Reply, run_idempotent
+from exchange.sequencer.turn import Turn
 from exchange.web.api import callers, refusals
-from exchange.web.api.endpoints import Call, Download, Endpoint
+from exchange.web.api.endpoints import ApiRequest, Download, Endpoint
 from exchange.web.api.fields import DayField
-from exchange.web.api.paging import Paging, page
+from exchange.web.api.paging import PagingSerializer, page
 
 logger = logging.getLogger(__name__)
-_PAGING, _DAY = Paging(), DayField()
+_PAGING = PagingSerializer()
+_DAY = DayField()
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}, 503: {"Retry-After": "2"}}
 
 
@@ -37,7 +38,7 @@ def respond(status: int, body: Any) -> HttpResponse:
 
 
 @csrf_exempt
-def no_such_call(request: HttpRequest) -> HttpResponse:
+def no_such_endpoint(request: HttpRequest) -> HttpResponse:
     return respond(404, {"code": "not_found", "message": "There is no such call. Paths have no trailing slash."})
 
 
@@ -93,7 +94,7 @@ def _day(text: str) -> Any:
 def _read(request: HttpRequest, endpoint: Endpoint, caller: User | None, values: dict[str, Any]) -> HttpResponseBase:
     query = request.GET.dict()
     paging = _PAGING.run_validation({name: query.pop(name) for name in ("limit", "after") if name in query})
-    found = endpoint.handler(Call(request, caller, endpoint.reader.run_validation(query)), **values)
+    found = endpoint.handler(ApiRequest(request, caller, endpoint.reader.run_validation(query)), **values)
     if endpoint.reply is Download:
         download: HttpResponseBase = found
         return download
@@ -105,11 +106,11 @@ def _read(request: HttpRequest, endpoint: Endpoint, caller: User | None, values:
 def _command(request: HttpRequest, endpoint: Endpoint, caller: User | None, values: dict[str, Any]) -> HttpResponse:
     body = {**request.POST.dict(), **request.FILES.dict()} if endpoint.uploads else _json_body(request)
     try:
-        call = Call(request, caller, endpoint.reader.run_validation(body))
+        api_request = ApiRequest(request, caller, endpoint.reader.run_validation(body))
     except RecursionError:
         raise Refusal("invalid", "The body is not valid JSON.") from None
-    handle = partial(endpoint.handler, call, **values)
-    in_turn = partial(_in_shared_turn, endpoint, call) if endpoint.shares_turn else operator.call
+    handle = partial(endpoint.handler, api_request, **values)
+    in_turn = partial(_in_shared_turn, endpoint, api_request) if endpoint.shares_turn else operator.call
     key = request.META.get("HTTP_IDEMPOTENCY_KEY")
     if key is None or caller is None:
         return respond(endpoint.status, endpoint.writer.to_representation(in_turn(handle)))
@@ -127,20 +128,22 @@ def _command(request: HttpRequest, endpoint: Endpoint, caller: User | None, valu
         return {"status": refusals.status_of(refusal.code), "body": refusals.of_refusal(refusal)}
 
     asked = json.dumps([request.method, request.path, body], sort_keys=True, default=_digest_of_upload)
-    reply, repeated = in_turn(partial(once, caller, key, hashlib.sha256(asked.encode()).hexdigest(), run, refused))
+    reply, repeated = in_turn(
+        partial(run_idempotent, caller, key, hashlib.sha256(asked.encode()).hexdigest(), run, refused)
+    )
     response = respond(reply["status"], reply["body"] | shown_once)
     if repeated:
         response["Idempotent-Replayed"] = "true"
     return response
 
 
-def _in_shared_turn(endpoint: Endpoint, call: Call, command: Callable[[], Any]) -> Any:
+def _in_shared_turn(endpoint: Endpoint, api_request: ApiRequest, command: Callable[[], Any]) -> Any:
     def as_caller(turn: Turn) -> Any:
-        call.caller = callers.confirm(call.request, endpoint, turn)
-        turn.pass_to(call.caller)
+        api_request.caller = callers.confirm(api_request.request, endpoint, turn)
+        turn.pass_to(api_request.caller)
         return command()
 
-    return sharing.gathering.run(as_caller)
+    return group_commit.queue.run(as_caller)
 
 
 def _digest_of_upload(upload: Any) -> str:

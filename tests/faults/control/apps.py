@@ -9,9 +9,9 @@ class Control(AppConfig):
     name, path = "tests.faults.control", str(Path(__file__).parent)
 
     def ready(self):
-        from exchange.markets import sequencer, turn
+        from exchange.sequencer import idempotency, turn
 
         if os.environ["SWITCHED_OFF"] == "lock":
             turn._LOCK = turn._LOCK.replace("FOR NO KEY UPDATE", "")
         else:
-            sequencer._reply = lambda _turn, _by, _key, _fingerprint, command: (command(), False)
+            idempotency._stored_or_new_reply = lambda _turn, _by, _key, _fingerprint, command: (command(), False)

@@ -1,0 +1,106 @@
+"""Margin calls: made when a limit falls below zero, overdue at their deadline, met when it is back at zero."""
+
+from collections.abc import Collection
+
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from clearing.futures import parameters
+from clearing.futures.models import MarginCall
+from exchange.members import roles
+from exchange.rules.calendar import at_minute, next_business_day
+from exchange.rules.refusal import Phrase
+from exchange.rules.units import Money
+from exchange.sequencer import notices, timetable
+from exchange.sequencer.turn import Turn
+from exchange.trading.operations import cover, sessions
+
+Status = MarginCall.Status
+
+
+def call_margins(turn: Turn, members: Collection[str]) -> None:
+    """After these members' limits have changed."""
+    unmet = {call.member_id: call for call in MarginCall.objects.filter(met_at=None, member__in=members)}
+    for member in members:
+        missing_grosze = max(0, -cover.totals(turn).cash_of(member).limit_grosze)
+        call = unmet.get(member)
+        if call is None:
+            if missing_grosze:
+                _make(turn, member, missing_grosze)
+        elif not missing_grosze:
+            _meet(turn, call)
+        elif missing_grosze != call.missing_grosze:
+            _revise(turn, call, missing_grosze)
+
+
+def notify_member(turn: Turn, call: MarginCall, kind: str, subject: Phrase, body: Phrase) -> None:
+    """The member and the clearing house hear of everything; the exchange, once it may have to act."""
+    to: Q = notices.members(call.member_id) | notices.staff(roles.CLEARING)
+    if turn.now >= call.deadline:
+        to |= notices.staff(roles.CONTROL)
+    notices.notify(turn, to, kind, subject, body, link=f"/futures/margin-calls/{call.id}")
+
+
+def _make(turn: Turn, member: str, missing_grosze: int) -> None:
+    day = next_business_day(turn.today)
+    deadline = at_minute(day, turn.reference.value(parameters.CALL_DEADLINE, day))
+    call = MarginCall.objects.create(
+        member_id=member,
+        called_at=turn.now,
+        deadline=deadline,
+        called_grosze=missing_grosze,
+        missing_grosze=missing_grosze,
+    )
+    turn.record("margin_call.made", member=member, id=call.id, missing_grosze=missing_grosze, deadline=deadline)
+    timetable.schedule(turn, DEADLINE, timetable.Slot(deadline, str(call.id)))
+    subject = Phrase("Margin call on %(member)s: %(missing)s", member=member, missing=Money(missing_grosze))
+    body = Phrase(
+        "The limit is %(missing)s below zero. Pay that in before %(deadline)s, or the exchange may place "
+        "close-out orders in the member's name. Until then no cash or allowances are paid out.",
+        missing=Money(missing_grosze),
+        deadline=deadline,
+    )
+    notify_member(turn, call, "margin_call", subject, body)
+
+
+def _revise(turn: Turn, call: MarginCall, missing_grosze: int) -> None:
+    grown, call.missing_grosze = missing_grosze > call.missing_grosze, missing_grosze
+    call.save()
+    turn.record("margin_call.revised", member=call.member_id, id=call.id, missing_grosze=missing_grosze)
+    if grown:
+        body = Phrase(
+            "The limit is now %(missing)s below zero. The deadline remains %(deadline)s.",
+            missing=Money(missing_grosze),
+            deadline=call.deadline,
+        )
+        notify_member(
+            turn, call, "margin_call", Phrase("The margin call on %(member)s has grown", member=call.member_id), body
+        )
+
+
+def _meet(turn: Turn, call: MarginCall) -> None:
+    call.status, call.met_at, call.missing_grosze = Status.MET, turn.now, 0
+    call.save()
+    turn.record("margin_call.met", member=call.member_id, id=call.id)
+    sessions.remove_orders(
+        turn, lambda order: order.close_out and order.member == call.member_id, reason="margin_call_met"
+    )
+    subject = Phrase("The margin call on %(member)s is met", member=call.member_id)
+    notify_member(turn, call, "margin_call_met", subject, Phrase("The limit is no longer below zero."))
+
+
+def _fall_due(turn: Turn, call_id: str) -> None:
+    for call in MarginCall.objects.filter(id=int(call_id), status=Status.OPEN):
+        call.status = Status.OVERDUE
+        call.save()
+        turn.record("margin_call.overdue", member=call.member_id, id=call.id, missing_grosze=call.missing_grosze)
+        subject = Phrase("The margin call on %(member)s is overdue", member=call.member_id)
+        body = Phrase(
+            "%(missing)s is still missing. The exchange may now place close-out orders in the member's name, "
+            "and the member bears the difference in price.",
+            missing=Money(call.missing_grosze),
+        )
+        notify_member(turn, call, "margin_call_overdue", subject, body)
+
+
+DEADLINE = timetable.Step("margin_call_deadline", _("Deadline of a margin call"), _fall_due)

@@ -1,0 +1,1 @@
+"""Checking an exchange's tables against its journal."""

@@ -1,0 +1,285 @@
+"""Released Python names that have moved. Each still works, and warns. Nothing in Kurs uses them.
+
+A key of `MOVED` is a module (with all that is inside it), a `module:name`, or a `module:Class.attribute`. Its value
+is the present address, with any parameters that were renamed too, as `old=new`.
+"""
+
+import inspect
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache, partial, wraps
+from importlib import import_module
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
+
+MOVED = {
+    "clearing.futures.operations.calls": "clearing.futures.operations.margin_calls",
+    "clearing.futures.operations.calls:tell": "clearing.futures.operations.margin_calls:notify_member",
+    "clearing.futures.queries.calls": "clearing.futures.queries.margin_calls",
+    "clearing.futures.queries.calls:call_of": "clearing.futures.queries.margin_calls:margin_call_of",
+    "clearing.futures.queries.positions:MarginStanding": "clearing.futures.queries.positions:MarginSummary",
+    "clearing.futures.queries.positions:margin_standings": "clearing.futures.queries.positions:margin_summaries",
+    "clearing.queries:Standing": "clearing.queries:MemberCover",
+    "clearing.queries:standing": "clearing.queries:member_cover",
+    "clearing.queries.balances:Standing": "clearing.queries.balances:MemberCover",
+    "clearing.queries.balances:standing": "clearing.queries.balances:member_cover",
+    "exchange.control.operations.telling": "exchange.control.operations.notifying",
+    "exchange.control.operations.telling:make_known": "exchange.control.operations.notifying:announce_decision",
+    "exchange.control.queries:appointment": "exchange.control.queries:scheduled_step appointment_id=step_id",
+    "exchange.control.queries:standing_prices": "exchange.control.queries:stale_reference_prices",
+    "exchange.markets.clock": "exchange.sequencer.clock",
+    "exchange.markets.enrolment": "exchange.markets.operations.enrolment",
+    "exchange.markets.guards": "exchange.sequencer.guards",
+    "exchange.markets.heartbeat": "exchange.sequencer.heartbeat",
+    "exchange.markets.journal": "exchange.sequencer.journal",
+    "exchange.markets.kind": "exchange.sequencer.queries",
+    "exchange.markets.listing": "exchange.markets.operations.listing",
+    "exchange.markets.models:Appointment": "exchange.sequencer.models:ScheduledStep",
+    "exchange.markets.models:Entry": "exchange.sequencer.models:Entry",
+    "exchange.markets.models:Heartbeat": "exchange.sequencer.models:Heartbeat",
+    "exchange.markets.models:Receipt": "exchange.sequencer.models:IdempotencyRecord",
+    "exchange.markets.models:ThrottleWindow": "exchange.sequencer.models:ThrottleWindow",
+    "exchange.markets.models:Venue": "exchange.sequencer.models:Venue",
+    "exchange.markets.models.heartbeat": "exchange.sequencer.models",
+    "exchange.markets.models.sequence": "exchange.sequencer.models",
+    "exchange.markets.models.sequence:Appointment": "exchange.sequencer.models:ScheduledStep",
+    "exchange.markets.models.sequence:DaySeed": "exchange.markets.models.seeds:DaySeed",
+    "exchange.markets.models.sequence:Receipt": "exchange.sequencer.models:IdempotencyRecord",
+    "exchange.markets.notices": "exchange.sequencer.notices",
+    "exchange.markets.reference:CLEARING": "exchange.sequencer.scopes:CLEARING",
+    "exchange.markets.reference:VENUE": "exchange.sequencer.scopes:VENUE",
+    "exchange.markets.sequencer": "exchange.sequencer.runner",
+    "exchange.markets.sequencer:Attempt": "exchange.deprecated:Attempt",
+    "exchange.markets.sequencer:MAX_KEY_LENGTH": "exchange.sequencer.idempotency:MAX_KEY_LENGTH",
+    "exchange.markets.sequencer:Reply": "exchange.sequencer.idempotency:Reply",
+    "exchange.markets.sequencer:once": "exchange.sequencer.idempotency:run_idempotent",
+    "exchange.markets.sequencer:standing_alone": "exchange.sequencer.runner:try_command",
+    "exchange.markets.sharing": "exchange.sequencer.group_commit",
+    "exchange.markets.sharing:Gathering": "exchange.sequencer.group_commit:GroupCommit",
+    "exchange.markets.sharing:gathering": "exchange.sequencer.group_commit:queue",
+    "exchange.markets.staging": "exchange.sequencer.staging",
+    "exchange.markets.staging:Table": "exchange.sequencer.staging:StagedTable",
+    "exchange.markets.tasks": "exchange.sequencer.tasks",
+    "exchange.markets.throttle": "exchange.sequencer.throttle",
+    "exchange.markets.timetable": "exchange.sequencer.timetable appointment=scheduled",
+    "exchange.markets.turn": "exchange.sequencer.turn",
+    "exchange.members.keys:Recent": "exchange.sequencer.key_lookup:RecentKeys",
+    "exchange.members.keys:find": "exchange.sequencer.key_lookup:find",
+    "exchange.members.language:say": "exchange.members.language:translate",
+    "exchange.members.language:worded": "exchange.members.language:in_readers_language",
+    "exchange.members.prepared": "exchange.sequencer.prepared",
+    "exchange.membership.operations.firms:tell": "exchange.membership.operations.firms:notify_member",
+    "exchange.rules.aftermath": "exchange.rules.triggers floor=state",
+    "exchange.rules.book:Half": "exchange.rules.book:BookSide",
+    "exchange.rules.calls": "exchange.rules.uncrossing floor=state",
+    "exchange.rules.checks": "exchange.rules.pre_trade floor=state",
+    "exchange.rules.commands": "exchange.rules.order_entry floor=state",
+    "exchange.rules.events:Called": "exchange.rules.events:AuctionHeld",
+    "exchange.rules.floor": "exchange.rules.state",
+    "exchange.rules.floor:Floor": "exchange.rules.state:TradingState",
+    "exchange.rules.floor:Floor.give_time": "exchange.rules.state:TradingState.assign_priority",
+    "exchange.rules.floor:Floor.lift": "exchange.rules.state:TradingState.remove_from_book",
+    "exchange.rules.floor:Floor.owe": "exchange.rules.state:TradingState.count_unsettled",
+    "exchange.rules.matching:enter": "exchange.rules.matching:execute_order floor=state",
+    "exchange.rules.matching:judge": "exchange.rules.matching:check_order floor=state",
+    "exchange.rules.phases:expire": "exchange.rules.phases:expire_orders floor=state",
+    "exchange.rules.phases:follow": "exchange.rules.phases:change_phase floor=state",
+    "exchange.rules.phases:follow_suspension": "exchange.rules.phases:apply_suspension floor=state",
+    "exchange.site.cli": "exchange.runtime.cli",
+    "exchange.site.demo": "exchange.sandbox.demo",
+    "exchange.site.imports": "exchange.imports",
+    "exchange.site.imports.models:Import.stirred_at": "exchange.imports.models:Import.last_progress_at",
+    "exchange.site.sandbox": "exchange.sandbox",
+    "exchange.site.scheduler": "exchange.runtime.scheduler",
+    "exchange.trading.models:Call": "exchange.trading.models:CallAuction",
+    "exchange.trading.models.floor": "exchange.trading.models.state",
+    "exchange.trading.models.particulars": "exchange.trading.models.regulatory_fields",
+    "exchange.trading.models.particulars:PARTICULAR_LENGTH": "exchange.trading.models.regulatory_fields:REGULATORY_FIELD_LENGTH",
+    "exchange.trading.models.records:Call": "exchange.trading.models.records:CallAuction",
+    "exchange.trading.models.records:Order.particulars": "exchange.trading.models.records:Order.regulatory_fields",
+    "exchange.trading.operations.cover:tell": "exchange.trading.operations.cover:apply_changes",
+    "exchange.trading.operations.rehearsal": "exchange.trading.operations.dry_run",
+    "exchange.web.api:Call": "exchange.web.api:ApiRequest",
+    "exchange.web.api:listing": "exchange.web.api:list_endpoint",
+    "exchange.web.api.endpoints:Call": "exchange.web.api.endpoints:ApiRequest",
+    "exchange.web.api.endpoints:listing": "exchange.web.api.endpoints:list_endpoint",
+    "exchange.web.api.fields:Shape": "exchange.web.api.fields:Serializer",
+    "exchange.web.api.paging:Paging": "exchange.web.api.paging:PagingSerializer",
+    "exchange.web.api.refusals:Refused": "exchange.web.api.refusals:RefusedSerializer",
+    "exchange.web.api.views:no_such_call": "exchange.web.api.views:no_such_endpoint",
+    "exchange.web.discovery:declared": "exchange.deprecated:declared",
+    "exchange.web.navigation:Entry": "exchange.web.navigation:MenuItem",
+    "exchange.web.navigation:entries_for": "exchange.web.navigation:menu_items_for",
+    "otc.operations.counterparties:Naming": "exchange.deprecated:Naming",
+    "otc.operations.records:tell": "otc.operations.records:notify_party",
+    "otc.queries:standing_deal": "otc.queries:live_deal",
+    "registry.ledger": "registry.operations.ledger",
+}
+
+
+def install() -> None:
+    sys.meta_path.insert(0, _Finder())
+
+
+class _Finder:
+    """Makes a stand-in for a module that has moved, and adds the old names to a module that has stayed."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
+        if name in _modules_with_old_names() and not _target_of(name):
+            spec = PathFinder.find_spec(name, path)
+            if spec and spec.origin:
+                spec.loader = _WithOldNames(name, spec.origin)
+                return spec
+            # Its names have all gone their own ways.
+            return ModuleSpec(name, _StandIn())
+        if (moved := _target_of(name)) and (present := find_spec(moved[0])):
+            return ModuleSpec(name, _StandIn(), is_package=present.submodule_search_locations is not None)
+        return None
+
+
+class _StandIn(Loader):
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = partial(_forward, module.__name__)
+        if moved := _target_of(module.__name__):
+            _warn(module.__name__, moved[0])
+
+
+class _WithOldNames(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        vars(module)["__getattr__"] = partial(_forward, self.name)
+        for old, new in _renamed_attributes().items():
+            home, _, path = new.partition(":")
+            if home == self.name:
+                owner, attribute = path.split(".")
+                _alias_attribute(getattr(module, owner), old, attribute)
+
+
+@cache
+def _renamed_attributes() -> dict[str, str]:
+    return {old: new for old, new in MOVED.items() if "." in old.partition(":")[2]}
+
+
+@cache
+def _modules_with_old_names() -> set[str]:
+    addresses = [old for old in MOVED if ":" in old] + list(_renamed_attributes().values())
+    return {address.partition(":")[0] for address in addresses}
+
+
+def _target_of(module: str) -> list[str] | None:
+    """Where a module is now, and its renamed parameters. None if it has not moved."""
+    package = module
+    while package and package not in MOVED:
+        package = package.rpartition(".")[0]
+    if not package:
+        return None
+    address, *parameters = MOVED[package].split()
+    return [address + module.removeprefix(package), *parameters]
+
+
+def _forward(module: str, name: str) -> Any:
+    old, moved = f"{module}:{name}", _target_of(module)
+    if old in MOVED:
+        address, *parameters = MOVED[old].split()
+    elif moved and name == "__all__":
+        # For `from module import *`.
+        listed = [key.partition(":")[2] for key in MOVED.keys() - _renamed_attributes() if key.startswith(f"{module}:")]
+        return [*listed, *(public for public in vars(import_module(moved[0])) if not public.startswith("_"))]
+    elif moved and not name.startswith("__"):
+        address, parameters = f"{moved[0]}:{name}", moved[1:]
+    else:
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    home, _, new_name = address.partition(":")
+    found = getattr(import_module(home), new_name)
+    if inspect.ismodule(found) and found.__name__ == f"{home}.{name}":
+        # The old names inside a moved package's module are found only through that module's own stand-in.
+        return import_module(f"{module}.{name}")
+    _warn(old, address)
+    if parameters and inspect.isfunction(found):
+        return _with_old_parameters(found, dict(pair.split("=") for pair in parameters))
+    return found
+
+
+def _with_old_parameters(function: Callable[..., Any], new_names: dict[str, str]) -> Callable[..., Any]:
+    signature = inspect.signature(function)
+    old_names = {new: old for old, new in new_names.items() if new in signature.parameters}
+    if not old_names:
+        return function
+    new_names = {old: new for new, old in old_names.items()}
+
+    @wraps(function)
+    def forwarded(*arguments: Any, **keywords: Any) -> Any:
+        return function(*arguments, **{new_names.get(name, name): value for name, value in keywords.items()})
+
+    parameters = [kept.replace(name=old_names.get(name, name)) for name, kept in signature.parameters.items()]
+    vars(forwarded)["__signature__"] = signature.replace(parameters=parameters)
+    return forwarded
+
+
+def _alias_attribute(owner: Any, old: str, new: str) -> None:
+    old_name = old.rpartition(".")[2]
+    warn = partial(_warn, old, f"{owner.__name__}.{new}")
+    if inspect.isfunction(method := vars(owner).get(new)):
+
+        @wraps(method)
+        def forwarded(*arguments: Any, **keywords: Any) -> Any:
+            warn()
+            return method(*arguments, **keywords)
+
+        setattr(owner, old_name, forwarded)
+        return
+
+    # Otherwise it is a model's field, which a query may name too.
+    def renamed(name: str) -> str:
+        if name == old_name:
+            warn()
+        return new if name == old_name else name
+
+    get_field = owner._meta.get_field
+    owner._meta.get_field = lambda name: get_field(renamed(name))
+    alias = property(
+        lambda row: getattr(row, renamed(old_name)), lambda row, value: setattr(row, renamed(old_name), value)
+    )
+    setattr(owner, old_name, alias)
+
+
+def _warn(old: str, new: str) -> None:
+    # Blames the first frame outside this module. `warn` itself passes over those of the import system.
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals is globals():
+        level, frame = level + 1, frame.f_back
+    advice = "" if new.startswith(__name__) else f"; use {new}"
+    warnings.warn(f"{old} is deprecated{advice}", DeprecationWarning, stacklevel=level)
+
+
+# Released, and with no successor of the same form.
+
+
+class Attempt:
+    """Succeeded by `exchange.sequencer.event_types.RefusalEvent`."""
+
+    def __init__(self, kind: str, /, **entry: Any) -> None:
+        self.kind, self.entry = kind, entry
+
+    def record(self, turn: Any, refusal: Any) -> None:
+        turn.record(self.kind, **self.entry, code=refusal.code, message=str(refusal.phrase))
+
+
+def declared(module: str, name: str) -> list[Any]:
+    """Succeeded by `exchange.hooks.Hook.all`."""
+    import_module("exchange.site.checks").check_hooks()
+    hook = import_module("exchange.hooks").declared.get("menu" if name == "ENTRIES" else name.lower())
+    return list(hook.all()) if hook else []
+
+
+class Naming(Attempt):
+    """Succeeded by `otc.operations.counterparties.NamingAttempt`."""
+
+    def record(self, turn: Any, refusal: Any) -> None:
+        super().record(turn, refusal)
+        if refusal.code == "unknown_counterparty" and self.entry["cleared"]:
+            import_module("otc.operations.counterparties").count_wrong_code(turn, self.entry["member"])

@@ -1,0 +1,196 @@
+"""Finding the table in a file, and reading its rows by their columns."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from django_stubs_ext import StrOrPromise
+
+from exchange.imports.files import cells, sheets
+from exchange.imports.files.cells import Reader, Style, fold
+from exchange.imports.files.sheets import Cell, Grid, Limits
+from exchange.members.language import is_polish
+from exchange.rules.refusal import Phrase, Refusal
+
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Its two names are part of the file format, so they do not come from the translations."""
+
+    key: str
+    english: str
+    polish: str
+    read: Reader
+    hint: StrOrPromise = ""
+    # The file must have the column, and unless `may_be_blank` each row a value.
+    required: bool = False
+    may_be_blank: bool = False
+    also: Sequence[str] = ()
+    # Whether the header may go on with this, folded: `mwh` in `Quantity (MWh)`.
+    takes_unit: Callable[[str], bool] | None = None
+    labels: Mapping[Any, StrOrPromise] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.polish if is_polish() else self.english
+
+    @cached_property
+    def spellings(self) -> frozenset[str]:
+        return frozenset(fold(name.partition("(")[0]) for name in (self.key, self.english, self.polish, *self.also))
+
+    def unit_in(self, header: str) -> str | None:
+        """What a header that begins with this column's name goes on with."""
+        rests = [header[len(name) + 1 :] for name in self.spellings if f"{header} ".startswith(f"{name} ")]
+        return min(rests, key=len).removeprefix("in ").removeprefix("w ") if rests else None
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    number: int
+    values: Values
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why a file cannot be saved. `field` is a column's key."""
+
+    row: int | None
+    field: str
+    code: str
+    phrase: Phrase
+
+    @classmethod
+    def of(cls, row: int | None, refusal: Refusal) -> "Problem":
+        return cls(row, refusal.field, refusal.code, refusal.phrase)
+
+
+@dataclass(frozen=True)
+class HeaderCell:
+    position: int
+    column: Column
+    header: str
+    style: Style
+
+
+@dataclass(frozen=True)
+class DataRange:
+    grid: Grid
+    # How many lines that are not blank come before the first row.
+    skipped: int
+    header: Sequence[Cell]
+    places: Sequence[HeaderCell]
+
+    @cached_property
+    def count(self) -> int:
+        return self.grid.count() - self.skipped
+
+    @property
+    def ignored(self) -> list[str]:
+        known = {place.position for place in self.places}
+        names = (cells.plain(cell)[:60] for position, cell in enumerate(self.header) if position not in known)
+        return [name for name in names if name]
+
+    def rows(self) -> Iterator[Row | list[Problem]]:
+        unnamed = [position for position, cell in enumerate(self.header) if not cells.plain(cell)]
+        for number, line in islice(self.grid.lines(), self.skipped, None):
+            if self._overflows(line, unnamed):
+                phrase = Phrase("The row has a cell under no header. Is there a separator in a value without quotes?")
+                yield [Problem(number, "", "invalid", phrase)]
+            else:
+                yield self._read(number, line)
+
+    def _overflows(self, line: Sequence[Cell], unnamed: list[int]) -> bool:
+        beyond = line[len(self.header) :]
+        # Between commas, even a blank cell too many means that a decimal comma may have shifted the rest.
+        if beyond and (self.grid.separator == "," or any(map(cells.plain, beyond))):
+            return True
+        return bool(self.grid.separator) and any(cells.plain(line[at]) for at in unnamed if at < len(line))
+
+    def _read(self, number: int, line: Sequence[Cell]) -> Row | list[Problem]:
+        values, problems = {}, []
+        for place in self.places:
+            column, cell = place.column, line[place.position] if place.position < len(line) else ""
+            try:
+                if cells.plain(cell):
+                    values[column.key] = column.read(cell, place.style)
+                elif column.required and not column.may_be_blank:
+                    raise Refusal("invalid", "The cell is empty.")
+            except Refusal as refusal:
+                problems.append(Problem(number, column.key, refusal.code, refusal.phrase))
+        return problems or Row(number, values)
+
+
+def find_table(content: bytes, columns: Sequence[Column], limits: Limits, style: Style) -> DataRange:
+    """The header is the line that names most columns. Refuses a file whose rows are not worth reading."""
+    grids = sheets.grids(content, limits, style.encoding)
+    found = [table for grid in grids if (table := _best_header(grid, columns, style))]
+    complete = [table for table in found if not _missing(table, columns)]
+    filled = [table for table in complete if table.grid.sheet and table.count > 0]
+    if len(filled) > 1:
+        names = ", ".join(table.grid.sheet for table in filled)
+        raise Refusal("invalid", "Several sheets have such a table: %(sheets)s. Keep one.", sheets=names)
+    table = max(filled or complete or found, key=lambda table: len(table.places), default=None)
+    if table is None or not complete:
+        raise Refusal(
+            "invalid",
+            "The header lacks these columns: %(columns)s. The template shows the layout.",
+            columns=", ".join(column.name for column in _missing(table, columns)),
+        )
+    _require_clear(table)
+    limits.require_rows(table.count)
+    if table.count < 1:
+        raise Refusal("invalid", "The file has no rows below its header.")
+    return table
+
+
+def _missing(table: DataRange | None, columns: Sequence[Column]) -> list[Column]:
+    present = {place.column for place in table.places} if table else set()
+    return [column for column in columns if column.required and column not in present]
+
+
+def _best_header(grid: Grid, columns: Sequence[Column], style: Style) -> DataRange | None:
+    tables = []
+    # Split by the wrong separator, a file's quotation marks are misplaced. With the right one, counting says so.
+    with suppress(Refusal):
+        for skipped, (_number, line) in enumerate(islice(grid.lines(), sheets.HEADER_WITHIN), 1):
+            header = line[: sheets.MAX_COLUMNS]
+            places = [place for at, cell in enumerate(header) if (place := _place(at, cell, columns, style))]
+            tables.append(DataRange(grid, skipped, header, places))
+    return max(tables, key=lambda table: len({place.column for place in table.places}), default=None)
+
+
+def _place(position: int, cell: Cell, columns: Sequence[Column], style: Style) -> HeaderCell | None:
+    header = cells.plain(cell)[:100]
+    folded, before_brackets = fold(header), fold(re.split(r"[(\[（]", header)[0])
+    for column in columns:
+        if folded in column.spellings:
+            return HeaderCell(position, column, header, style)
+    with_units = [
+        HeaderCell(position, column, header, replace(style, unit=unit))
+        for column in columns
+        if column.takes_unit and (unit := column.unit_in(folded))
+        if column.takes_unit(unit) or before_brackets in column.spellings
+    ]
+    return min(with_units, key=lambda place: len(place.style.unit), default=None)
+
+
+def _require_clear(table: DataRange) -> None:
+    seen: dict[Column, str] = {}
+    for place in table.places:
+        column = place.column
+        if column in seen:
+            raise Refusal(
+                "invalid",
+                "The columns %(first)s and %(second)s mean the same. Keep one.",
+                first=seen[column],
+                second=place.header,
+            )
+        if place.style.unit and column.takes_unit and not column.takes_unit(place.style.unit):
+            raise Refusal("invalid", "The column %(header)s is in a unit that is not taken here.", header=place.header)
+        seen[column] = place.header

@@ -1,7 +1,0 @@
-"""Whether this venue is a real exchange or a sandbox."""
-
-from exchange.markets.models import Venue
-
-
-def is_sandbox() -> bool:
-    return Venue.objects.filter(sandbox=True).exists()

@@ -1,0 +1,1 @@
+"""Writing reference data. The apps above call these inside their own turns."""

@@ -1,0 +1,102 @@
+"""Commands that wait for the lock together share one turn, and so one write and one wait for the disk.
+
+The first to come runs those that have gathered, in their order. Nobody is answered before the commit.
+"""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, TypeVar
+
+from django.conf import settings
+from django.db import DataError, Error, IntegrityError
+from django.utils import translation
+
+from exchange.sequencer.runner import sequenced, take_turn, try_command
+from exchange.sequencer.turn import Turn, VenueBusy
+
+Result = TypeVar("Result")
+
+
+@dataclass(eq=False)
+class _Waiting:
+    command: Callable[[Turn], Any]
+    language: str | None = field(default_factory=translation.get_language)
+    outcome: Future[Any] = field(default_factory=Future)
+
+    def run(self, turn: Turn) -> Any:
+        if translation.get_language() == self.language:
+            return self.command(turn)
+        with translation.override(self.language):
+            return self.command(turn)
+
+
+class GroupCommit:
+    def __init__(self) -> None:
+        self.waiting: list[_Waiting] = []
+        self._serving = False
+        self._changed = threading.Condition()
+
+    def run(self, command: Callable[[Turn], Result]) -> Result:
+        """Run a command that refuses before it writes, and has no effect outside the database.
+
+        It begins by passing the turn to its author. It may run in another thread, and run again if its turn is
+        rolled back. Do not call this inside a turn.
+        """
+        mine = _Waiting(command)
+        if group := self._lead_or_join(mine):
+            try:
+                _serve(group)
+            finally:
+                for one in group:
+                    # Frees those whom a dying thread has left unanswered.
+                    one.outcome.cancel()
+                with self._changed:
+                    self._serving = False
+                    self._changed.notify_all()
+        result: Result = mine.outcome.result()
+        return result
+
+    def _lead_or_join(self, mine: _Waiting) -> list[_Waiting]:
+        """The commands that this thread must run: none if another thread has taken its own."""
+        with self._changed:
+            self.waiting.append(mine)
+            if not self._changed.wait_for(
+                lambda: mine not in self.waiting or not self._serving, settings.LOCK_TIMEOUT_SECONDS
+            ):
+                self.waiting.remove(mine)
+                raise VenueBusy.timed_out()
+            if mine not in self.waiting:
+                return []
+            # Taken before the turn reads the clock, so no command gets a time before its arrival.
+            group, self.waiting, self._serving = self.waiting, [], True
+            return group
+
+
+def _serve(group: list[_Waiting]) -> None:
+    for one, result in zip(group, _results(group), strict=True):
+        if isinstance(result, Exception):
+            one.outcome.set_exception(result)
+        else:
+            one.outcome.set_result(result)
+
+
+def _results(group: list[_Waiting]) -> list[Any]:
+    """Each command's result or error."""
+    # A refusal that comes after a write rolls the turn back. It is journalled only when its command has run alone.
+    open_turn = sequenced if len(group) == 1 else take_turn
+    try:
+        with open_turn(None) as turn:
+            return [try_command(turn, partial(one.run, turn)) for one in group]
+    except Exception as error:
+        # Unless the database has refused a row, its error may have come after the commit, so nothing may run again.
+        in_doubt = isinstance(error, Error) and not isinstance(error, IntegrityError | DataError)
+        if in_doubt or len(group) == 1:
+            return [error] * len(group)
+    # All was rolled back, and one command's fault is not the others'.
+    return [result for one in group for result in _results([one])]
+
+
+queue = GroupCommit()

@@ -1,0 +1,240 @@
+"""One transaction under the venue's lock."""
+
+import json
+import re
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+from django.conf import settings
+from django.db import OperationalError, connection, transaction
+from msgspec import Raw
+
+from exchange.members.models import User
+from exchange.rules.calendar import day_of
+from exchange.rules.refusal import Refusal
+from exchange.sequencer import journal, prepared
+from exchange.sequencer.clock import NOW_SQL
+from exchange.sequencer.event_types import Event
+from exchange.sequencer.hooks import NEW_REFERENCE
+from exchange.sequencer.models import Entry
+from exchange.sequencer.staging import Row, StagedTable, Staging
+
+if TYPE_CHECKING:
+    from exchange.markets.reference import Reference
+
+CHANGES_CHANNEL = "kurs_changes"
+TIMETABLE = "timetable"
+# PostgreSQL refuses a notification of 8,000 bytes.
+_MAX_NOTIFICATION = 7000
+# Any other statement counts as a write, which at worst costs a rollback that was not needed.
+_READS_ONLY = re.compile(r"[\s(]*(SELECT|SAVEPOINT|RELEASE)\b", re.IGNORECASE)
+# From the very text that was hashed, which spares encoding an entry twice.
+_ENTRIES = StagedTable(
+    Entry,
+    in_pieces=True,
+    source="""
+        SELECT (e->>0)::bigint, (e->>1)::timestamptz, e->>2, e->>3, e->>4, e->>5, (e->>6)::bigint, e->7, hash
+        FROM jsonb_to_recordset(%s::jsonb) AS entries (e jsonb, hash text)
+    """,
+)
+# A turn's plans, those of foreign keys and triggers too, are kept. One made for an empty table would go on scanning it
+# as it grows, so scans are a last resort. That inflates their estimates, which must not set off the JIT compiler.
+_LOCK = f"""
+    SELECT {NOW_SQL}, epoch, seq, last_hash, reference_version, next_due_at,
+        set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)
+    FROM markets_venue FOR NO KEY UPDATE
+"""
+_ADVANCE = f"""
+    UPDATE markets_venue
+    SET seq = %s, last_hash = %s, last_at = greatest(last_at, %s), reference_version = %s, next_due_at = %s
+    RETURNING pg_notify('{CHANGES_CHANNEL}', %s)
+"""
+
+
+class VenueBusy(OperationalError):
+    """The lock was not free in time. Nothing was done, so the command can be sent again."""
+
+    @classmethod
+    def timed_out(cls) -> "VenueBusy":
+        return cls(f"the venue's lock was not free within {settings.LOCK_TIMEOUT_SECONDS} s")
+
+
+@dataclass
+class Cache:
+    """What this process remembers between turns. Only the holder of the mutex touches it."""
+
+    epoch: UUID | None = None
+    # The journal's end, by number and hash, when this process last had the lock.
+    head: tuple[int, str] = (0, "")
+    reference_version: int = -1
+    reference: "Reference" = field(init=False)
+    # For the apps above, by a name of their own.
+    kept: dict[str, Any] = field(default_factory=dict)
+
+    def discard(self) -> None:
+        self.epoch, self.reference_version, self.kept = None, -1, {}
+
+
+class Turn:
+    """The time, the author and the pending writes of one command or step."""
+
+    def __init__(self, by: User | None, cache: Cache) -> None:
+        self.cache = cache
+        self._staging = Staging()
+        # Rises with all that only a rollback can undo: a staged row, a write through the ORM, a change to the cache.
+        self.writes = 0
+        self.pass_to(by)
+        self.read_venue()
+
+    def pass_to(self, by: User | None) -> None:
+        """What follows is this user's doing."""
+        self.by = by
+        self.author = by.email if by else TIMETABLE
+
+    def read_venue(self) -> None:
+        """Take the lock and start from the venue's row. Only a reset calls this again."""
+        (venue,), cache = prepared.execute(_LOCK), self.cache
+        self.now = venue[0]
+        self.seq: int = venue[2]
+        self.seq_before: int = venue[2]
+        self.next_due_at: datetime | None = venue[5]
+        # Whether the commit has staged rows to write, or anything to store in the venue's row or to announce.
+        self._changed = False
+        self._last_hash: str = venue[3]
+        self._members: set[str] = set()
+        self._instruments: set[str] = set()
+        self._concerns_all = False
+        head = self.seq, self._last_hash
+        if cache.epoch != venue[1] or not (cache.head == head or _is_journalled(*cache.head)):
+            cache.discard()
+        cache.epoch, cache.head = venue[1], head
+        if cache.reference_version != venue[4]:
+            cache.reference_version, cache.reference = venue[4], NEW_REFERENCE.get()()
+
+    @property
+    def now(self) -> datetime:
+        return self._now
+
+    @now.setter
+    def now(self, now: datetime) -> None:
+        self._now, self._stamp = now, journal.plain(now)
+        self.today: date = day_of(now)
+
+    @property
+    def reference(self) -> "Reference":
+        return self.cache.reference
+
+    def reference_changed(self) -> None:
+        """Call after writing anything that `Reference` reads."""
+        self.cache.reference_version += 1
+        self.cache.reference = NEW_REFERENCE.get()()
+        self.concerns_everyone()
+
+    def mark_changed(self) -> None:
+        """Call after changing what is kept in `cache`, so that a rollback discards it."""
+        self._changed = True
+        self.writes += 1
+
+    def journal(self, event: Event) -> int:
+        """Add the event to the journal, and return its sequence number."""
+        data = event.as_stored()
+        return self._append(event.KIND, data.pop("member"), data.pop("instrument"), data.pop("order"), data)
+
+    def record(
+        self, kind: str, /, *, member: str = "", instrument: str = "", order: int | None = None, **data: Any
+    ) -> int:
+        """Like `journal`, for an outside program's entry whose kind is not declared."""
+        return self._append(kind, member, instrument, order, data)
+
+    def _append(self, kind: str, member: str, instrument: str, order: int | None, data: dict[str, Any]) -> int:
+        self.seq += 1
+        text = journal.canonical((self.seq, self._stamp, kind, self.author, member, instrument, order, data))
+        self._last_hash = journal.link(self._last_hash, text)
+        self.stage(_ENTRIES, {"e": Raw(text), "hash": self._last_hash})
+        self._members.add(member)
+        self._instruments.add(instrument)
+        return self.seq
+
+    def stage(self, table: StagedTable, row: Row) -> None:
+        """Write a row with the commit, or before the turn's next query, whichever comes first."""
+        self.mark_changed()
+        self._staging.add(table, row)
+
+    def find(self, table: StagedTable, *key: object) -> Row | None:
+        """The row with this key, staged or stored. Unlike a query, this leaves the staged rows for the commit."""
+        if staged := self._staging.find(table, key):
+            return staged
+        stored = prepared.execute(table.select, key).fetchone()
+        return dict(zip(table.columns, stored, strict=True)) if stored else None
+
+    def concerns(self, *members: str) -> None:
+        """Refresh these members' open pages, though no entry names them."""
+        self._members.update(members)
+
+    def concerns_everyone(self) -> None:
+        self._concerns_all = True
+        self.mark_changed()
+
+    def wake_at(self, due_at: datetime | None, *, exactly: bool = False) -> None:
+        """Make the sequencer look at the timetable no later than `due_at`."""
+        if exactly or self.next_due_at is None or (due_at and due_at < self.next_due_at):
+            self.next_due_at = due_at
+            self.mark_changed()
+
+    def _on_orm_query(self, execute: Callable[..., Any], sql: str, *arguments: Any) -> Any:
+        """Let the query see the staged rows, and count it if it may write."""
+        if self._staging:
+            self._staging.write()
+        if not _READS_ONLY.match(sql):
+            self.writes += 1
+        return execute(sql, *arguments)
+
+    def _finish(self) -> None:
+        if connection.needs_rollback:
+            # Django would roll back in silence, and the command would be acknowledged.
+            raise transaction.TransactionManagementError("a failed write was ignored, so the turn cannot commit")
+        if not self._changed:
+            return
+        venue = [self.seq, self._last_hash, self.now, self.cache.reference_version, self.next_due_at]
+        self._staging.write(_ADVANCE, [*venue, self._notification()])
+        self.cache.head = self.seq, self._last_hash
+
+    def _notification(self) -> str:
+        everything = {"seq": self.seq, "all": True, "members": [], "instruments": []}
+        named = {"members": sorted(self._members - {""}), "instruments": sorted(self._instruments - {""})}
+        text = json.dumps(everything | named | {"all": self._concerns_all})
+        return text if len(text) < _MAX_NOTIFICATION else json.dumps(everything)
+
+
+_cache = Cache()
+_mutex = threading.Lock()
+
+
+def _is_journalled(seq: int, last_hash: str) -> bool:
+    """After a failover, the new primary may lack commits that this process has seen, and give their numbers anew."""
+    return bool(prepared.execute("SELECT FROM markets_entry WHERE seq = %s AND hash = %s", [seq, last_hash]).rowcount)
+
+
+@contextmanager
+def locked(by: User | None) -> Iterator[Turn]:
+    """Hold the venue's lock for one transaction. Operations use `sequenced`, which runs due steps first."""
+    if not _mutex.acquire(timeout=settings.LOCK_TIMEOUT_SECONDS):
+        raise VenueBusy.timed_out()
+    turn = None
+    try:
+        with transaction.atomic(durable=True):
+            turn = Turn(by, _cache)
+            with connection.execute_wrapper(turn._on_orm_query):
+                yield turn
+            turn._finish()
+    except BaseException as error:
+        if turn and (turn.writes or not isinstance(error, Refusal)):
+            _cache.discard()
+        raise
+    finally:
+        _mutex.release()

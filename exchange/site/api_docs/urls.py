@@ -1,8 +1,0 @@
-from django.urls import path
-
-from exchange.site.api_docs import views
-
-urlpatterns = [
-    path("api/schema", views.Schema.as_view(), name="api-schema"),
-    path("api/docs", views.Reference.as_view(), name="api-docs"),
-]

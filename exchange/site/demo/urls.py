@@ -1,6 +1,0 @@
-from django.urls import path
-from django.views.decorators.csrf import csrf_exempt
-
-from exchange.site.demo import views
-
-urlpatterns = [path("demo/jump", csrf_exempt(views.Jump.as_view()), name="demo-jump")]

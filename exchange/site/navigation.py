@@ -1,3 +1,0 @@
-from exchange.site.demo.views import banner
-
-BANNERS = [banner]
