@@ -2,7 +2,7 @@
 
 from django.urls import reverse
 
-from clearing import queries
+from clearing import events, queries
 from clearing.futures import run as futures
 from clearing.models.ledgers import CashBook
 from clearing.operations import ledgers, limits
@@ -33,7 +33,8 @@ def record_collateral(*, by: User, member: str, amount_grosze: int, note: str = 
 def post_transfer(turn: Turn, member: str, amount_grosze: int, note: str) -> str:
     """Journal and post cash that has come from the bank, or gone to it. Returns the cause."""
     cause = "deposit" if amount_grosze > 0 else "withdrawal"
-    seq = turn.record(f"cash.{cause}", member=member, amount_grosze=amount_grosze, note=note)
+    event_type = events.CashDeposit if amount_grosze > 0 else events.CashWithdrawal
+    seq = turn.journal(event_type(member=member, amount_grosze=amount_grosze, note=note))
     source, target = (member, CashBook.BANK), (member, CashBook.CASH)
     ledgers.move_cash(turn, seq, cause=cause, amount_grosze=amount_grosze, source=source, target=target, note=note)
     return cause
@@ -85,8 +86,9 @@ def record_allowances(*, by: User, account: str, instrument: str, quantity: int,
         if quantity < 0:
             require_releasable(by=by, account=account, instrument=instrument, quantity=-quantity)
         cause = "deposit" if quantity > 0 else "withdrawal"
-        seq = turn.record(
-            f"allowances.{cause}", member=member, instrument=instrument, account=account, quantity=quantity, note=note
+        event_type = events.AllowancesDeposit if quantity > 0 else events.AllowancesWithdrawal
+        seq = turn.journal(
+            event_type(member=member, instrument=instrument, account=account, quantity=quantity, note=note)
         )
         ledgers.move_allowances(
             turn, seq, cause=cause, instrument=instrument, quantity=quantity, source=None, target=account, note=note

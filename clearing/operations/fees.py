@@ -9,7 +9,7 @@ from django.db.models import Count, QuerySet
 from django.db.models.functions import TruncDate
 from django.urls import reverse
 
-from clearing import parameters, queries
+from clearing import events, parameters, queries
 from clearing.models import Charge, Run
 from clearing.models.ledgers import CashBook
 from clearing.operations import ledgers
@@ -44,7 +44,7 @@ def charge_period(turn: Turn, run: Run, after_seq: int) -> tuple[Counter[str], C
             fee_of[charge["member_id"]] += charge["fee_grosze"]
             vat_of[charge["member_id"]] += charge["vat_grosze"]
     for member in sorted(fee_of):
-        seq = turn.record("fees.charged", member=member, fee_grosze=fee_of[member], vat_grosze=vat_of[member])
+        seq = turn.journal(events.FeesCharged(member=member, fee_grosze=fee_of[member], vat_grosze=vat_of[member]))
         for cause, book, amount in (("fee", CashBook.FEES, fee_of[member]), ("vat", CashBook.VAT, vat_of[member])):
             if amount:
                 source, target = (member, CashBook.DUES), (member, book)
@@ -111,7 +111,7 @@ def record_fee_payment(*, by: User, member: str, amount_grosze: int, note: str =
         turn.reference.member(member)
         owed_grosze = queries.member_cover(member).dues_grosze
         require_owed(amount_grosze, owed_grosze)
-        seq = turn.record("fees.paid", member=member, amount_grosze=amount_grosze, note=note)
+        seq = turn.journal(events.FeesPaid(member=member, amount_grosze=amount_grosze, note=note))
         source, target = (member, CashBook.BANK), (member, CashBook.DUES)
         ledgers.move_cash(
             turn, seq, cause="fee_payment", amount_grosze=amount_grosze, source=source, target=target, note=note

@@ -7,6 +7,7 @@ from datetime import date
 from django.db.models import Min
 from django.urls import reverse
 
+from clearing import events
 from clearing.models import BuyIn, Shortfall, SuspendedTrade
 from clearing.models.ledgers import CashBook
 from clearing.operations import ledgers, limits
@@ -60,8 +61,16 @@ def _next_trading_day(turn: Turn, market: str) -> date:
 def _report(turn: Turn, shortfall_id: int, buy_by: date, buyers: set[str]) -> None:
     shortfall = queries.shortfalls().get(id=shortfall_id)
     seller, account, instrument = shortfall.account.member_id, shortfall.account_id, shortfall.instrument_id
-    where = {"shortfall": shortfall_id, "account": account, "missing": shortfall.missing, "buy_by": buy_by}
-    turn.record("shortfall.found", member=seller, instrument=instrument, **where)
+    turn.journal(
+        events.ShortfallFound(
+            member=seller,
+            instrument=instrument,
+            shortfall=shortfall_id,
+            account=account,
+            missing=shortfall.missing,
+            buy_by=buy_by,
+        )
+    )
     notices.notify(
         turn,
         notices.members(seller) | notices.staff(roles.CLEARING),
@@ -105,7 +114,7 @@ def _review(turn: Turn) -> dict[tuple[str, str], Shortfall]:
 def _close(turn: Turn, shortfall: Shortfall) -> None:
     seller, instrument = shortfall.account.member_id, shortfall.instrument_id
     Shortfall.objects.filter(id=shortfall.id).update(closed_at=turn.now)
-    turn.record("shortfall.closed", member=seller, instrument=instrument, shortfall=shortfall.id)
+    turn.journal(events.ShortfallClosed(member=seller, instrument=instrument, shortfall=shortfall.id))
     notices.notify(
         turn,
         notices.members(seller),
@@ -139,8 +148,17 @@ def name_buy_in(*, by: User, shortfall_id: int, order: int | None = None, deal: 
             )
         if shortfall.buy_ins.filter(order=order, deal=deal).exists():
             raise Refusal("duplicate", "No. %(id)s has already been named.", field=field, id=number)
-        named = {"shortfall": shortfall.id, "order": order, "deal": deal, **terms}
-        turn.record("shortfall.buy_in_named", member=member, instrument=instrument.code, **named)
+        turn.journal(
+            events.ShortfallBuyInNamed(
+                member=member,
+                instrument=instrument.code,
+                order=order,
+                shortfall=shortfall.id,
+                deal=deal,
+                quantity=terms["quantity"],
+                price_grosze=terms["price_grosze"],
+            )
+        )
         notices.notify(
             turn,
             notices.staff(roles.CONTROL | roles.CLEARING),

@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import Max, QuerySet
 from django.urls import reverse
 
+from clearing import events
 from clearing.models import CashPosting, EveningStatement, Run, Statement
 from clearing.models.ledgers import CashBook
 from clearing.operations import fees
@@ -43,7 +44,7 @@ def close_period(turn: Turn, *, settled: Sequence[Trade], suspended: int, paid_g
     run.fees_grosze, run.vat_grosze = fee_of.total(), vat_of.total()
     run.last_posting = _last_id(CashPosting.objects.all())
     run.save(force_insert=True)
-    turn.record("clearing.ran", settled=run.settled, suspended=suspended, paid_grosze=paid_grosze)
+    turn.journal(events.ClearingRan(settled=run.settled, suspended=suspended, paid_grosze=paid_grosze))
 
     _refresh_clients(turn, settled)
     active = _active(run) | set(fee_of) | {party for trade in settled for party in (trade.buyer, trade.seller)}
@@ -126,7 +127,7 @@ def issue_evening_statements(turn: Turn, _subject: str = "") -> None:
         turn.stage(_EVENINGS, figures | {"day": day, "member_id": balance.code, "at": turn.now})
         if figures not in (_NOTHING_HELD, before.get(balance.code)):
             changed.append(balance.code)
-    turn.record("clearing.limits_stated", day=day)
+    turn.journal(events.ClearingLimitsStated(day=day))
     if changed:
         notices.notify(
             turn,

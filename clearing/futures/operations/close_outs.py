@@ -1,5 +1,6 @@
 """Orders that the exchange places in the name of a member whose margin call is overdue."""
 
+from clearing.futures import events
 from clearing.futures.models import CloseOut, MarginCall
 from clearing.futures.operations.margin_calls import notify_member
 from clearing.futures.queries import margin_calls, positions
@@ -57,13 +58,10 @@ def place_close_out(
             validity=validity,
         )
         CloseOut.objects.create(order_id=order.id, call=call, reason=reason)
-        turn.record(
-            "close_out.placed",
-            member=call.member_id,
-            instrument=instrument,
-            order=order.id,
-            call=call.id,
-            reason=reason,
+        turn.journal(
+            events.CloseOutPlaced(
+                member=call.member_id, instrument=instrument, order=order.id, call=call.id, reason=reason
+            )
         )
         body = Phrase(
             "The exchange has placed order %(id)s on account %(account)s: %(quantity)s of %(instrument)s "
@@ -86,8 +84,10 @@ def withdraw_close_out(*, by: User, order_id: int, reason: str) -> CloseOut:
         order = margin_calls.close_out(order_id).order
         if not sessions.remove_orders(turn, lambda live: live.id == order_id, reason="close_out_withdrawn"):
             raise Refusal("wrong_state", "Order %(id)s has already ended.", id=order_id)
-        turn.record(
-            "close_out.withdrawn", member=order.member_id, instrument=order.instrument_id, order=order_id, reason=reason
+        turn.journal(
+            events.CloseOutWithdrawn(
+                member=order.member_id, instrument=order.instrument_id, order=order_id, reason=reason
+            )
         )
         return margin_calls.close_out(order_id)
 

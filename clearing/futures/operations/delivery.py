@@ -1,5 +1,6 @@
 """Expired series become cash and trades in the rights, and shorts that lack the rights are warned beforehand."""
 
+from clearing.futures import events
 from clearing.futures.models import DeliveredPosition
 from clearing.futures.queries import positions, series
 from clearing.models.ledgers import CashBook
@@ -37,7 +38,7 @@ def _deliver(turn: Turn, code: str, held: list[Position]) -> None:
         made.append(
             trades.conclude(turn, Trade(PMOZE_A.code, TradeKind.DELIVERY, short.price_grosze, rights, *parties))
         )
-    turn.record("series.delivered", instrument=code, price_grosze=held[0].price_grosze, trades=made)
+    turn.journal(events.SeriesDelivered(instrument=code, price_grosze=held[0].price_grosze, trades=made))
     # The rights are now promised, even if the trade cannot settle, so sell orders that relied on them must go.
     cover.apply_changes(
         turn, held_changes={(position.account, PMOZE_A.code): 0 for position in held if position.net < 0}
@@ -46,11 +47,25 @@ def _deliver(turn: Turn, code: str, held: list[Position]) -> None:
 
 def _pay_result(turn: Turn, position: Position) -> None:
     member, account, code = position.member, position.account, position.instrument
-    figures = {"net": position.net, "price_grosze": position.price_grosze, "gain_grosze": position.gain_grosze}
     delivered = DeliveredPosition.objects.create(
-        at=turn.now, instrument_id=code, member_id=member, account_id=account, **figures
+        at=turn.now,
+        instrument_id=code,
+        member_id=member,
+        account_id=account,
+        net=position.net,
+        price_grosze=position.price_grosze,
+        gain_grosze=position.gain_grosze,
     )
-    seq = turn.record("position.delivered", member=member, instrument=code, order=None, account=account, **figures)
+    seq = turn.journal(
+        events.PositionDelivered(
+            member=member,
+            instrument=code,
+            account=account,
+            net=position.net,
+            price_grosze=position.price_grosze,
+            gain_grosze=position.gain_grosze,
+        )
+    )
     if position.gain_grosze:
         ledgers.move_cash(
             turn,
@@ -84,12 +99,10 @@ def warn_shorts(turn: Turn, _subject: str = "") -> None:
         if not owed.missing:
             continue
         short = owed.position
-        turn.record(
-            "delivery.warned",
-            member=short.member,
-            instrument=short.instrument,
-            account=short.account,
-            missing=owed.missing,
+        turn.journal(
+            events.DeliveryWarned(
+                member=short.member, instrument=short.instrument, account=short.account, missing=owed.missing
+            )
         )
         notices.notify(
             turn,

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from clearing.futures import parameters
+from clearing.futures import events, parameters
 from clearing.futures.models import MarginCall
 from exchange.members import roles
 from exchange.rules.calendar import at_minute, next_business_day
@@ -51,7 +51,7 @@ def _make(turn: Turn, member: str, missing_grosze: int) -> None:
         called_grosze=missing_grosze,
         missing_grosze=missing_grosze,
     )
-    turn.record("margin_call.made", member=member, id=call.id, missing_grosze=missing_grosze, deadline=deadline)
+    turn.journal(events.MarginCallMade(member=member, id=call.id, missing_grosze=missing_grosze, deadline=deadline))
     timetable.schedule(turn, DEADLINE, timetable.Slot(deadline, str(call.id)))
     subject = Phrase("Margin call on %(member)s: %(missing)s", member=member, missing=Money(missing_grosze))
     body = Phrase(
@@ -66,7 +66,7 @@ def _make(turn: Turn, member: str, missing_grosze: int) -> None:
 def _revise(turn: Turn, call: MarginCall, missing_grosze: int) -> None:
     grown, call.missing_grosze = missing_grosze > call.missing_grosze, missing_grosze
     call.save()
-    turn.record("margin_call.revised", member=call.member_id, id=call.id, missing_grosze=missing_grosze)
+    turn.journal(events.MarginCallRevised(member=call.member_id, id=call.id, missing_grosze=missing_grosze))
     if grown:
         body = Phrase(
             "The limit is now %(missing)s below zero. The deadline remains %(deadline)s.",
@@ -81,7 +81,7 @@ def _revise(turn: Turn, call: MarginCall, missing_grosze: int) -> None:
 def _meet(turn: Turn, call: MarginCall) -> None:
     call.status, call.met_at, call.missing_grosze = Status.MET, turn.now, 0
     call.save()
-    turn.record("margin_call.met", member=call.member_id, id=call.id)
+    turn.journal(events.MarginCallMet(member=call.member_id, id=call.id))
     sessions.remove_orders(
         turn, lambda order: order.close_out and order.member == call.member_id, reason="margin_call_met"
     )
@@ -93,7 +93,7 @@ def _fall_due(turn: Turn, call_id: str) -> None:
     for call in MarginCall.objects.filter(id=int(call_id), status=Status.OPEN):
         call.status = Status.OVERDUE
         call.save()
-        turn.record("margin_call.overdue", member=call.member_id, id=call.id, missing_grosze=call.missing_grosze)
+        turn.journal(events.MarginCallOverdue(member=call.member_id, id=call.id, missing_grosze=call.missing_grosze))
         subject = Phrase("The margin call on %(member)s is overdue", member=call.member_id)
         body = Phrase(
             "%(missing)s is still missing. The exchange may now place close-out orders in the member's name, "

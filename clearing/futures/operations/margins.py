@@ -1,5 +1,6 @@
 """Setting each member's margin."""
 
+from clearing.futures import events
 from clearing.futures.queries import positions
 from clearing.models import Margin
 from exchange.sequencer.turn import Turn
@@ -23,7 +24,7 @@ def set_margins(turn: Turn) -> None:
         changed, update_conflicts=True, unique_fields=["member"], update_fields=["amount_grosze"]
     )
     for margin in changed:
-        turn.record("margin.set", member=margin.member_id, amount_grosze=margin.amount_grosze)
+        turn.journal(events.MarginSet(member=margin.member_id, amount_grosze=margin.amount_grosze))
 
 
 def margin_needed(turn: Turn, member: str) -> int:

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from clearing.futures import events
 from clearing.futures.queries import series
 from exchange.members import roles
 from exchange.members.models import User
@@ -23,7 +24,7 @@ def replace_settlement_price(*, by: User, day: date, code: str, price_grosze: in
             raise Refusal("too_late", "This settlement price has been final since %(until)s.", until=until)
         if price_grosze == before.grosze:
             raise Refusal("invalid", "The settlement price is already %(price)s.", field="price", price=before)
-        turn.record("settlement_price.replaced", instrument=code, day=day, price_grosze=price_grosze, reason=reason)
+        turn.journal(events.SettlementPriceReplaced(instrument=code, day=day, price_grosze=price_grosze, reason=reason))
         results.replace_settlement_price(turn, result, price_grosze, reason=reason)
         subject = Phrase("%(instrument)s: the board has replaced the settlement price", instrument=code)
         body = Phrase(
