@@ -1,19 +1,22 @@
 """Reading deals, requests for extra deals, and the totals that members see before the public does."""
 
-from datetime import datetime
+from collections.abc import Iterator
+from datetime import date, datetime
 
 from django.db.models import Q, QuerySet, Sum
 
 from exchange.markets.reference import Reference
 from exchange.members.models import User
 from exchange.publication.models import Result, Segment
-from exchange.rules.calendar import at_minute, day_of
+from exchange.rules.calendar import at_minute, day_of, moment
 from exchange.rules.cover import Cover
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Refusal
+from exchange.sequencer.models import Entry
+from exchange.supervision.hooks import DroppedDeal
 from exchange.trading import queries as trading
 from exchange.trading.models import StockCover, Trade
-from otc import parameters, rules
+from otc import events, parameters, rules
 from otc.models import Deal, ExtraDeal
 
 _RELATED = ("instrument", "buyer", "seller")
@@ -34,6 +37,17 @@ def deal_of(member: str | None, deal_id: int) -> Deal:
 def open_deals(member: str | None = None) -> QuerySet[Deal]:
     """In the order in which they will be taken."""
     return deals_of(member).filter(status__in=Deal.OPEN).order_by("priority")
+
+
+def has_open_deals(account: str) -> bool:
+    return open_deals().filter(Q(buyer_account=account) | Q(seller_account=account)).exists()
+
+
+def dropped_deals(day: date) -> Iterator[DroppedDeal]:
+    """The confirmed deals that were dropped since the start of `day`."""
+    for entry in Entry.objects.filter(kind=events.OtcDropped.KIND, at__gte=moment(day)).order_by("seq"):
+        if (dropped := events.OtcDropped.read(entry)).confirmed:
+            yield DroppedDeal(dropped.deal, dropped.buyer, dropped.seller, dropped.instrument, dropped.reason)
 
 
 def _proposed_by(member: str) -> Q:

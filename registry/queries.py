@@ -51,6 +51,10 @@ def free_rights(account: str, certificate: Certificate) -> int:
     return held.values_list("free", flat=True).first() or 0
 
 
+def has_blocked_rights(account: str) -> bool:
+    return Holding.objects.filter(account=account, blocked__gt=0).exists()
+
+
 def certificates() -> QuerySet[Certificate]:
     return Certificate.objects.select_related("instrument")
 

@@ -13,7 +13,7 @@ from exchange.sequencer import clock
 from exchange.sequencer.notices import notify
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
-from exchange.signin import factors, links, lockout, queries
+from exchange.signin import events, factors, links, lockout, queries
 
 
 def set_password(*, token: str, password: str) -> User:
@@ -43,8 +43,10 @@ def _hashed(user: User, password: str) -> str:
 def _store_password(turn: Turn, user: User, hashed: str) -> None:
     links.void(user)
     User.objects.filter(pk=user.pk).update(password=hashed, invited=False)
-    record(turn, "user.joined" if user.invited else "user.password_changed", user)
-    if not user.invited:
+    if user.invited:
+        turn.journal(events.UserJoined(**events.user_fields(user)))
+    else:
+        turn.journal(events.UserPasswordChanged(**events.user_fields(user)))
         warn(turn, user, Phrase("Your password was changed"))
     end_sign_ins(turn, user)
 
@@ -58,7 +60,7 @@ def end_sign_ins(turn: Turn, user: User) -> None:
 
 def sign_out_everywhere(*, by: User) -> None:
     with sequenced(by) as turn:
-        record(turn, "user.signed_out_everywhere", by)
+        turn.journal(events.UserSignedOutEverywhere(**events.user_fields(by)))
         end_sign_ins(turn, by)
 
 
@@ -82,7 +84,7 @@ def turn_on_second_factor(*, by: User, key: str, code: str) -> list[str]:
         if factors.is_on(by):
             raise Refusal("wrong_state", "Two-step sign-in is on already.")
         device.save()
-        record(turn, "user.second_factor_on", by)
+        turn.journal(events.UserSecondFactorOn(**events.user_fields(by)))
         warn(turn, by, Phrase("Two-step sign-in was set up for you"))
         end_sign_ins(turn, by)
         return factors.make_recovery_codes(by)
@@ -94,7 +96,7 @@ def turn_off_second_factor(*, by: User) -> None:
             raise Refusal("not_allowed", "The exchange's staff must use two-step sign-in.")
         _require_second_factor(by)
         factors.remove(by)
-        record(turn, "user.second_factor_off", by)
+        turn.journal(events.UserSecondFactorOff(**events.user_fields(by)))
         warn(turn, by, Phrase("Your two-step sign-in was turned off"))
 
 
@@ -103,7 +105,7 @@ def give_up_app(*, by: User) -> None:
     with sequenced(by) as turn:
         _require_second_factor(by)
         factors.remove(by)
-        record(turn, "user.second_factor_reset", by)
+        turn.journal(events.UserSecondFactorReset(**events.user_fields(by)))
         warn(turn, by, Phrase("Your two-step sign-in was reset"))
         end_sign_ins(turn, by)
 
@@ -111,7 +113,7 @@ def give_up_app(*, by: User) -> None:
 def renew_recovery_codes(*, by: User) -> list[str]:
     with sequenced(by) as turn:
         _require_second_factor(by)
-        record(turn, "user.recovery_codes_renewed", by)
+        turn.journal(events.UserRecoveryCodesRenewed(**events.user_fields(by)))
         return factors.make_recovery_codes(by)
 
 

@@ -1,9 +1,5 @@
 """What the two parties do to a deal while entry is open."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
-
 from exchange.members.models import User
 from exchange.rules.orders import Side
 from exchange.rules.refusal import Phrase, Refusal
@@ -31,17 +27,26 @@ def propose_deal(
 ) -> Deal:
     """`counterparty` is an OTC code in a cleared deal, and a member code in an uncleared one."""
     member = by.member_code
-    terms: dict[str, Any] = {"side": Side(side), "quantity": quantity, "price_grosze": price_grosze, "cleared": cleared}
-    attempt = counterparties.NamingAttempt(
-        events.OtcRefused(member=member, instrument=instrument, action="propose", **terms)
+    attempt = events.OtcRefused(
+        member=member,
+        instrument=instrument,
+        action="propose",
+        side=Side(side),
+        quantity=quantity,
+        price_grosze=price_grosze,
+        cleared=cleared,
     )
-    with sequenced(by, attempt) as turn:
+    with sequenced(by, counterparties.NamingAttempt(attempt)) as turn:
         own, other = ("buyer", "seller") if side == Side.BUY else ("seller", "buyer")
         deal = Deal(
             day=turn.today,
             instrument=rules.dealt_instrument(turn.reference, instrument, turn.today),
             named_as=counterparty,
-            **terms | {own: turn.reference.members[member], f"{own}_account_id": account or member},
+            side=Side(side),
+            quantity=quantity,
+            price_grosze=price_grosze,
+            cleared=cleared,
+            **{own: turn.reference.members[member], f"{own}_account_id": account or member},
         )
         require_own_side(turn, deal, member)
         setattr(deal, other, counterparties.find(turn, member, counterparty, cleared=cleared, field="counterparty"))
@@ -75,13 +80,6 @@ def _ask_to_confirm(turn: Turn, deal: Deal, event: Event, subject: Phrase) -> No
     records.notify_party(turn, deal, deal.counterparty, event, subject, sequel)
 
 
-@contextmanager
-def _acting_on(by: User, deal_id: int, action: str, **asked: Any) -> Iterator[tuple[Turn, Deal]]:
-    attempt = events.OtcRefused(member=by.member_code, action=action, deal=deal_id, **asked)
-    with sequenced(by, attempt) as turn:
-        yield turn, queries.deal_of(by.member_code, deal_id)
-
-
 def _require_party(by: User, member: str) -> None:
     if by.member_code != member:
         raise Refusal("forbidden", "Only the other party to the deal can do this.")
@@ -106,7 +104,11 @@ def change_deal(*, by: User, deal_id: int, quantity: int | None = None, price_gr
     """Make a new version of a proposal. Only a reduction of the quantity keeps the deal's time."""
     if quantity is None and price_grosze is None:
         raise Refusal("invalid", "Give a new quantity, a new price, or both.", field="quantity")
-    with _acting_on(by, deal_id, "change", quantity=quantity, price_grosze=price_grosze) as (turn, deal):
+    attempt = events.OtcRefused(
+        member=by.member_code, action="change", deal=deal_id, quantity=quantity, price_grosze=price_grosze
+    )
+    with sequenced(by, attempt) as turn:
+        deal = queries.deal_of(by.member_code, deal_id)
         _require_party(by, deal.proposer)
         _require_unconfirmed(turn, deal)
         if deal.extra_id:
@@ -124,7 +126,9 @@ def change_deal(*, by: User, deal_id: int, quantity: int | None = None, price_gr
 
 def confirm_deal(*, by: User, deal_id: int, version: int, account: str | None = None) -> Deal:
     """Confirm a deal on the terms that the counterparty saw."""
-    with _acting_on(by, deal_id, "confirm", version=version) as (turn, deal):
+    attempt = events.OtcRefused(member=by.member_code, action="confirm", deal=deal_id, version=version)
+    with sequenced(by, attempt) as turn:
+        deal = queries.deal_of(by.member_code, deal_id)
         _require_party(by, deal.counterparty)
         _require_unconfirmed(turn, deal)
         if version != deal.version:
@@ -147,7 +151,9 @@ def confirm_deal(*, by: User, deal_id: int, version: int, account: str | None = 
 
 
 def reject_deal(*, by: User, deal_id: int) -> Deal:
-    with _acting_on(by, deal_id, "reject") as (turn, deal):
+    attempt = events.OtcRefused(member=by.member_code, action="reject", deal=deal_id)
+    with sequenced(by, attempt) as turn:
+        deal = queries.deal_of(by.member_code, deal_id)
         _require_party(by, deal.counterparty)
         _require_unconfirmed(turn, deal)
         deal.status = Status.REJECTED
@@ -159,7 +165,9 @@ def reject_deal(*, by: User, deal_id: int) -> Deal:
 
 def withdraw_deal(*, by: User, deal_id: int) -> Deal:
     """Withdraw a proposal or a confirmed deal, or ask to where that takes both parties."""
-    with _acting_on(by, deal_id, "withdraw") as (turn, deal):
+    attempt = events.OtcRefused(member=by.member_code, action="withdraw", deal=deal_id)
+    with sequenced(by, attempt) as turn:
+        deal = queries.deal_of(by.member_code, deal_id)
         member, other = by.member_code, deal.other_than(by.member_code)
         _require_in_time(turn, deal)
         if deal.status == Status.PROPOSED:

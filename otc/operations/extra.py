@@ -1,7 +1,6 @@
 """The extra cleared deal that makes up a shortfall: the request, two consents, and the proposal."""
 
 from datetime import date
-from typing import Any
 
 from django.db.models import Q
 
@@ -31,11 +30,16 @@ def request_extra_deal(
 ) -> ExtraDeal:
     """Ask to buy an account's missing rights from `seller`, an OTC code, on a day that is no OTC day."""
     member = by.member_code
-    terms: dict[str, Any] = {"quantity": quantity, "price_grosze": price_grosze, "day": day}
-    attempt = counterparties.NamingAttempt(
-        events.OtcRefused(member=member, instrument=instrument, action="request_extra", cleared=True, **terms)
+    attempt = events.OtcRefused(
+        member=member,
+        instrument=instrument,
+        action="request_extra",
+        cleared=True,
+        quantity=quantity,
+        price_grosze=price_grosze,
+        day=day,
     )
-    with sequenced(by, attempt) as turn:
+    with sequenced(by, counterparties.NamingAttempt(attempt)) as turn:
         rules.require_access(turn.reference, member, account or member)
         _require_extra_day(turn, day)
         extra = ExtraDeal(
@@ -45,11 +49,22 @@ def request_extra_deal(
             missing=queries.missing(account or member, instrument),
             named_as=seller,
             requested_at=turn.now,
-            **terms,
+            quantity=quantity,
+            price_grosze=price_grosze,
+            day=day,
         )
         _require_shortfall(extra)
         extra.seller = counterparties.find(turn, member, seller, cleared=True, field="seller")
-        _save(turn, extra, seller=extra.seller_id, account=extra.account_id, **terms)
+        extra.save()
+        event = events.OtcExtraRequested(
+            **events.extra_fields(extra),
+            account=extra.account_id,
+            seller=extra.seller_id,
+            quantity=quantity,
+            price_grosze=price_grosze,
+            day=day,
+        )
+        turn.journal(event)
         closes = rules.extra_hours(turn.reference.calendar, day).closes
         timetable.schedule(turn, timetable.steps()[CLOSE_ENTRY], Slot(closes, f"request {extra.id}", RPM))
         subject = Phrase("Request %(id)s for an extra OTC deal waits for your answer", id=extra.id)
@@ -98,12 +113,13 @@ def answer_extra_deal(*, by: User, extra_id: int, agree: bool, reason: str = "")
         extra = _request_in(by, extra_id, Status.REQUESTED)
         extra.status = Status.AGREED if agree else Status.DECLINED
         extra.answered_at, extra.clearing_reason = turn.now, reason
-        _save(turn, extra, reason=reason)
+        extra.save()
         if agree:
+            turn.journal(events.OtcExtraAgreed(**events.extra_fields(extra), reason=reason))
             subject = Phrase("Request %(id)s for an extra OTC deal waits for your answer", id=extra.id)
             _tell(turn, extra, audiences.BOARD, subject)
         else:
-            _tell_declined(turn, extra, reason)
+            _record_declined(turn, extra, reason)
         return extra
 
 
@@ -114,12 +130,13 @@ def decide_extra_deal(*, by: User, extra_id: int, allow: bool, reason: str = "")
         extra = _request_in(by, extra_id, Status.AGREED, *(() if allow else (Status.REQUESTED,)))
         extra.status = Status.ALLOWED if allow else Status.DECLINED
         extra.decided_at, extra.board_reason = turn.now, reason
-        _save(turn, extra, reason=reason)
+        extra.save()
         if allow:
+            turn.journal(events.OtcExtraAllowed(**events.extra_fields(extra), reason=reason))
             subject = Phrase("Request %(id)s is allowed: propose the deal on %(day)s", id=extra.id, day=extra.day)
             _tell(turn, extra, audiences.brokers_of(extra.buyer_id), subject)
         else:
-            _tell_declined(turn, extra, reason)
+            _record_declined(turn, extra, reason)
         return extra
 
 
@@ -128,7 +145,8 @@ def withdraw_extra_deal(*, by: User, extra_id: int) -> ExtraDeal:
         extra = _request_in(by, extra_id, *ExtraDeal.OPEN)
         _require_no_deal(extra)
         extra.status = Status.WITHDRAWN
-        _save(turn, extra)
+        extra.save()
+        turn.journal(events.OtcExtraWithdrawn(**events.extra_fields(extra)))
         return extra
 
 
@@ -151,14 +169,16 @@ def propose_extra_deal(*, by: User, extra_id: int) -> Deal:
 
 def mark_used(turn: Turn, extra: ExtraDeal, deal: Deal) -> None:
     extra.status = Status.USED
-    _save(turn, extra, deal=deal.id)
+    extra.save()
+    turn.journal(events.OtcExtraUsed(**events.extra_fields(extra), deal=deal.id))
 
 
 def lapse_requests(turn: Turn) -> None:
     for extra in ExtraDeal.objects.filter(status__in=ExtraDeal.OPEN, day__lte=turn.today).order_by("id"):
         if rules.extra_hours(turn.reference.calendar, extra.day).closes <= turn.now:
             extra.status = Status.LAPSED
-            _save(turn, extra)
+            extra.save()
+            turn.journal(events.OtcExtraLapsed(**events.extra_fields(extra)))
             subject = Phrase("Request %(id)s for an extra OTC deal has lapsed", id=extra.id)
             _tell(turn, extra, audiences.brokers_of(extra.buyer_id), subject)
 
@@ -183,14 +203,8 @@ def _require_no_deal(extra: ExtraDeal) -> None:
         raise Refusal("wrong_state", "Deal %(id)s has already been proposed under this request.", id=deal.id)
 
 
-def _save(turn: Turn, extra: ExtraDeal, **details: Any) -> None:
-    extra.save()
-    turn.record(
-        f"otc.extra_{extra.status}", member=extra.buyer_id, instrument=extra.instrument_id, request=extra.id, **details
-    )
-
-
-def _tell_declined(turn: Turn, extra: ExtraDeal, reason: str) -> None:
+def _record_declined(turn: Turn, extra: ExtraDeal, reason: str) -> None:
+    turn.journal(events.OtcExtraDeclined(**events.extra_fields(extra), reason=reason))
     subject = Phrase("Request %(id)s for an extra OTC deal is declined", id=extra.id)
     _tell(turn, extra, audiences.brokers_of(extra.buyer_id), subject, reason)
 

@@ -1,12 +1,10 @@
 """Writing down what has happened to a deal, and telling its parties."""
 
-from typing import Any
-
 from exchange.rules.refusal import Phrase
 from exchange.sequencer import notices
 from exchange.sequencer.turn import Turn
 from exchange.supervision.operations import audiences
-from otc import labels
+from otc import events, labels
 from otc.models import Deal, DealEvent
 
 
@@ -16,9 +14,7 @@ def save(turn: Turn, deal: Deal, event: DealEvent.Kind, *, new_time: bool = Fals
     if new_time:
         deal.priority = turn.seq + 1
     deal.save()
-    terms: dict[str, Any] = {"version": deal.version, "quantity": deal.quantity, "price_grosze": deal.price_grosze}
-    turn.record(
-        f"otc.{event}",
+    journal_event = events.OF_DEAL_EVENT[event](
         member=turn.by.member_code if turn.by else deal.proposer,
         instrument=deal.instrument_id,
         deal=deal.id,
@@ -30,9 +26,20 @@ def save(turn: Turn, deal: Deal, event: DealEvent.Kind, *, new_time: bool = Fals
         confirmed=deal.confirmed_at is not None,
         reason=deal.reason,
         trade=deal.trade_id,
-        **terms,
+        version=deal.version,
+        quantity=deal.quantity,
+        price_grosze=deal.price_grosze,
     )
-    DealEvent.objects.create(deal=deal, at=turn.now, kind=event, by=turn.by, **terms)
+    turn.journal(journal_event)
+    DealEvent.objects.create(
+        deal=deal,
+        at=turn.now,
+        kind=event,
+        by=turn.by,
+        version=deal.version,
+        quantity=deal.quantity,
+        price_grosze=deal.price_grosze,
+    )
     turn.concerns(deal.buyer_id, deal.seller_id)
 
 

@@ -7,7 +7,7 @@ from exchange.sequencer import notices
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover
-from registry import queries
+from registry import events, queries
 from registry.models import Block, Certificate
 from registry.operations import holds
 from registry.operations.ledger import Pocket
@@ -29,7 +29,7 @@ def block_rights(*, by: User, certificate: str, quantity: int, account: str | No
             holder_name=holder.name,
             holder_nip=holder.nip,
         )
-        seq = holds.record(turn, "block.made", block)
+        seq = holds.journal(turn, block, events.BlockMade(**events.hold_fields(block), quantity=quantity))
         holds.shift(turn, seq, block, cause="block", quantity=quantity, source=Pocket.FREE, target=Pocket.BLOCKED)
         _tell(
             turn,
@@ -77,7 +77,8 @@ def redeem_block(*, by: User, block_id: int, quantity: int, decision: str) -> Bl
         block.closed_at = turn.now
         block.save()
         rest = block.quantity - quantity
-        seq = holds.record(turn, "block.redeemed", block, quantity=quantity, freed=rest, decision=decision)
+        event = events.BlockRedeemed(**events.hold_fields(block), quantity=quantity, freed=rest, decision=decision)
+        seq = holds.journal(turn, block, event)
         holds.shift(
             turn, seq, block, cause="redemption", quantity=quantity, source=Pocket.BLOCKED, target=Pocket.REDEEMED
         )
@@ -103,7 +104,8 @@ def release_block(*, by: User, block_id: int, reason: str = "") -> Block:
         _require_open(block)
         block.status, block.release_reason, block.closed_at = Block.Status.RELEASED, reason, turn.now
         block.save()
-        seq = holds.record(turn, "block.released", block, reason=reason)
+        event = events.BlockReleased(**events.hold_fields(block), quantity=block.quantity, reason=reason)
+        seq = holds.journal(turn, block, event)
         holds.shift(
             turn, seq, block, cause="block_release", quantity=block.quantity, source=Pocket.BLOCKED, target=Pocket.FREE
         )

@@ -17,6 +17,7 @@ from exchange.sequencer import notices
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover, sessions
+from registry import events
 from registry.models import Certificate
 from registry.operations import holds, ledger
 from registry.operations.ledger import Pocket
@@ -102,14 +103,14 @@ def _certificate(turn: Turn, issued: Issued, specification: Specification) -> Ce
 
 def _credit(turn: Turn, certificate: Certificate) -> None:
     account = certificate.account_id
-    seq = turn.record(
-        "certificate.recorded",
+    event = events.CertificateRecorded(
         member=turn.reference.accounts[account].member_id,
         instrument=certificate.instrument_id,
         number=certificate.number,
         account=account,
         quantity=certificate.quantity,
     )
+    seq = turn.journal(event)
     ledger.move(
         turn,
         seq,

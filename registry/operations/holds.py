@@ -10,7 +10,7 @@ from exchange.rules.units import Quantity, Unit
 from exchange.sequencer import notices
 from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover
-from registry import queries
+from registry import events, queries
 from registry.models import Certificate, Hold
 from registry.operations import ledger
 from registry.operations.ledger import Pocket
@@ -47,6 +47,13 @@ def record(turn: Turn, kind: str, hold: Hold, **more: Any) -> int:
         certificate=hold.certificate.number,
         **{"quantity": hold.quantity} | more,
     )
+
+
+def journal(turn: Turn, hold: Hold, event: events.HoldEvent) -> int:
+    """Journal the event. It names only the member that keeps the account, so also refresh the client's pages."""
+    if hold.account.client_id:
+        turn.concerns(hold.account.client_id)
+    return turn.journal(event)
 
 
 def shift(turn: Turn, seq: int, hold: Hold, *, cause: str, quantity: int, source: Pocket, target: Pocket) -> None:

@@ -5,7 +5,7 @@ from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer import notices
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
-from registry import queries
+from registry import events, queries
 from registry.models import Seizure
 from registry.operations import holds
 from registry.operations.ledger import Pocket
@@ -19,7 +19,8 @@ def seize_rights(*, by: User, account: str, certificate: str, quantity: int, rea
         seizure = Seizure.objects.create(
             certificate=found, account=kept, quantity=quantity, reason=reason, made_at=turn.now
         )
-        seq = holds.record(turn, "seizure.made", seizure, reason=reason)
+        event = events.SeizureMade(**events.hold_fields(seizure), quantity=quantity, reason=reason)
+        seq = holds.journal(turn, seizure, event)
         holds.shift(turn, seq, seizure, cause="seizure", quantity=quantity, source=Pocket.FREE, target=Pocket.BLOCKED)
         _tell(
             turn,
@@ -42,7 +43,8 @@ def release_seizure(*, by: User, seizure_id: int, reason: str = "") -> Seizure:
             raise Refusal("wrong_state", "Seizure %(id)s has already been released.", id=seizure.id)
         seizure.status, seizure.release_reason, seizure.closed_at = Seizure.Status.RELEASED, reason, turn.now
         seizure.save()
-        seq = holds.record(turn, "seizure.released", seizure, reason=reason)
+        event = events.SeizureReleased(**events.hold_fields(seizure), quantity=seizure.quantity, reason=reason)
+        seq = holds.journal(turn, seizure, event)
         holds.shift(
             turn,
             seq,

@@ -5,7 +5,7 @@ from django.db.models import Q
 from exchange.markets.operations import enrolment
 from exchange.members.models import Account, Member, User
 from exchange.members.roles import Role
-from exchange.membership import access, identifiers, queries
+from exchange.membership import access, events, identifiers, queries
 from exchange.membership.hooks import ACCOUNT_USES
 from exchange.rules.refusal import Refusal
 from exchange.sequencer.runner import sequenced
@@ -43,7 +43,7 @@ def close_account(*, by: User, code: str, reason: str = "") -> Account:
             raise Refusal("wrong_state", "The account %(code)s is closed.", code=code)
         if _in_use(account):
             raise Refusal("wrong_state", "The account %(code)s has holdings, orders or unsettled trades.", code=code)
-        return _switch(turn, account, "account.closed", reason)
+        return _set_active(turn, account, reason, active=False)
 
 
 def _in_use(account: Account) -> bool:
@@ -62,7 +62,7 @@ def reopen_account(*, by: User, code: str, reason: str = "") -> Account:
         account = _client_account(by, code, reason)
         if account.active:
             raise Refusal("wrong_state", "The account %(code)s is open.", code=code)
-        return _switch(turn, account, "account.reopened", reason)
+        return _set_active(turn, account, reason, active=True)
 
 
 def _require_keeper(by: User, firm: Member) -> None:
@@ -80,9 +80,10 @@ def _client_account(by: User, code: str, reason: str) -> Account:
     return account
 
 
-def _switch(turn: Turn, account: Account, kind: str, reason: str) -> Account:
-    account.active = not account.active
+def _set_active(turn: Turn, account: Account, reason: str, *, active: bool) -> Account:
+    account.active = active
     account.save(update_fields=["active"])
-    turn.record(kind, member=account.member_id, account=account.code, reason=reason)
+    event_type = events.AccountReopened if active else events.AccountClosed
+    turn.journal(event_type(member=account.member_id, account=account.code, reason=reason))
     turn.reference_changed()
     return account

@@ -5,7 +5,7 @@ from django.urls import reverse
 from exchange.markets.operations import enrolment
 from exchange.members import roles
 from exchange.members.models import Member, User
-from exchange.membership import access, checklists, queries
+from exchange.membership import access, checklists, events, queries
 from exchange.membership.checklists import Progress, Requirement
 from exchange.membership.models import Checklist, Evidence
 from exchange.membership.operations import firms
@@ -39,7 +39,7 @@ def request_admission(*, by: User, code: str, market: str) -> Progress:
 
 def open_checklist(turn: Turn, code: str, market: str) -> None:
     Checklist.objects.create(member_id=code, market=market, opened_at=turn.now)
-    turn.record("admission.requested", member=code, market=market)
+    turn.journal(events.AdmissionRequested(member=code, market=market))
     notices.notify(
         turn,
         notices.staff(access.CONFIRMERS if MARKETS[market].regulated else roles.BOARD),
@@ -60,7 +60,7 @@ def confirm_requirement(*, by: User, code: str, market: str, requirement: str, n
         if checklist.evidence.filter(requirement=requirement).exists():
             raise Refusal("duplicate", "This is confirmed already.")
         Evidence.objects.create(checklist=checklist, requirement=requirement, note=note, by=by, at=turn.now)
-        turn.record("admission.confirmed", member=code, market=market, requirement=str(requirement), reason=note)
+        turn.journal(events.AdmissionConfirmed(member=code, market=market, requirement=requirement, reason=note))
         return _progress(by, code, market)
 
 
@@ -72,7 +72,7 @@ def withdraw_confirmation(*, by: User, code: str, market: str, requirement: str,
         evidence = Evidence.objects.filter(checklist__member=code, checklist__market=market, requirement=requirement)
         if not evidence.delete()[0]:
             raise Refusal("wrong_state", "This is not confirmed.")
-        turn.record("admission.unconfirmed", member=code, market=market, requirement=str(requirement), reason=reason)
+        turn.journal(events.AdmissionUnconfirmed(member=code, market=market, requirement=requirement, reason=reason))
         if found.admitted:
             subject = Phrase("%(member)s no longer meets a requirement of %(market)s", member=code, market=market)
             link = reverse("checklist", args=[code, market])
@@ -119,7 +119,7 @@ def decline(*, by: User, code: str, market: str, reason: str) -> Progress:
         if found.state != "applied":
             raise Refusal("wrong_state", "No request for %(market)s is waiting.", market=market)
         found.member.checklists.filter(market=market).delete()
-        turn.record("admission.declined", member=code, market=market, reason=reason)
+        turn.journal(events.AdmissionDeclined(member=code, market=market, reason=reason))
         subject = Phrase("The board has declined your firm's admission to %(market)s", market=market)
         firms.notify_member(turn, code, "admission", subject, _because(reason))
         return _progress(by, code, market)
@@ -134,7 +134,7 @@ def revoke(*, by: User, code: str, market: str, reason: str) -> Progress:
         if not member.admissions.filter(market=queries.market(market)).delete()[0]:
             raise Refusal("wrong_state", "%(member)s is not admitted to %(market)s.", member=code, market=market)
         member.checklists.filter(market=market).delete()
-        turn.record("member.admission_revoked", member=code, market=market, reason=reason)
+        turn.journal(events.MemberAdmissionRevoked(member=code, market=market, reason=reason))
         turn.reference_changed()
         there = {one.code for one in turn.reference.instruments.values() if one.market == market}
         removed = sessions.remove_orders(
@@ -175,7 +175,8 @@ def _switch_access(turn: Turn, by: User, code: str, reason: str, *, suspended: b
         raise Refusal("wrong_state", "The access of %(member)s is suspended already.", member=code)
     if not (member.access_suspended or suspended):
         raise Refusal("wrong_state", "The access of %(member)s is not suspended.", member=code)
-    turn.record("member.access_suspended" if suspended else "member.access_restored", member=code, reason=reason)
+    event_type = events.MemberAccessSuspended if suspended else events.MemberAccessRestored
+    turn.journal(event_type(member=code, reason=reason))
     return firms.save(turn, member, access_suspended=suspended)
 
 

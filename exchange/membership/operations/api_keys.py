@@ -7,11 +7,12 @@ from django.utils import timezone
 from exchange.members import keys, roles
 from exchange.members.models import ApiKey, User
 from exchange.members.roles import Role
-from exchange.membership import access, checklists, queries
+from exchange.membership import access, checklists, events, queries
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer.queries import is_sandbox
 from exchange.sequencer.runner import sequenced
-from exchange.signin.operations import record, warn
+from exchange.signin.events import user_fields
+from exchange.signin.operations import warn
 
 MOST_FOR_A_USER = 20
 
@@ -35,7 +36,7 @@ def issue_key(*, by: User, name: str, read_only: bool, user_id: int | None = Non
         if not read_only:
             _require_conformance(user)
         key, secret = keys.issue(user, name=name, read_only=read_only)
-        record(turn, "key.issued", user, key=key.pk, name=name, read_only=read_only)
+        turn.journal(events.KeyIssued(**user_fields(user), key=key.pk, name=name, read_only=read_only))
         warn(turn, user, Phrase("The API key “%(name)s” was issued in your name", name=name))
         return Issued(key, secret)
 
@@ -62,6 +63,6 @@ def revoke_key(*, by: User, key_id: int, reason: str = "") -> ApiKey:
             raise Refusal("wrong_state", "This key is revoked already.")
         key.revoked_at = timezone.now()
         key.save(update_fields=["revoked_at"])
-        record(turn, "key.revoked", key.user, key=key.pk, reason=reason)
+        turn.journal(events.KeyRevoked(**user_fields(key.user), key=key.pk, reason=reason))
         turn.reference_changed()
         return key

@@ -13,7 +13,7 @@ from django.utils.crypto import salted_hmac
 from exchange.members import roles
 from exchange.members.models import User
 from exchange.members.roles import Role
-from exchange.membership import access, identifiers, queries
+from exchange.membership import access, events, identifiers, queries
 from exchange.membership.models import Application
 from exchange.membership.operations import admissions, firms, users
 from exchange.rules.markets import MARKETS, REGULATED
@@ -57,7 +57,7 @@ def apply(
             return repeated
         turn.author = by.email if by else "public form"
         application = Application.objects.create(submitted_at=turn.now, sender=sender, **terms)
-        turn.record("application.received", application=application.pk, markets=application.markets)
+        turn.journal(events.ApplicationReceived(application=application.pk, markets=application.markets))
         notices.notify(
             turn,
             notices.staff(roles.BOARD if markets else access.ENROLLERS),
@@ -146,5 +146,6 @@ def _decide(turn: Turn, by: User, application_id: int, status: Application.Statu
         raise Refusal("wrong_state", "This application has been decided.")
     application.status, application.decided_at, application.reason = status, turn.now, reason
     application.save()
-    turn.record(f"application.{status}", application=application.pk, reason=reason)
+    event_type = events.ApplicationAccepted if status == Application.Status.ACCEPTED else events.ApplicationRejected
+    turn.journal(event_type(application=application.pk, reason=reason))
     return application

@@ -8,7 +8,7 @@ from django.urls import reverse
 from exchange.markets.operations import enrolment
 from exchange.members.models import Account, Member, User, new_otc_code
 from exchange.members.roles import Role
-from exchange.membership import access, identifiers, queries
+from exchange.membership import access, events, identifiers, queries
 from exchange.rules.markets import REGULATED
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer import notices
@@ -16,7 +16,6 @@ from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
 
 DETAILS = ("name", "nip", "lei", "address", "contact_email", "brokerage_house", "own_software")
-# The journal cannot be erased, so it says that these changed and not what they are.
 _PERSONAL = ("address", "contact_email")
 
 
@@ -43,8 +42,8 @@ def change_member(*, by: User, code: str, reason: str, **details: Any) -> Member
         _require_unique(changes, code)
         _require_still_qualified(member, changes)
         if changes:
-            told = changes | {name: "changed" for name in _PERSONAL if name in changes}
-            turn.record("member.changed", member=code, changes=told, reason=reason)
+            redacted = changes | {name: events.REDACTED for name in _PERSONAL if name in changes}
+            turn.journal(events.MemberChanged(member=code, changes=redacted, reason=reason))
         return save(turn, member, **changes)
 
 
@@ -104,7 +103,7 @@ def renew_otc_code(*, by: User, code: str, reason: str = "") -> Member:
     """The old code stops working at once. Deals already proposed stand."""
     with sequenced(by) as turn:
         member = _run_by(by, code, reason)
-        turn.record("member.otc_code_renewed", member=code, reason=reason)
+        turn.journal(events.MemberOtcCodeRenewed(member=code, reason=reason))
         body = Phrase("The old code no longer works. Give the new one to your counterparties.")
         notify_member(turn, code, "otc_code", Phrase("Your firm has a new OTC code"), body)
         return save(turn, member, otc_code=new_otc_code())
@@ -115,5 +114,5 @@ def set_self_trade_protection(*, by: User, code: str, enabled: bool, reason: str
         member = _run_by(by, code, reason)
         if member.self_trade_protection == enabled:
             return member
-        turn.record("member.self_trade_protection", member=code, enabled=enabled, reason=reason)
+        turn.journal(events.MemberSelfTradeProtection(member=code, enabled=enabled, reason=reason))
         return save(turn, member, self_trade_protection=enabled)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from exchange.markets.events import AccountOpened, MemberAdded
 from exchange.members.models import Account, Member, User
 from exchange.members.roles import Role
 from exchange.membership import access, identifiers
@@ -46,6 +47,6 @@ def add_members(*, by: User, firms: Sequence[Firm], reason: str = "") -> None:
         codes = [firm["code"] for firm in firms]
         Account.objects.bulk_create((Account(code=code, member_id=code) for code in codes), batch_size=2000)
         for code, firm in zip(codes, firms, strict=True):
-            turn.record("member.added", member=code, name=firm["name"], reason=reason)
-            turn.record("account.opened", member=code, account=code, account_kind=Account.Kind.OWN, reason="")
+            turn.journal(MemberAdded(member=code, name=firm["name"], reason=reason))
+            turn.journal(AccountOpened(member=code, account=code, account_kind=Account.Kind.OWN, reason=""))
         turn.reference_changed()

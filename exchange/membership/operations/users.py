@@ -9,13 +9,14 @@ from exchange.markets.operations import enrolment
 from exchange.members import roles
 from exchange.members.models import Member, User
 from exchange.members.roles import Role
-from exchange.membership import access, checklists, identifiers, queries
+from exchange.membership import access, checklists, events, identifiers, queries
 from exchange.rules.markets import RTPM
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
 from exchange.signin import factors, links, lockout
-from exchange.signin.operations import end_sign_ins, record, warn
+from exchange.signin.events import UserSecondFactorReset, user_fields
+from exchange.signin.operations import end_sign_ins, warn
 
 MOST_IN_A_FIRM = 200
 QUALIFICATIONS = ("exam_passed_on", "licence_number", "licence_exemption")
@@ -52,7 +53,7 @@ def invite(
         details = qualifications | {"language": language, "invited": True}
         user = enrolment.add_user(turn, email=email, name=name, role=str(role), member=member, **details)
         _require_licence(user)
-        record(turn, "user.invited", user, reason=reason, **qualifications)
+        turn.journal(events.UserInvited(**user_fields(user), reason=reason, **qualifications))
         return Invitation(queries.user(by, user.pk), links.invite(user))
 
 
@@ -62,7 +63,7 @@ def invite_again(*, by: User, user_id: int) -> Invitation:
         user = _managed(by, user_id)
         if not (user.is_active and user.invited):
             raise Refusal("wrong_state", "This user has no open invitation.")
-        record(turn, "user.invited", user)
+        turn.journal(events.UserInvited(**user_fields(user)))
         return Invitation(user, links.invite(user))
 
 
@@ -88,8 +89,8 @@ def change_user(*, by: User, user_id: int, reason: str = "", **details: Any) -> 
         if changes.keys() - {"name", "exam_passed_on"}:
             _require_licence(user)
         user.save(update_fields=list(changes))
-        told = changes | ({"name": "changed"} if "name" in changes else {})
-        record(turn, "user.changed", user, changes=told, reason=reason)
+        redacted = changes | ({"name": events.REDACTED} if "name" in changes else {})
+        turn.journal(events.UserChanged(**user_fields(user), changes=redacted, reason=reason))
         return user
 
 
@@ -103,7 +104,7 @@ def revoke_user(*, by: User, user_id: int, reason: str = "") -> User:
         _require_successor(user)
         links.void(user)
         User.objects.filter(pk=user.pk).update(is_active=False)
-        record(turn, "user.revoked", user, reason=reason)
+        turn.journal(events.UserRevoked(**user_fields(user), reason=reason))
         _revoke_keys(turn, user)
         end_sign_ins(turn, user)
         return user
@@ -120,7 +121,7 @@ def restore_user(*, by: User, user_id: int, reason: str = "") -> User:
         _require_licence(user)
         user.is_active = True
         user.save(update_fields=["is_active"])
-        record(turn, "user.restored", user, reason=reason)
+        turn.journal(events.UserRestored(**user_fields(user), reason=reason))
         return user
 
 
@@ -133,7 +134,7 @@ def reset_second_factor(*, by: User, user_id: int, reason: str = "") -> User:
         if not factors.is_on(user):
             raise Refusal("wrong_state", "Two-step sign-in is not on.")
         factors.remove(user)
-        record(turn, "user.second_factor_reset", user, reason=reason)
+        turn.journal(UserSecondFactorReset(**user_fields(user), reason=reason))
         warn(turn, user, Phrase("Your two-step sign-in was reset"))
         end_sign_ins(turn, user)
         return queries.user(by, user_id)
@@ -144,7 +145,7 @@ def unlock_user(*, by: User, user_id: int, reason: str = "") -> User:
         user = _managed(by, user_id)
         access.require_reason(by, reason)
         lockout.unlock(user)
-        record(turn, "user.unlocked", user, reason=reason)
+        turn.journal(events.UserUnlocked(**user_fields(user), reason=reason))
         return user
 
 
@@ -192,5 +193,5 @@ def _require_successor(leaving: User, *, new_role: str = "") -> None:
 
 def _revoke_keys(turn: Turn, user: User) -> None:
     if count := user.api_keys.filter(revoked_at=None).update(revoked_at=timezone.now()):
-        record(turn, "key.revoked", user, keys=count)
+        turn.journal(events.KeyRevoked(**user_fields(user), keys=count))
         turn.reference_changed()
