@@ -29,4 +29,5 @@ def _public(name: str, render: Callable[[str], str | dict[str, Any]]) -> Feed:
     )
 
 
-FEEDS.register(_public("live", _live), _public("reports", _reports), _public("public-board", board))
+PUBLIC_FEEDS = [_public("live", _live), _public("reports", _reports), _public("public-board", board)]
+FEEDS.register(*PUBLIC_FEEDS)

@@ -28,7 +28,9 @@ def routes_showing(text):
     paths = ["/", f"/live/{EUA}", f"/live/{EUA}/trades", f"/live/{EUA}/trades?export=csv", f"/results/{MON}"]
     paths += [f"/api/v1/live/{EUA}", f"/api/v1/live/{EUA}/trades"]
     with translation.override("en"):
-        shown = {one.name: str(one.render(EUA)) for one in streams.FEEDS} | {path: read(path) for path in paths}
+        shown = {pushed.name: str(pushed.render(EUA)) for pushed in streams.PUBLIC_FEEDS} | {
+            path: read(path) for path in paths
+        }
     return [route for route, content in shown.items() if text in content]
 
 
@@ -86,7 +88,7 @@ def test_five_levels_with_volume_and_orders_and_none_of_rpm(rif):
     assert len(bids) == 5 and bids[0] == {"price": "299.00", "quantity": 20, "orders": 2}
     with refusal("not_found"):
         rif.get(None, f"/live/{GREEN}/trades")
-    assert [one.render(GREEN) for one in streams.FEEDS] == [None] * 3
+    assert [pushed.render(GREEN) for pushed in streams.PUBLIC_FEEDS] == [None] * 3
 
 
 def test_a_cancellation_is_a_further_report(rif):
