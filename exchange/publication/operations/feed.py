@@ -1,10 +1,10 @@
 """Delaying, stopping and resuming a market's public feed."""
 
 from datetime import datetime
-from typing import Any
 
 from exchange.members import roles
 from exchange.members.models import User
+from exchange.publication import events
 from exchange.publication.models import FeedDecision
 from exchange.publication.operations.announcements import announce
 from exchange.publication.queries import feed
@@ -36,12 +36,24 @@ def decide_feed(
             raise Refusal(
                 "invalid", "An expected resumption is a later time, for a delay or a stop.", field="expected_until"
             )
-        terms: dict[str, Any] = {"mode": mode, "delay_minutes": delay_minutes or 0, "expected_until": expected_until}
-        present = feed.decisions(market)[-1]
-        if all(getattr(present, name) == value for name, value in terms.items()):
+        delay_minutes = delay_minutes or 0
+        current = feed.decisions(market)[-1]
+        if (current.mode, current.delay_minutes, current.expected_until) == (mode, delay_minutes, expected_until):
             raise Refusal("wrong_state", "The feed of %(market)s already runs so.", field="mode", market=market)
-        seq = turn.record("feed.decided", market=market, reason=reason, **terms)
-        decision = FeedDecision.objects.create(seq=seq, at=turn.now, market=market, reason=reason, **terms)
+        seq = turn.journal(
+            events.FeedDecided(
+                market=market, mode=mode, delay_minutes=delay_minutes, expected_until=expected_until, reason=reason
+            )
+        )
+        decision = FeedDecision.objects.create(
+            seq=seq,
+            at=turn.now,
+            market=market,
+            mode=mode,
+            delay_minutes=delay_minutes,
+            expected_until=expected_until,
+            reason=reason,
+        )
         _make_known(turn, decision)
         return decision
 

@@ -8,6 +8,7 @@ from datetime import date
 from exchange.markets.models import Instrument
 from exchange.members import roles
 from exchange.members.models import User
+from exchange.publication import events
 from exchange.publication.models import Result, Segment
 from exchange.rules import units
 from exchange.rules.calendar import FIRST_DAY
@@ -56,7 +57,15 @@ def load_past_indices(*, by: User, rows: Sequence[PastIndex], reason: str = "") 
         text = journal.canonical(
             [(r.day, r.instrument, r.segment, r.index_grosze, r.volume, r.value_grosze) for r in rows]
         )
-        turn.record("index.imported", sha256=hashlib.sha256(text.encode()).hexdigest(), reason=reason, **vars(loaded))
+        turn.journal(
+            events.IndexImported(
+                sha256=hashlib.sha256(text.encode()).hexdigest(),
+                reason=reason,
+                count=loaded.count,
+                first_day=loaded.first_day,
+                last_day=loaded.last_day,
+            )
+        )
         turn.concerns_everyone()
         return loaded
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from exchange.markets.models import Instrument
 from exchange.markets.operations import listing
+from exchange.publication import events
 from exchange.publication.models import Result, Segment
 from exchange.publication.queries.settlement import prices
 from exchange.rules import indices
@@ -52,7 +53,7 @@ def _store(turn: Turn, instrument: Instrument, day: date, segment: str, figures:
         published_at=turn.now if public else None,
         **figures,
     )
-    turn.record("result.set", instrument=instrument.code, day=day, segment=segment, version=version, **figures)
+    turn.journal(events.ResultSet(instrument=instrument.code, day=day, segment=segment, version=version, **figures))
     turn.concerns_everyone()
     return True
 
@@ -106,5 +107,5 @@ def set_otc_results(turn: Turn, day: date, *, reason: str = "") -> None:
 
 def release_otc_results(turn: Turn) -> None:
     if Result.objects.filter(published_at=None, day__lte=turn.today).update(published_at=turn.now):
-        turn.record("result.otc_released")
+        turn.journal(events.ResultOtcReleased())
         turn.concerns_everyone()

@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from exchange.markets.models import Instrument
+from exchange.publication.events import Replacement, SettlementWorking
 from exchange.publication.models import Result, Segment
 from exchange.publication.queries.settlement import session, working
 from exchange.publication.queries.settlement.working import Stored
@@ -43,7 +44,7 @@ def of_session(turn: Turn, series: Sequence[Instrument], day: date) -> dict[str,
     return figures
 
 
-def _figures(method: int | None, stored: Stored, replacement: Stored | None) -> Figures:
+def _figures(method: int | None, stored: SettlementWorking, replacement: Replacement | None) -> Figures:
     return {
         "settlement_price_grosze": replacement["price_grosze"] if replacement else stored["computed_grosze"],
         "settlement_method": method,
@@ -53,7 +54,7 @@ def _figures(method: int | None, stored: Stored, replacement: Stored | None) -> 
 
 def replaced(result: Result, price_grosze: int, reason: str, at: datetime) -> Figures:
     assert result.settlement_working is not None
-    replacement = {"price_grosze": price_grosze, "reason": reason, "at": working.stamp(at)}
+    replacement: Replacement = {"price_grosze": price_grosze, "reason": reason, "at": working.stamp(at)}
     return _figures(result.settlement_method, result.settlement_working, replacement)
 
 

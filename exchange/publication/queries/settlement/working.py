@@ -1,19 +1,21 @@
-"""The working as a result stores it and the public reads it. It names no member, order or trade."""
+"""How a settlement price was reached, in the form that is stored and published. It names no member, order or trade."""
 
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from typing import Any
 
+from exchange.publication.events import OrderPair, PairedOrder, SettlementWorking
 from exchange.rules.settlement_price import Life, Pair, Settings, Working
 from exchange.rules.units import divide_half_up, scaled
 
+# A `SettlementWorking`, or a part of one, as it is read back from the JSON column.
 Stored = dict[str, Any]
 _PLACES = 6
 _MINUTE = timedelta(minutes=1)
 
 
 def _decimal(value: Fraction) -> str:
-    """For the reader only: the price itself is made from the exact figures."""
+    """Rounded for display only: the price itself is computed from the exact fractions."""
     return f"{scaled(divide_half_up(value.numerator * 10**_PLACES, value.denominator), _PLACES):f}"
 
 
@@ -25,13 +27,17 @@ def stamp(at: datetime) -> str:
     return at.astimezone(UTC).isoformat()
 
 
-def _life(life: Life) -> Stored:
+def _paired_order(life: Life) -> PairedOrder:
     return {"price_grosze": life.price_grosze, "start": stamp(life.start), "end": stamp(life.end)}
 
 
-def _pair(pair: Pair) -> Stored:
-    figures = {"midpoint": _pln(pair.midpoint), "spread_percent": _decimal(pair.spread * 100)}
-    return {"bid": _life(pair.bid), "ask": _life(pair.ask), **figures}
+def _pair(pair: Pair) -> OrderPair:
+    return {
+        "bid": _paired_order(pair.bid),
+        "ask": _paired_order(pair.ask),
+        "midpoint": _pln(pair.midpoint),
+        "spread_percent": _decimal(pair.spread * 100),
+    }
 
 
 def _closing_correction(working: Working) -> str | None:
@@ -42,7 +48,7 @@ def _closing_correction(working: Working) -> str | None:
     return None
 
 
-def stored(working: Working, *, previous_grosze: int | None, closes: datetime, settings: Settings) -> Stored:
+def stored(working: Working, *, previous_grosze: int | None, closes: datetime, settings: Settings) -> SettlementWorking:
     return {
         "closes": stamp(closes),
         "window_opens": stamp(closes - settings.window),
@@ -56,26 +62,25 @@ def stored(working: Working, *, previous_grosze: int | None, closes: datetime, s
         },
         "previous_grosze": previous_grosze,
         "trades": [
-            {"at": stamp(one.at), "price_grosze": one.price_grosze, "balancing": one.balancing}
-            for one in working.executions
+            {"at": stamp(execution.at), "price_grosze": execution.price_grosze, "balancing": execution.balancing}
+            for execution in working.executions
         ],
         "mean": None if working.mean is None else _pln(working.mean),
         "pair": _pair(working.pair) if working.pair else None,
         "weight": None if working.weight is None else _decimal(working.weight),
         "related": [
             {
-                "instrument": one.instrument,
-                "price_grosze": one.price_grosze,
-                "previous_grosze": one.previous_grosze,
-                "implied": _pln(one.implied),
+                "instrument": series.instrument,
+                "price_grosze": series.price_grosze,
+                "previous_grosze": series.previous_grosze,
+                "implied": _pln(series.implied),
             }
-            for one in working.related
+            for series in working.related
         ],
         "starting_price": _pln(working.starting_price),
         "closing_bid_grosze": working.closing_bid_grosze,
         "closing_ask_grosze": working.closing_ask_grosze,
         "closing_correction": _closing_correction(working),
         "computed_grosze": working.price_grosze,
-        # The board's `price_grosze`, `reason` and `at`.
         "replacement": None,
     }
