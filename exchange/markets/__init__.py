@@ -1,1 +1,1 @@
-"""Instruments, the calendar, and the one path that every change takes."""
+"""Reference data: instruments, calendar changes, suspensions and dated settings."""

@@ -1,4 +1,4 @@
-"""Standing figures that the board can change from a date. Each app declares its own in a `parameters` module."""
+"""Settings that the board can change from a date. Each app declares its own in a `parameters` module."""
 
 from dataclasses import dataclass
 from enum import StrEnum

@@ -1,4 +1,4 @@
-"""The standing data, read once and kept until somebody changes it."""
+"""The reference data, read once and cached until somebody changes it."""
 
 from datetime import date
 from functools import cached_property
@@ -21,19 +21,19 @@ class Reference:
 
     @cached_property
     def instruments(self) -> dict[str, Instrument]:
-        return {one.code: one for one in Instrument.objects.order_by("code")}
+        return {instrument.code: instrument for instrument in Instrument.objects.order_by("code")}
 
     @cached_property
     def members(self) -> dict[str, Member]:
-        return {one.code: one for one in Member.objects.order_by("code")}
+        return {member.code: member for member in Member.objects.order_by("code")}
 
     @cached_property
     def accounts(self) -> dict[str, Account]:
-        return {one.code: one for one in Account.objects.order_by("code")}
+        return {account.code: account for account in Account.objects.order_by("code")}
 
     @cached_property
     def keys(self) -> RecentKeys:
-        """A revocation empties it. Its own short memory covers one made by hand in the database."""
+        """A revocation discards this cache. A key that is revoked by hand in SQL drops out within a second."""
         return RecentKeys()
 
     @cached_property
@@ -89,7 +89,7 @@ class Reference:
         return self.members[code]
 
     def account(self, code: str, *, of: str | None = None) -> Account:
-        """An account; with `of`, one of that member's, and another's is as good as unknown."""
+        """The account with this code. With `of`, an account of any other member is `not_found` too."""
         account = self.accounts.get(code)
         if account is None or of not in (None, account.member_id):
             raise Refusal("not_found", "There is no account %(code)s.", field="account", code=code)

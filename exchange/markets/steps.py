@@ -47,7 +47,7 @@ def _last_close(reference: Reference, day: date) -> Iterator[Slot]:
 
 
 def _reveal_seed(turn: Turn, _subject: str) -> None:
-    # A halted market may still owe a draw. The retry of its step comes back here.
+    # A halted market may still have an auction to hold, so the seed stays secret. Retrying its step runs this again.
     if any(turn.reference.is_halted(market) for market in MARKETS):
         return
     closed_today = any(slot.at <= turn.now for slot in _last_close(turn.reference, turn.today))

@@ -1,4 +1,4 @@
-"""The single price of an auction or a balancing."""
+"""Choosing the single price of an auction or a balancing. `uncrossing` then executes the orders at it."""
 
 import hashlib
 from collections.abc import Iterator, Sequence
@@ -31,6 +31,7 @@ class Outcome:
         return self.low_grosze != self.high_grosze
 
     def price(self, seed: str, instrument: str, number: int) -> int:
+        """The draw for the instrument's `number`th auction or balancing of the day. Anyone can repeat it."""
         return self.high_grosze if draw_digest(seed, instrument, number)[-1] % 2 else self.low_grosze
 
 
@@ -39,7 +40,7 @@ def draw_digest(seed: str, instrument: str, number: int) -> bytes:
 
 
 def stretches(bids: Sequence[Level], asks: Sequence[Level]) -> Iterator[Stretch]:
-    """Each limit and each gap between two limits, so the work follows the orders and not the range of prices."""
+    """A stretch for each limit price and each gap between two, so the cost depends on the orders, not on the grid."""
     wanted, offered = dict(bids), dict(asks)
     demand, supply, previous = sum(wanted.values()), 0, None
     for price in sorted(wanted.keys() | offered.keys()):
@@ -52,18 +53,23 @@ def stretches(bids: Sequence[Level], asks: Sequence[Level]) -> Iterator[Stretch]
 
 
 def outcome(bids: Sequence[Level], asks: Sequence[Level]) -> Outcome | None:
-    """The largest volume, then the smallest surplus, then the side of the surplus. None if nothing would trade."""
+    """Choose among all prices on the grid. None if nothing would trade.
+
+    Keep those with the largest volume, and of these those with the smallest surplus. Then take the highest with a
+    surplus of demand, or the lowest with a surplus of supply. A draw decides if there are both, or no surplus at all.
+    """
     candidates = list(stretches(bids, asks))
-    volume = max((min(one.demand, one.supply) for one in candidates), default=0)
+    volume = max((min(stretch.demand, stretch.supply) for stretch in candidates), default=0)
     if not volume:
         return None
-    largest = [one for one in candidates if min(one.demand, one.supply) == volume]
-    surplus = min(abs(one.demand - one.supply) for one in largest)
-    over_demanded = [one for one in largest if one.demand - one.supply == surplus]
-    over_supplied = [one for one in largest if one.supply - one.demand == surplus]
+    largest = [stretch for stretch in candidates if min(stretch.demand, stretch.supply) == volume]
+    surplus = min(abs(stretch.demand - stretch.supply) for stretch in largest)
+    over_demanded = [stretch for stretch in largest if stretch.demand - stretch.supply == surplus]
+    over_supplied = [stretch for stretch in largest if stretch.supply - stretch.demand == surplus]
     if not surplus:
         return Outcome(over_demanded[0].low_grosze, over_demanded[-1].high_grosze, volume)
-    prices = [one.high_grosze for one in over_demanded[-1:]] + [one.low_grosze for one in over_supplied[:1]]
+    prices = [highest.high_grosze for highest in over_demanded[-1:]]
+    prices += [lowest.low_grosze for lowest in over_supplied[:1]]
     return Outcome(prices[0], prices[-1], volume)
 
 

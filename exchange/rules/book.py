@@ -13,7 +13,7 @@ Level = tuple[int, int]
 
 
 class BookSide:
-    """One side. A price's rank is higher the better the price is, so the best level is last and cheap to remove."""
+    """The bids or the asks. Levels are sorted by rank (price times `sign`), so the best is last and cheap to remove."""
 
     __slots__ = ("_queues", "_ranks", "_sign")
 
@@ -75,7 +75,7 @@ class BookSide:
             yield from self._queues[rank].values()
 
     def fill(self, resting: Order, quantity: int) -> None:
-        """Execute part or all of an order, which keeps its place until nothing is left."""
+        """Execute part or all of an order, which keeps its priority until nothing is left."""
         resting.filled += quantity
         if resting.filled == resting.quantity:
             self.remove(resting)

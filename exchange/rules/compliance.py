@@ -15,7 +15,7 @@ Period = tuple[datetime, datetime]
 
 @dataclass(frozen=True, slots=True)
 class Quote:
-    """An order's unfilled rest, for as long as it stood in the book."""
+    """The unfilled part of an order, for as long as it rested in the book."""
 
     side: Side
     price_grosze: int

@@ -1,4 +1,4 @@
-"""Running totals of what members have and what they have promised."""
+"""Cover: running totals of members' cash and holdings, and of what their orders and trades have committed."""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,4 @@
-"""What a command or a step did on the trading state."""
+"""What a command or a step did to the trading state. `trading.store` journals and stores these."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -49,7 +49,7 @@ LEAVING = {
 
 @dataclass(slots=True)
 class OrderChanged:
-    """The figures are the order's just after the change; `order` itself moves on."""
+    """The figures are copied just after the change, since `order` may change again before it is stored."""
 
     change: Change
     order: Order

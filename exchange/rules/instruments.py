@@ -61,4 +61,4 @@ def series_named(calendar: Calendar, code: str) -> Specification:
 
 def listed_series(calendar: Calendar, day: date) -> list[Specification]:
     every = (series(calendar, year, month) for year in count(day.year) for month in (5, 11))
-    return list(islice((one for one in every if one.last_day and one.last_day >= day), SERIES_LISTED))
+    return list(islice((listed for listed in every if listed.last_day and listed.last_day >= day), SERIES_LISTED))

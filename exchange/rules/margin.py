@@ -54,7 +54,7 @@ def requirement(positions: Sequence[Position], rate_bp: int) -> Requirement:
 
 
 def pair_for_delivery(positions: Iterable[Position]) -> Iterator[tuple[Position, Position, int]]:
-    """Each short of one series with a long and a number of rights, which is never more than one trade may hold."""
+    """Pair the shorts of a series with its longs. Yields the short, the long and the rights of each delivery trade."""
     ordered = sorted(positions, key=lambda position: position.account)
     longs = (position for position in ordered if position.net > 0)
     wanted = 0

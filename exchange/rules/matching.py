@@ -1,4 +1,4 @@
-"""An order reaches the market: it is judged, and then it trades, rests or starts a balancing."""
+"""Continuous matching: an incoming order is checked, and then it trades, rests or starts a balancing."""
 
 from exchange.rules import pre_trade, uncrossing
 from exchange.rules.book import Match
@@ -8,7 +8,7 @@ from exchange.rules.orders import BUY, IMMEDIATE, OPEN, Order, Status, Validity,
 from exchange.rules.state import Listing, TradingState
 
 _CONTINUOUS = Phase.CONTINUOUS
-# What an order that has passed every check will do: where, its trades, and whether it breaches the dynamic band.
+# What `check_order` found: the listing, the matches to execute, and whether the order breaches the dynamic band.
 Arrival = tuple[Listing, list[Match], bool]
 
 
@@ -36,7 +36,7 @@ def check_order(state: TradingState, order: Order, replaced: Order | None = None
 
 
 def execute_order(state: TradingState, order: Order, arrival: Arrival, change: Change) -> None:
-    """Give a judged order a new time and let it loose."""
+    """Assign time priority, execute the matches, and rest or cancel the remainder."""
     listing, matches, breach = arrival
     state.assign_priority(order)
     order.status = OPEN

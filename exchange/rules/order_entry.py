@@ -52,7 +52,7 @@ def _place_stop(state: TradingState, order: Order) -> None:
 
 
 def modify(state: TradingState, order: Order, *, quantity: int, price_grosze: int | None) -> None:
-    """Set the total quantity and the price. Only a plain reduction keeps the order's time."""
+    """Set the total quantity and the price. Only a plain reduction keeps the order's priority."""
     listing = state.listings[order.instrument]
     pre_trade.require_price(order.validity, price_grosze)
     if quantity <= order.filled:
@@ -106,7 +106,7 @@ def _require_members_own(order: Order) -> None:
 
 def kill(state: TradingState, member: str) -> list[Order]:
     """Take all of a member's orders off every market, and return them."""
-    hit = [order for order in state.orders.values() if order.member == member and order.status is not Status.LOCAL]
-    for order in hit:
+    affected = [order for order in state.orders.values() if order.member == member and order.status is not Status.LOCAL]
+    for order in affected:
         state.take_off(order, Status.LOCAL if order.status is Status.OPEN else Status.CANCELLED, reason="kill_switch")
-    return hit
+    return affected

@@ -58,7 +58,7 @@ class Direction(StrEnum):
     AT_OR_ABOVE = "at_or_above"
 
 
-# Reading a member from its enum costs several times more, so the busiest have names of their own.
+# Looking a value up on its enum is several times slower than reading a constant, and matching reads these most.
 BUY = Side.BUY
 SELL = Side.SELL
 OPEN = Status.OPEN
@@ -66,7 +66,7 @@ LIVE = (OPEN, Status.LOCAL, Status.WAITING)
 IMMEDIATE = frozenset({Validity.FAK, Validity.FOK})
 LASTING = frozenset({Validity.GTE, Validity.GTD})
 WITH_OWN_END = frozenset({Validity.GTD, Validity.TIMED})
-_IN_A_CALL = LASTING | {Validity.DAY, Validity.PHASE}
+_BEFORE_AN_AUCTION = LASTING | {Validity.DAY, Validity.PHASE}
 _EVERY_VALIDITY = frozenset(Validity)
 TAKES_ORDERS = frozenset({Phase.PRE_AUCTION, Phase.CONTINUOUS, Phase.BALANCING})
 
@@ -76,7 +76,7 @@ def allowed_validities(phase: Phase, *, session_ahead: bool, local: bool = False
     if phase == Phase.CONTINUOUS:
         return _EVERY_VALIDITY - IMMEDIATE if local else _EVERY_VALIDITY
     if phase == Phase.BALANCING or (phase == Phase.PRE_AUCTION and session_ahead):
-        return _IN_A_CALL
+        return _BEFORE_AN_AUCTION
     return LASTING if local or phase == Phase.PRE_AUCTION else frozenset()
 
 
@@ -113,7 +113,7 @@ class Order:
     # Who entered it and for whom. The rules only carry this.
     origin: Any = None
     filled: int = 0
-    # The order's time: its place in the sequence of commands.
+    # Time priority, which the rulebooks call the order's time. It follows the order of commands, not the clock.
     priority: int = 0
     status: Status = Status.OPEN
     reason: str = ""

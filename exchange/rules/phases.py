@@ -1,4 +1,4 @@
-"""An instrument's way through its day, and the orders that end on the way."""
+"""Opening and closing an instrument's session, and expiring its orders."""
 
 from copy import copy
 

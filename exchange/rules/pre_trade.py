@@ -1,4 +1,4 @@
-"""Why an order is refused. Nothing here changes the state."""
+"""The pre-trade checks: every reason for which an order is refused. Nothing here changes the state."""
 
 from exchange.rules.book import Match
 from exchange.rules.calendar import Phase, day_of
@@ -122,7 +122,7 @@ def require_cover(
             state.cover.require_stock(order.account, terms.code, terms.unit, remaining, released=released)
     elif terms.market.checks_cash and not order.close_out:
         if order.price_grosze is None:
-            needed = sum(value_milli(terms.unit, one.price_grosze or 0, quantity) for one, quantity in matches)
+            needed = sum(value_milli(terms.unit, resting.price_grosze or 0, quantity) for resting, quantity in matches)
         else:
             needed = value_milli(terms.unit, order.price_grosze, remaining)
         released = value_milli(terms.unit, replaced.price_grosze or 0, replaced.remaining) if replaced else 0
@@ -130,9 +130,9 @@ def require_cover(
 
 
 def require_no_self_trade(listing: Listing, order: Order, matches: list[Match], *, breach: bool) -> None:
-    """`breach`: the order makes no trade, but starts a balancing."""
-    joins_a_call = order.validity not in IMMEDIATE and (breach or listing.phase is not Phase.CONTINUOUS)
-    if joins_a_call and order.price_grosze is not None:
+    """With `breach`, the order is outside the dynamic band: it makes no trade, and starts a balancing."""
+    joins_an_auction = order.validity not in IMMEDIATE and (breach or listing.phase is not Phase.CONTINUOUS)
+    if joins_an_auction and order.price_grosze is not None:
         met = list(listing.book.opposite(order).within(order.price_grosze))
     else:
         met = [resting for resting, _quantity in matches]

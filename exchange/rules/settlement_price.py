@@ -41,13 +41,13 @@ class Execution:
 
 @dataclass(frozen=True, slots=True)
 class Life:
-    """An order's unbroken stay in the book in continuous trading, with one time. It excludes its end."""
+    """An order's unbroken stay in the book in continuous trading, with one priority. It excludes its end."""
 
     side: Side
     price_grosze: int
     start: datetime
     end: datetime
-    # A reduction keeps an order's time, and so its life, but it is a modification.
+    # A reduction keeps an order's priority, and so its life, but it is a modification.
     reduced_at: datetime | None = None
 
 
@@ -123,7 +123,11 @@ def settle(days: Mapping[str, SeriesDay], closes: datetime, settings: Settings) 
         for code, day in days.items()
         if (working := _from_own_market(day, closes - settings.window, settings))
     }
-    moves = [(code, one.price_grosze, before) for code, one in priced.items() if (before := days[code].previous_grosze)]
+    moves = [
+        (code, working.price_grosze, before)
+        for code, working in priced.items()
+        if (before := days[code].previous_grosze)
+    ]
     for code, day in days.items():
         if code not in priced and day.previous_grosze:
             priced[code] = _with_closing_orders(_from_others(day.previous_grosze, moves), day, closes, settings)
@@ -131,12 +135,12 @@ def settle(days: Mapping[str, SeriesDay], closes: datetime, settings: Settings) 
 
 
 def _mean_price(executions: Sequence[Execution]) -> Fraction:
-    return mean(Fraction(one.price_grosze) for one in executions)
+    return mean(Fraction(execution.price_grosze) for execution in executions)
 
 
 def _from_own_market(day: SeriesDay, window_opens: datetime, settings: Settings) -> Working | None:
     # No upper bound: a balancing that the close executes is stamped with the close itself.
-    if latest := [one for one in day.executions if one.at >= window_opens][-settings.trades_in_window :]:
+    if latest := [trade for trade in day.executions if trade.at >= window_opens][-settings.trades_in_window :]:
         return Working(Method.TRADES_IN_WINDOW, _mean_price(latest), latest)
     method, earlier = Method.PAIR_AND_EARLIER_TRADES, day.executions[-settings.trades_before_window :]
     pair = best_pair(day.lives, window_opens, settings)
@@ -152,7 +156,7 @@ def _from_others(previous_grosze: int, moves: Sequence[tuple[str, int, int]]) ->
     related = [Related(code, now, before, Fraction(now * previous_grosze, before)) for code, now, before in moves]
     if not related:
         return Working(Method.PREVIOUS_PRICE, Fraction(previous_grosze))
-    return Working(Method.OTHER_SERIES, mean(one.implied for one in related), related=related)
+    return Working(Method.OTHER_SERIES, mean(other.implied for other in related), related=related)
 
 
 def best_pair(lives: Sequence[Life], window_opens: datetime, settings: Settings) -> Pair | None:

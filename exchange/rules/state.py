@@ -1,4 +1,4 @@
-"""The state of trading, and the small moves that keep books, cover and events in step."""
+"""The state of trading in memory, with the basic changes that keep its books, cover and events consistent."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -42,13 +42,13 @@ class Terms:
 
 @dataclass(slots=True)
 class Listing:
-    """An instrument's book and where it stands in its day."""
+    """A listed instrument's book, live orders and phase."""
 
     terms: Terms
     phase: Phase = Phase.CLOSED
     suspended: bool = False
     last_price_grosze: int | None = None
-    # Auctions held and balancings begun in this session.
+    # How many call auctions this session has had: auctions held, and balancings begun.
     calls: int = 0
     auction_due: bool = False
     # The earliest end of the present balancing.
@@ -91,7 +91,7 @@ class TradingState:
         return bool(self.events or self.changed_listings or self.cover.changed_cash or self.cover.changed_stock)
 
     def track(self, order: Order) -> None:
-        """File an order according to its status. The book is not touched."""
+        """Add the order to the live orders, or drop it, according to its status. The book is not touched."""
         orders = self.listings[order.instrument].orders
         if order.status in LIVE:
             self.orders[order.id] = orders[order.id] = order
@@ -101,6 +101,7 @@ class TradingState:
             self.stops.track(order)
 
     def report(self, change: Change, order: Order, reason: str = "", trade: int | None = None) -> None:
+        """Emit the event of a change that has just been made to the order."""
         order.reason = reason
         self.track(order)
         status, price_grosze, priority = order.status, order.price_grosze, order.priority
@@ -164,7 +165,7 @@ class TradingState:
     def execute(
         self, kind: TradeKind, buy: Order, sell: Order, price_grosze: int, quantity: int, *, incoming: Order | None
     ) -> None:
-        """Trade two orders with each other. Both rest in the book, but for an `incoming` one."""
+        """Trade two orders with each other. Both rest in the book, except the one that is `incoming`."""
         listing = self.listings[buy.instrument]
         parties = buy.member, buy.account, sell.member, sell.account, buy.id, sell.id
         call_number = None if incoming else listing.calls
@@ -188,7 +189,7 @@ class TradingState:
             self.changed_listings.add(listing.terms.code)
 
     def alert_stops(self, instrument: str, on: Watch, price_grosze: int) -> None:
-        """Mark the stops that a price meets. They enter once the command has finished."""
+        """Mark the stops that a price triggers. `triggers.run` enters them once the command has finished."""
         for stop in self.stops.met_by(instrument, on, price_grosze):
             stop.triggered = True
             self.report(Change.TRIGGERED, stop)

@@ -1,4 +1,4 @@
-"""Waiting stop orders, filed so that a price finds those that it meets without looking at the others."""
+"""Waiting stop orders, sorted by trigger price so that a new price need not be tested against each."""
 
 from bisect import bisect_left, insort
 from collections import defaultdict
@@ -12,7 +12,7 @@ class Stops:
     def __init__(self) -> None:
         self.untriggered: dict[int, Order] = {}
         self.triggered: dict[int, Order] = {}
-        # By instrument, watch and sign: the signed trigger price and the id, those that are met first at the front.
+        # For each instrument, watch and sign, a sorted list of (signed trigger price, id). A price meets a prefix.
         self._ladders: dict[tuple[str, Watch, int], list[tuple[int, int]]] = defaultdict(list)
 
     def track(self, stop: Order) -> None:
@@ -30,7 +30,7 @@ class Stops:
             insort(ladder, rung)
 
     def met_by(self, instrument: str, on: Watch, price_grosze: int) -> list[Order]:
-        """The untriggered stops that this price meets, by number."""
+        """The untriggered stops that this price meets, in order of id."""
         met = []
         for sign in _SIGNS.values():
             ladder = self._ladders[instrument, on, sign]

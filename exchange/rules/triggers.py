@@ -1,4 +1,4 @@
-"""What follows once a command or a step has finished: uncovered orders go, calls execute, stops enter."""
+"""What a finished command or step triggers: due auctions, stop orders, and the removal of uncovered orders."""
 
 from collections.abc import Collection
 
@@ -11,7 +11,7 @@ from exchange.rules.state import Listing, TradingState
 
 
 def run(state: TradingState) -> None:
-    """Go on until nothing more is set off."""
+    """Hold due auctions, end balancings and enter triggered stops, until none of them triggers anything more."""
     while True:
         for listing in state.listings.values():
             if listing.auction_due and _may_trade(state, listing):

@@ -1,4 +1,4 @@
-"""Auctions and balancing: the phases in which orders are collected and execute at one price."""
+"""Call auctions: the opening auction and balancing, which execute the collected orders at the price of `auction`."""
 
 from datetime import datetime
 
@@ -76,7 +76,7 @@ def end_balancing_if_ready(state: TradingState, listing: Listing) -> None:
 
 
 def close_balancing(state: TradingState, listing: Listing) -> None:
-    """At the close, whatever its age."""
+    """End a balancing at the close, even one that is younger than the shortest time."""
     priced = _priced(state, listing)
     _uncross(state, listing, TradeKind.BALANCING, priced if priced and _may_execute(listing, priced) else None)
     listing.balancing_until = None

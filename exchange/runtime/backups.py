@@ -167,7 +167,7 @@ def _load(config: Config, manifest: Manifest, dump: Path, *, replacing: bool) ->
 
 
 def _programs(config: Config, at_least: int) -> tuple[int, Path]:
-    """The oldest that will do, since its archive opens in the most places."""
+    """The oldest client programs that will do, since newer ones can read their archives but not the reverse."""
     # The bundled ones have no TLS, so the system's come first for a server elsewhere.
     sources = [postgres.bundled_programs, postgres.system_programs]
     for source in reversed(sources) if config.external_database else sources:

@@ -141,7 +141,7 @@ def _allowed_hosts() -> list[str]:
 
 
 def _trusted_proxies() -> list[str]:
-    """The web server would pass over a bad one in silence, and take every visitor for the proxy."""
+    """Checked here, as Uvicorn ignores a bad address and would then give every visitor the proxy's address."""
     proxies = _list("KURS_TRUSTED_PROXIES") or ["127.0.0.1", "::1"]
     try:
         _networks = proxies == ["*"] or [ip_network(proxy) for proxy in proxies]

@@ -24,7 +24,7 @@ _OFFLINE = frozenset(
         "version",
     }
 )
-# Any other would only find an empty database, where a mistyped folder is the likelier cause.
+# Only these may create a database. For any other command, a missing one most likely means a mistyped folder.
 _FOUNDING = frozenset({"create_board_user", "migrate", "restore", "runserver", "sqlmigrate"})
 
 

@@ -1,4 +1,4 @@
-"""Trouble that the operator can put right, told in one line."""
+"""Errors that the operator can put right. They are printed as one line, with no traceback."""
 
 import sys
 from collections.abc import Iterator

@@ -77,7 +77,7 @@ def _let_through(folder: Path) -> None:
 
 
 def _unicode_locale() -> str:
-    """One in which the database knows the case of Polish letters."""
+    """A locale in which the database knows the upper and lower case of Polish letters."""
     before = locale.setlocale(locale.LC_CTYPE)
     for name in ("C.UTF-8", "en_US.UTF-8"):
         with suppress(locale.Error):
@@ -144,7 +144,7 @@ class Postgres(Child):
     def _create_data(self, programs: Path) -> None:
         if self.folder.postgres.exists() and any(self.folder.postgres.iterdir()):
             raise CannotRun(f"{self.folder.postgres} is not empty, yet holds no database; move it away")
-        # Made aside, so that a start that is cut short leaves no half of a database.
+        # Made in another folder and then renamed, so that an interrupted start leaves no partial database.
         draft = self.folder.postgres.with_suffix(".new")
         shutil.rmtree(draft, ignore_errors=True)
         self._make_private(draft)
@@ -161,7 +161,7 @@ class Postgres(Child):
         flush_names(self.folder.path)
 
     def is_ready(self) -> bool:
-        # The server's own word, which is what `pg_ctl --wait` reads too.
+        # The server writes its status into this file. `pg_ctl --wait` reads the same line.
         try:
             lines = (self.folder.postgres / "postmaster.pid").read_text().splitlines()
         except FileNotFoundError:

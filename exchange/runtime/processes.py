@@ -69,7 +69,7 @@ class Child:
         with suppress(ValueError, psutil.NoSuchProcess):
             pid, born = self._pid_path.read_text().split()
             orphan = psutil.Process(int(pid))
-            # A process id alone may since have gone to another program.
+            # The process id alone is not enough, as another program may have reused it.
             if abs(orphan.create_time() - float(born)) > 1:
                 return
             for ending in (self.stop_signal, signal.SIGKILL):

@@ -100,7 +100,7 @@ def send_now(task: str) -> None:
 def run_worker() -> None:
     # Celery's warning about root is about pickle, which is not accepted here.
     warnings.simplefilter("ignore", SecurityWarning)
-    # Logs go to standard error. All that Celery prints besides is its word on stopping.
+    # Logs go to standard error. All that Celery prints to standard output is its shutdown message.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     app = make_app()
     app.conf.imports = _TASK_MODULES

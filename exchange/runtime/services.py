@@ -26,7 +26,7 @@ def embedded(config: Config, *, database: bool = True, broker: bool = True) -> l
 
 @contextmanager
 def available(services: list[processes.Child]) -> Iterator[None]:
-    """Use these services where another process runs them, and run them for the while where none does."""
+    """Start those of these services that no other process runs, and stop them at the end of the block."""
     try:
         for service in services:
             if service.claim():

@@ -103,7 +103,7 @@ def _start(children: Sequence[Child]) -> None:
 def _run_to_its_end(child: Child) -> None:
     child.start()
     if child.process and child.process.wait():
-        # It has said why.
+        # The child has already printed the cause.
         sys.exit(1)
 
 
@@ -118,7 +118,7 @@ def _watch(children: Sequence[Child]) -> NoReturn:
                 continue
             status = child.process and child.process.returncode
             logger.warning("a part has died and is started again", extra={"part": child.name, "status": status})
-            # One that keeps dying is tried ever less often.
+            # A part that keeps dying is restarted after longer and longer pauses.
             pause[child] = 0 if age > _STEADY_SECONDS + pause[child] else min(pause[child] + 1, _LONGEST_PAUSE_SECONDS)
             started_at[child] = time.monotonic()
             try:

@@ -1,6 +1,6 @@
-"""Commands that wait for the lock together share one turn, and so one write and one wait for the disk.
+"""Group commit: commands that wait for the lock together share one turn, and so one wait for the disk.
 
-The first to come runs those that have gathered, in their order. Nobody is answered before the commit.
+The first thread to arrive is the leader. It runs all waiting commands in order. Nobody is answered before the commit.
 """
 
 import threading
@@ -42,17 +42,17 @@ class GroupCommit:
     def run(self, command: Callable[[Turn], Result]) -> Result:
         """Run a command that refuses before it writes, and has no effect outside the database.
 
-        It begins by passing the turn to its author. It may run in another thread, and run again if its turn is
-        rolled back. Do not call this inside a turn.
+        The command must first call `turn.pass_to` with its author. It may run in another thread, and run again if
+        its turn is rolled back. Do not call this inside a turn.
         """
         mine = _Waiting(command)
         if group := self._lead_or_join(mine):
             try:
                 _serve(group)
             finally:
-                for one in group:
-                    # Frees those whom a dying thread has left unanswered.
-                    one.outcome.cancel()
+                for waiting in group:
+                    # If the leader died before answering, this releases the threads that wait for it.
+                    waiting.outcome.cancel()
                 with self._changed:
                     self._serving = False
                     self._changed.notify_all()
@@ -76,11 +76,11 @@ class GroupCommit:
 
 
 def _serve(group: list[_Waiting]) -> None:
-    for one, result in zip(group, _results(group), strict=True):
+    for waiting, result in zip(group, _results(group), strict=True):
         if isinstance(result, Exception):
-            one.outcome.set_exception(result)
+            waiting.outcome.set_exception(result)
         else:
-            one.outcome.set_result(result)
+            waiting.outcome.set_result(result)
 
 
 def _results(group: list[_Waiting]) -> list[Any]:
@@ -89,14 +89,14 @@ def _results(group: list[_Waiting]) -> list[Any]:
     open_turn = sequenced if len(group) == 1 else take_turn
     try:
         with open_turn(None) as turn:
-            return [try_command(turn, partial(one.run, turn)) for one in group]
+            return [try_command(turn, partial(waiting.run, turn)) for waiting in group]
     except Exception as error:
-        # Unless the database has refused a row, its error may have come after the commit, so nothing may run again.
+        # Any database error but a refused row may have come after the commit, so nothing may run again.
         in_doubt = isinstance(error, Error) and not isinstance(error, IntegrityError | DataError)
         if in_doubt or len(group) == 1:
             return [error] * len(group)
-    # All was rolled back, and one command's fault is not the others'.
-    return [result for one in group for result in _results([one])]
+    # All was rolled back. Running each command alone confines the failure to the one that caused it.
+    return [result for waiting in group for result in _results([waiting])]
 
 
 queue = GroupCommit()

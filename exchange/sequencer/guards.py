@@ -20,9 +20,9 @@ def append_only() -> pgtrigger.Trigger:
 
 
 def double_entry(*, amount: str, per: str, balances: str) -> list[pgtrigger.Trigger]:
-    """Guard a ledger: each statement's `amount` sums to zero `per` posting, and then moves the balances.
+    """Guard a ledger: in each INSERT, the column `amount` must sum to zero for each group of the columns `per`.
 
-    `balances` is SQL that reads the new rows from `legs`.
+    `balances` is the SQL that then updates the balances. It reads the new rows from the table `legs`.
     """
     posted = pgtrigger.Trigger(
         name="balanced",

@@ -1,4 +1,4 @@
-"""Finding the API key of a command, which must cost less than the command does."""
+"""Looking up API keys. It happens for every order, so it uses a prepared statement and a short cache."""
 
 import time
 
@@ -43,6 +43,6 @@ class RecentKeys:
         return key
 
     def recall(self, secret: str) -> ApiKey | None:
-        """Without asking the database."""
+        """The key, if `find` found it within the last second. This makes no query."""
         asked_at, key = self._found.get(digest(secret), (0.0, None))
         return key if time.monotonic() - asked_at < self.SECONDS else None

@@ -1,4 +1,4 @@
-"""What the sequencer keeps: the lock, the journal, the timetable and the replies already given."""
+"""The sequencer's tables: the venue's lock, the journal, the timetable, idempotency records and throttles."""
 
 import uuid
 from datetime import timedelta
@@ -47,7 +47,7 @@ class Venue(SequencerModel):
 
 
 class Entry(SequencerModel):
-    """One event of the journal. Its hash covers all its other columns and the hash before it."""
+    """One entry of the journal. Its hash covers all its other columns and the hash before it."""
 
     seq = models.BigIntegerField(primary_key=True)
     at = models.DateTimeField(db_index=True)

@@ -1,4 +1,4 @@
-"""Telling users of a change, in the transaction that makes it."""
+"""Notices to users, written in the transaction of the change that they report."""
 
 from django.db.models import Q
 from django.utils import timezone

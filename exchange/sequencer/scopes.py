@@ -1,4 +1,4 @@
-"""What a failed step halts, when it is not one market."""
+"""The scope of a step is what its failure halts: a market's code, or one of these."""
 
 VENUE = "venue"
 CLEARING = "clearing"

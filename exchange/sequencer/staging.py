@@ -11,7 +11,7 @@ from django.db import models
 from exchange.sequencer import prepared
 
 Row = dict[str, Any]
-# A longer statement outgrows the processor's caches, so its cost for each row rises.
+# The most rows in one statement, where a table allows pieces. Longer statements cost more for each row.
 PIECE = 2000
 
 
@@ -39,9 +39,9 @@ class StagedTable:
     model: type[models.Model]
     key: tuple[str, ...] = ()
     updates: tuple[str, ...] = ()
-    # Many rows may go in several statements. Not for a ledger, whose trigger judges each statement by itself.
+    # Many rows may go in several statements. Not for a ledger, where each statement must balance by itself.
     in_pieces: bool = False
-    # A query that gives the columns, in their order, from rows of another shape.
+    # If the staged rows are not keyed by column: a SELECT that turns their JSON into the columns, in order.
     source: str = ""
 
     @cached_property

@@ -1,4 +1,4 @@
-"""The worker's part in the timetable."""
+"""The Celery task that runs the timetable."""
 
 import threading
 
@@ -14,7 +14,7 @@ _ticking = threading.Lock()
 
 @shared_task(name="exchange.markets.tasks.tick")  # type: ignore[untyped-decorator]
 def tick() -> None:
-    """Run the steps that are due. A tick that finds the one before still at work leaves it to that one."""
+    """Run the steps that are due. If the previous tick is still running, do nothing."""
     if not _ticking.acquire(blocking=False):
         return
     try:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils.module_loading import import_string
 from django_stubs_ext import StrOrPromise
 
@@ -44,8 +45,9 @@ class Slot:
 
 @dataclass(frozen=True)
 class Step:
-    """`run` gets the turn and the slot's subject, and does nothing if its cause has gone.
+    """One kind of timed work.
 
+    `run` gets the turn and the slot's subject. It must do nothing if the reason for scheduling it no longer holds.
     `plan` gives a recurring step's slots on one day. A step without it is put on the timetable with `schedule`.
     The name is stored, so it never changes.
     """
@@ -67,10 +69,10 @@ def steps() -> dict[str, Step]:
 
 
 def schedule(turn: Turn, step: Step, slot: Slot) -> None:
-    _book(turn, [(step, slot)], planned=False)
+    _add(turn, [(step, slot)], planned=False)
 
 
-def _book(turn: Turn, slots: list[tuple[Step, Slot]], *, planned: bool) -> None:
+def _add(turn: Turn, slots: list[tuple[Step, Slot]], *, planned: bool) -> None:
     ScheduledStep.objects.bulk_create(
         [
             ScheduledStep(step=step.name, subject=slot.subject, scope=slot.scope, due_at=slot.at, planned=planned)
@@ -85,8 +87,8 @@ def _book(turn: Turn, slots: list[tuple[Step, Slot]], *, planned: bool) -> None:
 def plan_today(turn: Turn) -> None:
     """Bring the rest of today's recurring steps into line with the calendar and the parameters.
 
-    What has run stays run, and a step of once a day does not run again at a later time. A step that has not run,
-    and whose new time has passed, runs now.
+    A once-a-day step that has already run is not scheduled again, even if its time has moved later. A step that has
+    not run, and whose new time has passed, runs now.
     """
     todays = ScheduledStep.objects.filter(
         planned=True, due_at__gte=moment(turn.today), due_at__lt=moment(turn.today + DAY)
@@ -107,11 +109,11 @@ def plan_today(turn: Turn) -> None:
                 slots.append((step, slot))
             elif slot.at < turn.now and (step.name, slot.subject) in displaced - begun:
                 slots.append((step, Slot(turn.now, slot.subject, slot.scope)))
-    _book(turn, slots, planned=True)
+    _add(turn, slots, planned=True)
 
 
 def upcoming(reference: "Reference") -> QuerySet[ScheduledStep]:
-    """What is yet to run, but for the steps that wait behind a failed one."""
+    """What is yet to run, except the steps that wait behind a failed one."""
     if reference.is_halted(VENUE):
         return ScheduledStep.objects.none()
     pending = ScheduledStep.objects.filter(state=ScheduledStep.State.PENDING)
@@ -135,7 +137,7 @@ def run_due_steps() -> int:
                 _run(turn, scheduled)
             count += 1
         except (OperationalError, InterfaceError):
-            # The database's trouble is not the step's fault: it stays due.
+            # An outage of the database does not count as a failure of the step, which stays due.
             raise
         except Exception as error:
             if scheduled is None:
@@ -160,7 +162,7 @@ def _next_due(turn: Turn) -> ScheduledStep | None:
         turn.wake_at(earliest[0].due_at if earliest else None, exactly=True)
         return None
     rank = {name: position for position, name in enumerate(steps())}
-    return min(earliest, key=lambda one: (rank.get(one.step, 0), one.id))
+    return min(earliest, key=lambda scheduled: (rank.get(scheduled.step, 0), scheduled.id))
 
 
 def _run(turn: Turn, scheduled: ScheduledStep) -> None:
@@ -191,7 +193,7 @@ def _mark_failed(scheduled: ScheduledStep, error: Exception) -> None:
                 due=scheduled.due_at,
                 cause=cause,
             ),
-            link="/control",
+            link=reverse("control-room"),
         )
 
 

@@ -1,4 +1,4 @@
-"""One transaction under the venue's lock."""
+"""A turn: one transaction under the venue's lock. Every change commits in `locked`, at the end of this file."""
 
 import json
 import re
@@ -33,7 +33,7 @@ TIMETABLE = "timetable"
 _MAX_NOTIFICATION = 7000
 # Any other statement counts as a write, which at worst costs a rollback that was not needed.
 _READS_ONLY = re.compile(r"[\s(]*(SELECT|SAVEPOINT|RELEASE)\b", re.IGNORECASE)
-# From the very text that was hashed, which spares encoding an entry twice.
+# The columns are taken from the JSON text that was hashed, so an entry is encoded only once.
 _ENTRIES = StagedTable(
     Entry,
     in_pieces=True,
@@ -42,8 +42,8 @@ _ENTRIES = StagedTable(
         FROM jsonb_to_recordset(%s::jsonb) AS entries (e jsonb, hash text)
     """,
 )
-# A turn's plans, those of foreign keys and triggers too, are kept. One made for an empty table would go on scanning it
-# as it grows, so scans are a last resort. That inflates their estimates, which must not set off the JIT compiler.
+# PostgreSQL caches the plans of a turn's statements, foreign keys and triggers. A plan made for an empty table would go
+# on scanning it as it grows, so sequential scans are off. That inflates cost estimates, so the JIT compiler is off too.
 _LOCK = f"""
     SELECT {NOW_SQL}, epoch, seq, last_hash, reference_version, next_due_at,
         set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)
@@ -72,8 +72,8 @@ class Cache:
     # The journal's end, by number and hash, when this process last had the lock.
     head: tuple[int, str] = (0, "")
     reference_version: int = -1
-    reference: "Reference" = field(init=False)
-    # For the apps above, by a name of their own.
+    reference: "Reference" = field(init=False, repr=False, compare=False)
+    # What the apps above cache, each under a key of its own.
     kept: dict[str, Any] = field(default_factory=dict)
 
     def discard(self) -> None:
@@ -86,18 +86,18 @@ class Turn:
     def __init__(self, by: User | None, cache: Cache) -> None:
         self.cache = cache
         self._staging = Staging()
-        # Rises with all that only a rollback can undo: a staged row, a write through the ORM, a change to the cache.
+        # Counts what only a rollback can undo: staged rows, writes through the ORM, and changes to the cache.
         self.writes = 0
         self.pass_to(by)
         self.read_venue()
 
     def pass_to(self, by: User | None) -> None:
-        """What follows is this user's doing."""
+        """Make this user the author of the journal entries that follow."""
         self.by = by
         self.author = by.email if by else TIMETABLE
 
     def read_venue(self) -> None:
-        """Take the lock and start from the venue's row. Only a reset calls this again."""
+        """Take the lock and start from the venue's row. Only a sandbox reset calls this a second time."""
         (venue,), cache = prepared.execute(_LOCK), self.cache
         self.now = venue[0]
         self.seq: int = venue[2]
@@ -177,6 +177,7 @@ class Turn:
         self._members.update(members)
 
     def concerns_everyone(self) -> None:
+        """Refresh every open page."""
         self._concerns_all = True
         self.mark_changed()
 
@@ -190,11 +191,12 @@ class Turn:
         """Let the query see the staged rows, and count it if it may write."""
         if self._staging:
             self._staging.write()
-        if not _READS_ONLY.match(sql):
+        if not _READS_ONLY.match(str(sql)):
             self.writes += 1
         return execute(sql, *arguments)
 
     def _finish(self) -> None:
+        """Write the staged rows and the venue's row in one statement, which also notifies the web nodes."""
         if connection.needs_rollback:
             # Django would roll back in silence, and the command would be acknowledged.
             raise transaction.TransactionManagementError("a failed write was ignored, so the turn cannot commit")
@@ -216,7 +218,7 @@ _mutex = threading.Lock()
 
 
 def _is_journalled(seq: int, last_hash: str) -> bool:
-    """After a failover, the new primary may lack commits that this process has seen, and give their numbers anew."""
+    """Whether the entry still exists. After a failover, the new primary may have lost it and reused its number."""
     return bool(prepared.execute("SELECT FROM markets_entry WHERE seq = %s AND hash = %s", [seq, last_hash]).rowcount)
 
 
@@ -227,6 +229,7 @@ def locked(by: User | None) -> Iterator[Turn]:
         raise VenueBusy.timed_out()
     turn = None
     try:
+        # The commit is the end of this block.
         with transaction.atomic(durable=True):
             turn = Turn(by, _cache)
             with connection.execute_wrapper(turn._on_orm_query):

@@ -27,7 +27,7 @@ _NEEDED_PARAMETER = re.compile(rb'\s*(boundary=.*|charset="?(iso-8859-|windows-)
 
 
 def _plain_type(content_type: bytes) -> bytes:
-    """With only a form's boundary and code page. Django would run any Python codec that a parameter names."""
+    """The header with only its boundary and a known charset, as Django would run any Python codec that it names."""
     media, *parameters = content_type.split(b";")
     return b";".join([media, *filter(_NEEDED_PARAMETER.fullmatch, parameters)]) if parameters else media
 
@@ -51,7 +51,7 @@ async def _read_body(receive: Receive, limit: int) -> bytes | None:
 
 class Application:
     def __init__(self) -> None:
-        # Apart, so that pages and probes still answer while commands queue for the venue's lock.
+        # Commands have their own threads, so pages and probes still answer while commands wait for the lock.
         self._reads: Any = WSGIMiddleware(wsgi_application, workers=THREADS)
         self._commands = Bridge(wsgi_application, THREADS)
         self._streams: set[asyncio.Task[None]] = set()

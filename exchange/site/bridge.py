@@ -27,7 +27,7 @@ class Bridge:
 
     async def __call__(self, scope: Any, body: bytes, send: Send) -> None:
         source: Any = BytesIO(body)
-        # A context of its own, so that one request's language does not reach the thread's next.
+        # A context of its own, so that one request's language does not leak into the thread's next request.
         call = partial(Context().run, self._answer, build_environ(scope, source))
         start, content = await asyncio.get_running_loop().run_in_executor(self._threads, call)
         await send(start)

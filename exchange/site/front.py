@@ -25,7 +25,7 @@ logger = logging.getLogger(__name__)
 
 API_PREFIX = "/api/v1/"
 _PROBES = {"/healthz": health.healthz, "/readyz": health.readyz, "/metrics": metrics.view}
-# In both languages at once, and with no template: the reader's choice and the layout's data are in the database.
+# In Polish and English, with no template: both the reader's language and the layout need the database.
 _PAGE = """<!doctype html>
 <html lang="pl"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="light dark"><title>Kurs: {status}</title>
@@ -62,7 +62,7 @@ def _unavailable(request: HttpRequest, cause: object) -> HttpResponse:
         "Giełda jest niedostępna lub zajęta. Spróbuj za chwilę i sprawdź, czy ostatnia zmiana została zapisana.",
     )
     response["Retry-After"] = "2"
-    # Spares Django's own line, which would count this as the program's fault.
+    # Keeps Django from logging the outage again, as a server error.
     response._has_been_logged = True  # type: ignore[attr-defined]
     return response
 

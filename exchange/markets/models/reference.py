@@ -1,4 +1,4 @@
-"""Standing data that matching reads. Whoever writes it calls `Turn.reference_changed`."""
+"""Reference data that matching reads. Whoever writes it calls `Turn.reference_changed`."""
 
 from datetime import date
 

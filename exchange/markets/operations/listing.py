@@ -13,24 +13,24 @@ from exchange.sequencer.turn import Turn
 REVIEW_INTERVAL = DAY * 365
 
 
-def ensure_listed(turn: Turn, wanted: Specification) -> Instrument:
-    if wanted.code not in turn.reference.instruments:
-        market, value = MARKETS[wanted.market], turn.reference.value
+def ensure_listed(turn: Turn, specification: Specification) -> Instrument:
+    if specification.code not in turn.reference.instruments:
+        market, value = MARKETS[specification.market], turn.reference.value
         Instrument.objects.create(
-            code=wanted.code,
-            market=wanted.market,
-            unit=wanted.unit,
-            index_name=wanted.index_name,
+            code=specification.code,
+            market=specification.market,
+            unit=specification.unit,
+            index_name=specification.index_name,
             first_day=turn.today,
-            last_day=wanted.last_day,
+            last_day=specification.last_day,
             review_on=turn.today + REVIEW_INTERVAL,
             static_band_bp=value(parameters.STATIC_BAND[market.code], turn.today) if market.has_static_band else None,
             dynamic_band_bp=value(parameters.DYNAMIC_BAND, turn.today) if market.has_dynamic_band else None,
             max_quantity=market.max_quantity,
         )
-        turn.journal(events.InstrumentListed(instrument=wanted.code, last_day=wanted.last_day))
+        turn.journal(events.InstrumentListed(instrument=specification.code, last_day=specification.last_day))
         turn.reference_changed()
-    return turn.reference.instruments[wanted.code]
+    return turn.reference.instruments[specification.code]
 
 
 def list_due(turn: Turn) -> None:
@@ -43,12 +43,12 @@ def list_due(turn: Turn) -> None:
                 Instrument.objects.filter(code=instrument.code).update(last_day=expiry)
                 turn.journal(events.InstrumentExpiryMoved(instrument=instrument.code, last_day=expiry))
                 turn.reference_changed()
-    for wanted in (*instruments.STANDING, *instruments.listed_series(calendar, turn.today)):
-        ensure_listed(turn, wanted)
+    for specification in (*instruments.STANDING, *instruments.listed_series(calendar, turn.today)):
+        ensure_listed(turn, specification)
 
 
 def set_reference_price(turn: Turn, code: str, price_grosze: int) -> None:
-    """The board's own figure."""
+    """Set a reference price that the board has chosen."""
     ReferencePrice.objects.create(instrument_id=code, day=turn.today, price_grosze=price_grosze, from_session=False)
     _adopt_latest(turn, code)
 

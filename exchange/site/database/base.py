@@ -34,7 +34,7 @@ def _was_dropped(connection: psycopg.Connection[Any]) -> bool:
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
-    """The pool's own check pauses longer after each dead connection, and waits out its time-out for a dead server."""
+    """Replaces the pool's own health check, which backs off after each dead connection and is slow to give up."""
 
     @cached_property
     def wrap_database_errors(self) -> DatabaseErrorWrapper:

@@ -19,7 +19,7 @@ VENUE_CODE = _found.venue_code
 DEMO = _found.demo
 LOGGING = _logs.settings(_found.log_level)
 
-# Whatever signs anything makes the data folder's key first. The passing one serves `check` and the like.
+# Every command that signs anything creates the data folder's key first. The throwaway key is for `check` and the like.
 SECRET_KEY = _found.secret_key or _found.folder.secret_key() or _new_secret()
 ALLOWED_HOSTS = [*_found.allowed_hosts, "127.0.0.1", "localhost", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
@@ -62,7 +62,7 @@ DATABASES["default"]["OPTIONS"] = {
     "tcp_user_timeout": 10_000,
     **({"target_session_attrs": "read-write"} if "," in _server["HOST"] else {}),
     **_given,
-    # The second ends the transaction of a frozen process, which frees the venue's lock. One that works is left alone.
+    # The idle time-out ends the transaction of a frozen process, which frees the venue's lock.
     "options": f"-c lock_timeout={LOCK_TIMEOUT_SECONDS}s"
     f" -c idle_in_transaction_session_timeout={_found.stuck_timeout_seconds}s {_given.get('options', '')}",
 }
