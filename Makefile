@@ -4,11 +4,12 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 JOBS ?= 2
 BIN := .venv/bin
 
-.PHONY: help install demo browser test lint bench faults screenshots
+.PHONY: help install demo browser test test-all lint bench faults screenshots
 
 help:
 	@echo 'make demo         run an exchange with fictional firms'
-	@echo 'make test         run all tests'
+	@echo 'make test         run the tests, but for the long runs of the whole system'
+	@echo 'make test-all     run those too'
 	@echo 'make install      only install, into .venv'
 	@echo 'make lint         check style, types, imports and migrations'
 	@echo 'make bench        run the benchmarks'
@@ -29,12 +30,13 @@ demo: install
 	@exec $(BIN)/kurs demo $(ARGS)
 
 browser: install
-	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
-		|| $(BIN)/playwright install chromium \
-		|| { echo 'The tests need Chromium, and downloading it failed. Install it (apt-get install chromium).' >&2; exit 1; }
+	@sh tests/install-browser.sh $(BIN)
 
 test: browser
 	$(BIN)/pytest --numprocesses $(JOBS) --dist worksteal $(ARGS)
+
+test-all: browser
+	$(BIN)/pytest --numprocesses $(JOBS) --dist worksteal -m 'not nginx' $(ARGS)
 
 lint: install
 	$(BIN)/ruff check

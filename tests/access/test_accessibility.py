@@ -16,6 +16,8 @@ from playwright.sync_api import expect
 from tests.support.browser import DESKTOP, PHONE, client_for
 from tests.support.routes import CALLERS, OUTSIDERS, pages_of
 
+pytestmark = pytest.mark.long
+
 LOOKS = list(product(("pl", "en"), ("light", "dark"), (PHONE, DESKTOP)))
 EVERY_PAGE = os.environ.get("EVERY_PAGE") or os.environ.get("EVERY_LOOK")
 _VIOLATIONS = """async () => {

@@ -2,8 +2,8 @@
 
 import requests
 from django.conf import settings
-from exchange.web.discovery import declared
 
+from exchange.web.feeds import FEEDS
 from tests.support.browser import client_for
 from tests.support.everything import FIRST, SECOND
 from tests.support.exchange import EUA, GREEN
@@ -26,7 +26,7 @@ def first_events(site_url, feeds, **credentials):
 
 
 def test_the_table_lists_every_feed():
-    assert sorted(feed.name for feed in declared("streams", "FEEDS")) == sorted(PUBLIC + FOR_BROKERS)
+    assert sorted(feed.name for feed in FEEDS.all()) == sorted(PUBLIC + FOR_BROKERS)
 
 
 def test_each_caller_hears_only_its_feeds_and_none_names_a_member(everything, site_url):

@@ -100,6 +100,7 @@ def test_replies_about_real_objects_are_within_the_schema(everything, operations
 
 
 @pytest.mark.parametrize("method", ["GET", "POST", "PUT", "PATCH"])
+@pytest.mark.long
 def test_generated_requests_get_no_server_error_and_no_reply_outside_the_schema(everything, operations, method):
     faults = []
     for operation, route in operations:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from urllib.parse import urlsplit
 
 import psycopg
+import pytest
 
 from exchange.runtime import backups, config, processes
 from exchange.runtime.postgres import Postgres
@@ -15,6 +16,8 @@ from tests.faults.cluster import Cluster, kill
 from tests.fixtures.database import data_folder
 from tests.support.exchange import TUE, Exchange
 from tests.support.processes import ask, run_kurs, wait_until
+
+pytestmark = pytest.mark.long
 
 
 def start(server):

@@ -1,7 +1,11 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.faults.cluster import ROOT
+
+pytestmark = pytest.mark.long
 
 
 def test_the_short_fault_run_passes_and_its_controls_fail():

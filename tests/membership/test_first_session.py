@@ -1,5 +1,6 @@
 """From an empty exchange to a trade, a suspension and its lifting, by the pages alone."""
 
+import pytest
 from django.contrib.auth.hashers import make_password
 from playwright.sync_api import expect
 
@@ -9,6 +10,8 @@ from exchange.sequencer.runner import sequenced
 from tests.support.browser import assert_accessible, wait_live
 from tests.support.exchange import warsaw
 from tests.support.membership import NIP, PASSWORD, app_code
+
+pytestmark = pytest.mark.long
 
 expect.set_options(timeout=15_000)
 

@@ -2,6 +2,7 @@
 
 import socket
 
+import pytest
 from django.utils import timezone
 from kombu import Connection
 
@@ -16,6 +17,7 @@ from tests.support.exchange import TUE
 from tests.support.processes import running_kurs, wait_until
 
 
+@pytest.mark.long
 def test_beat_runs_the_auction_with_no_request_made_while_the_mail_server_hangs(ex, database_url, broker_url, folder):
     ex.endow("AB")
     ex.at(TUE, "10:00")

@@ -23,6 +23,7 @@ def one_line(done):
     return line
 
 
+@pytest.mark.long
 def test_an_exchange_starts_mends_itself_survives_a_kill_and_stops_whole(folder):
     serve = ("serve", "--port", 0, "--data-dir", folder.path)
     with running_kurs(*serve) as kurs:

@@ -25,6 +25,8 @@ from otc.models import Deal
 from registry.models import Block, Certificate, Seizure
 from tests.support.exchange import GREEN, warsaw
 
+pytestmark = pytest.mark.long
+
 SUNDAY, OPENING_DAY = date(2027, 5, 30), "2027-05-25"
 
 

@@ -4,6 +4,8 @@ import os
 from collections import Counter
 from datetime import date
 
+import pytest
+
 from clearing.futures.models import DeliveredPosition, MarginCall
 from exchange.publication.models import Result
 from exchange.rules.calendar import days
@@ -11,6 +13,8 @@ from exchange.trading.models import Trade
 from tests.simulation.checks import check_day
 from tests.simulation.traders import MEMBERS, Traders
 from tests.support.exchange import MAY, NOV, Exchange
+
+pytestmark = pytest.mark.long
 
 # First and last day, and the series that expire between them. The short span ends after Corpus Christi.
 SPANS = {

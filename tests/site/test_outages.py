@@ -1,12 +1,15 @@
 """A database that is down, and a lock that is not given back."""
 
 import psycopg
+import pytest
 import requests
 
 from exchange.runtime import services
 from exchange.runtime.postgres import Postgres
 from exchange.sequencer.runner import sequenced
 from tests.support.processes import run_kurs, running_kurs, wait_until
+
+pytestmark = pytest.mark.long
 
 TAKE_THE_LOCK = """
 from exchange.sequencer.runner import sequenced

@@ -3,7 +3,11 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
 from tests.support.processes import run_kurs
+
+pytestmark = pytest.mark.long
 
 ROOT = Path(__file__).parents[2]
 LOOK = """

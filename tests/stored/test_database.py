@@ -60,6 +60,7 @@ def test_the_dump_names_no_folder_and_no_role(release):
     assert not re.findall(r"/(?:tmp|root|usr|home/|Users)\S*|site-packages|OWNER TO|^GRANT", script, re.MULTILINE)
 
 
+@pytest.mark.long
 def test_the_backup_restores_audits_clean_and_trades_on(release, folder):
     client, where = json.loads(release.client.read_text()), ("--data-dir", folder.path)
     for command in (["restore", release.backup], ["migrate"], ["audit"]):
