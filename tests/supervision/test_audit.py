@@ -4,6 +4,7 @@ import json
 
 from django.utils import translation
 
+from exchange.sequencer.models import Entry
 from exchange.sequencer.runner import sequenced
 from exchange.supervision.labels import journal as journal_labels
 from tests.support.exchange import EUA, GREEN, MON, TUE, WED, pick, refusal, warsaw
@@ -61,14 +62,18 @@ def test_any_entry_can_be_put_in_words():
         "error": "KeyError: 'price_grosze'",
         "reason": "removed_by_decision",
     }
-    assert dict(journal_labels.facts(data)) == {
+    undeclared = {
         "width": "15.50%",
         "note": "2027-13-45",
         "until": "2027-02-01 11:00:00",
         "on": "1, 2",
         "error": "KeyError: 'price_grosze'",
-        "reason": "removed by decision",
+        "reason": "removed_by_decision",
     }
+    assert dict(journal_labels.facts(Entry(kind="outside.noted", data=data))) == undeclared
+    # Of these keys, this event declares only `reason`, with words for its codes.
+    declared = Entry(kind="order.removed", data=data)
+    assert dict(journal_labels.facts(declared)) == undeclared | {"reason": "removed by decision"}
 
 
 def test_order_records_hold_every_event_with_its_regulatory_fields(rif_open):
