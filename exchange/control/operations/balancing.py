@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from exchange.control import events
 from exchange.control.models import ConsultedMember
 from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.members.models import User
@@ -23,7 +24,7 @@ def approve_balancing(*, by: User, code: str, price_grosze: int | None = None, r
             raise Refusal(
                 "wrong_state", "The price has moved to %(price)s since you saw it.", price=Money(outcome.low_grosze)
             )
-        turn.record("balancing.approved", instrument=code, reason=reason)
+        turn.journal(events.BalancingApproved(instrument=code, reason=reason))
         with change_state(turn) as state:
             uncrossing.approve_balancing(state, state.listings[code])
 
@@ -36,7 +37,7 @@ def extend_balancing(*, by: User, code: str, until: datetime, reason: str) -> No
         session = turn.reference.calendar.session(market, turn.today)
         if session and turn.now < session.closes < until:
             raise Refusal("invalid", "The session closes at %(closes)s.", field="until", closes=session.closes)
-        turn.record("balancing.extended", instrument=code, until=until, reason=reason)
+        turn.journal(events.BalancingExtended(instrument=code, until=until, reason=reason))
         with change_state(turn) as state:
             uncrossing.extend_balancing(state, state.listings[code], until)
 
@@ -59,7 +60,7 @@ def set_consulted_members(*, by: User, members: list[str], reason: str = "") -> 
         ConsultedMember.objects.bulk_create(
             [ConsultedMember(member_id=code, since=turn.today) for code in wanted], ignore_conflicts=True
         )
-        turn.record("balancing.consulted_members", members=wanted, reason=reason)
+        turn.journal(events.BalancingConsultedMembers(members=wanted, reason=reason))
         text = Phrase("The list is now empty.")
         if wanted:
             names = ", ".join(turn.reference.members[code].name for code in wanted)

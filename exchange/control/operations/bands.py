@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django.utils.translation import gettext_lazy as _
 
-from exchange.control import queries
+from exchange.control import events, queries
 from exchange.control.models import BandChange
 from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.markets.models import Instrument
@@ -54,7 +54,7 @@ def change_bands(
 
 
 def warn(turn: Turn, instrument: Instrument, expected_at: datetime, reason: str) -> None:
-    turn.record("band.warning", instrument=instrument.code, expected_at=expected_at, reason=reason)
+    turn.journal(events.BandWarning(instrument=instrument.code, expected_at=expected_at, reason=reason))
     title = Phrase("The static band of %(code)s is about to change", code=instrument.code)
     text = Phrase("The board intends to change or lift the band at about %(at)s.", at=expected_at)
     announce_decision(turn, instrument.market, "band_warning", title, with_reason(text, reason))
@@ -94,16 +94,17 @@ def _require_one_band(turn: Turn, code: str, *, field: str) -> None:
 def _apply(turn: Turn, change: BandChange) -> None:
     instrument = change.instrument
     _set_width(turn, change, change.width_bp)
-    turn.record(
-        "band.changed",
-        instrument=instrument.code,
-        id=change.id,
-        band=str(change.band),
-        width_bp=change.width_bp,
-        extreme=change.extreme,
-        until=change.until,
-        reason=change.reason,
-        agreement=change.agreement,
+    turn.journal(
+        events.BandChanged(
+            instrument=instrument.code,
+            id=change.id,
+            band=change.band,
+            width_bp=change.width_bp,
+            extreme=change.extreme,
+            until=change.until,
+            reason=change.reason,
+            agreement=change.agreement,
+        )
     )
     text = _state(change, change.width_bp)
     if change.until:
@@ -132,7 +133,9 @@ def _state(change: BandChange, width_bp: int | None) -> Phrase:
 def _end(turn: Turn, change: BandChange, *, width_bp: int | None) -> None:
     change.ended_at = turn.now
     change.save()
-    turn.record("band.restored", instrument=change.instrument_id, id=change.id, band=change.band, width_bp=width_bp)
+    turn.journal(
+        events.BandRestored(instrument=change.instrument_id, id=change.id, band=change.band, width_bp=width_bp)
+    )
 
 
 def _restore(turn: Turn, code: str) -> None:

@@ -2,7 +2,7 @@
 
 from datetime import date, time, timedelta
 
-from exchange.control import queries
+from exchange.control import events, queries
 from exchange.control.hooks import CLEARING_TIME
 from exchange.control.operations import suspensions
 from exchange.control.operations.notifying import announce_decision, with_reason
@@ -77,7 +77,7 @@ def restrict_session(*, by: User, market: str, day: date, instruments: list[str]
             raise Refusal(
                 "invalid", "Keep some, but not all, of: %(codes)s.", field="instruments", codes=", ".join(quoted)
             )
-        turn.record("session.restricted", market=market, day=day, to=sorted(set(instruments)), reason=reason)
+        turn.journal(events.SessionRestricted(market=market, day=day, to=sorted(set(instruments)), reason=reason))
         return [
             suspensions.suspend(by=by, instrument=code, until=session.closes, reason=reason)
             for code in quoted
@@ -150,7 +150,7 @@ def _store(turn: Turn, market: str, day: date, session: Session | None, reason: 
     if session != Calendar().session(market, day):
         SessionChange.objects.create(market=market, day=day, opens=opens, closes=closes, reason=reason)
     turn.reference_changed()
-    turn.record("session.changed", market=market, day=day, opens=opens, closes=closes, reason=reason)
+    turn.journal(events.SessionChanged(market=market, day=day, opens=opens, closes=closes, reason=reason))
     sessions.follow_calendar(turn)
     if market != OTC and turn.reference.is_halted(market):
         # A halted market follows the change once its failed step has been retried.

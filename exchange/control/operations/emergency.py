@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from exchange.control import queries
+from exchange.control import events, queries
 from exchange.control.models import RemovalRequest, Request
-from exchange.control.operations.answers import decide
+from exchange.control.operations.answers import record_answer
 from exchange.control.operations.notifying import with_reason
 from exchange.markets.reference import Reference
 from exchange.members import roles
@@ -79,8 +79,15 @@ def remove_orders(
     """Remove orders by the exchange's decision. Those of all members at once go only while trading is suspended."""
     with sequenced(by) as turn:
         owners = removable(turn.reference, Selection(member, market, instrument, orders))
-        scope = {"market": market or "", "orders": sorted(owners), "reason": reason}
-        turn.record("orders.removal_decided", member=member or "", instrument=instrument or "", order=None, **scope)
+        turn.journal(
+            events.OrdersRemovalDecided(
+                member=member or "",
+                instrument=instrument or "",
+                market=market or "",
+                orders=sorted(owners),
+                reason=reason,
+            )
+        )
         text = with_reason(Phrase("The exchange has decided to remove orders of your firm."), reason)
         _tell(turn, set(owners.values()), "removal_decided", Phrase("Why your orders were removed"), text)
         return sorted(sessions.remove_orders(turn, lambda order: order.id in owners, reason=BY_DECISION))
@@ -114,8 +121,11 @@ def request_removal(
         if RemovalRequest.objects.filter(**scope, decided_at=None).exists():
             raise Refusal("duplicate", "Your firm has asked for this already, and the request is waiting.")
         request = RemovalRequest.objects.create(at=turn.now, by=by, reason=reason, **scope)
-        details = {"id": request.id, "market": request.market, "reason": reason}
-        turn.record("orders.removal_requested", member=member, instrument=instrument or "", order=None, **details)
+        turn.journal(
+            events.OrdersRemovalRequested(
+                member=member, instrument=instrument or "", id=request.id, market=request.market, reason=reason
+            )
+        )
         title = Phrase("%(member)s asks for the removal of its orders", member=member)
         text = with_reason(Phrase("The request covers: %(scope)s.", scope=queries.reach_of(request)), reason)
         notices.notify(turn, notices.staff(roles.CONTROL), "removal_requested", title, text, link=_LIST)
@@ -125,7 +135,9 @@ def request_removal(
 def grant_removal(*, by: User, request_id: int, reason: str = "") -> RemovalRequest:
     with sequenced(by) as turn:
         request = queries.removal_request(by, request_id)
-        decide(turn, request, "orders.removal_granted", Request.Status.GRANTED, reason, member=request.member_id)
+        record_answer(
+            turn, request, events.OrdersRemovalGranted, Request.Status.GRANTED, reason, member=request.member_id
+        )
         owners = Selection.asked_in(request).owners(turn.reference)
         request.removed = len(sessions.remove_orders(turn, lambda order: order.id in owners, reason=ON_REQUEST))
         request.save()
@@ -144,7 +156,9 @@ def grant_removal(*, by: User, request_id: int, reason: str = "") -> RemovalRequ
 def decline_removal(*, by: User, request_id: int, reason: str) -> RemovalRequest:
     with sequenced(by) as turn:
         request = queries.removal_request(by, request_id)
-        decide(turn, request, "orders.removal_declined", Request.Status.DECLINED, reason, member=request.member_id)
+        record_answer(
+            turn, request, events.OrdersRemovalDeclined, Request.Status.DECLINED, reason, member=request.member_id
+        )
         request.save()
         text = with_reason(Phrase("Your orders stay on the market."), reason)
         _tell(
@@ -164,7 +178,7 @@ def set_throttle(*, by: User, member: str, orders_per_second: int | None, reason
         turn.reference.member(member)
         Member.objects.filter(code=member).update(orders_per_second=orders_per_second)
         turn.reference_changed()
-        turn.record("member.throttled", member=member, orders_per_second=orders_per_second, reason=reason)
+        turn.journal(events.MemberThrottled(member=member, orders_per_second=orders_per_second, reason=reason))
         text = Phrase("Your firm's orders are no longer limited.")
         if orders_per_second:
             text = Phrase(

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.utils import timezone
 
+from exchange.control import events
 from exchange.markets.steps import start_day
 from exchange.rules.markets import MARKETS
 from exchange.sequencer import timetable
@@ -32,7 +33,7 @@ def open_venue(*, sandbox: bool | None, stopped_at: datetime | None = None) -> V
 
 def begin(turn: Turn) -> None:
     """List the instruments and start the timetable of an empty venue."""
-    turn.record("venue.opened")
+    turn.journal(events.VenueOpened())
     start_day(turn)
     for market in MARKETS:
         sessions.follow_phase(turn, market)

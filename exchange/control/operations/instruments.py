@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from enum import Enum
 
+from exchange.control import events
 from exchange.control.operations import bands
 from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.markets.models import Instrument
@@ -60,7 +61,8 @@ def change_instrument(
         if review_on is not KEEP:
             if review_on <= turn.today:
                 raise Refusal("invalid", "The next review must be after %(day)s.", field="review_on", day=turn.today)
-            _store(turn, instrument, "instrument.reviewed", reason, review_on=review_on)
+            _store(turn, instrument, review_on=review_on)
+            turn.journal(events.InstrumentReviewed(instrument=instrument.code, review_on=review_on, reason=reason))
         sessions.follow_decisions(turn)
 
 
@@ -71,10 +73,9 @@ def quoted(turn: Turn, code: str) -> Instrument:
     return instrument
 
 
-def _store(turn: Turn, instrument: Instrument, kind: str, reason: str, **terms: int | date | None) -> None:
+def _store(turn: Turn, instrument: Instrument, **terms: int | date | None) -> None:
     Instrument.objects.filter(code=instrument.code).update(**terms)
     turn.reference_changed()
-    turn.record(kind, member="", instrument=instrument.code, order=None, reason=reason, **terms)
 
 
 def _set_reference_price(turn: Turn, instrument: Instrument, price_grosze: int, reason: str) -> None:
@@ -84,7 +85,7 @@ def _set_reference_price(turn: Turn, instrument: Instrument, price_grosze: int, 
         raise Refusal(
             "invalid", "%(market)s has no reference prices.", field="reference_price", market=instrument.market
         )
-    turn.record("instrument.reference_price_set", instrument=code, price_grosze=price_grosze, reason=reason)
+    turn.journal(events.InstrumentReferencePriceSet(instrument=code, price_grosze=price_grosze, reason=reason))
     listing.set_reference_price(turn, code, price_grosze)
     text = Phrase(
         "The board has set the reference price of %(code)s at %(price)s.", code=code, price=Money(price_grosze)
@@ -106,7 +107,8 @@ def _set_largest_order(turn: Turn, instrument: Instrument, quantity: int | None,
             most=Quantity(most, unit),
         )
     if quantity != instrument.max_quantity:
-        _store(turn, instrument, "instrument.max_quantity", reason, max_quantity=quantity)
+        _store(turn, instrument, max_quantity=quantity)
+        turn.journal(events.InstrumentMaxQuantity(instrument=code, max_quantity=quantity, reason=reason))
         text = Phrase("The largest order in %(code)s is now %(size)s.", code=code, size=Quantity(quantity, unit))
         title = Phrase("Largest order in %(code)s", code=code)
         announce_decision(turn, instrument.market, "size_changed", title, with_reason(text, reason))
@@ -118,7 +120,8 @@ def _set_smallest_cleared_deal(turn: Turn, instrument: Instrument, quantity: int
         raise Refusal("invalid", "%(market)s has no OTC deals.", field="min_cleared_quantity", market=instrument.market)
     if quantity == instrument.min_cleared_quantity:
         return
-    _store(turn, instrument, "instrument.min_cleared_quantity", reason, min_cleared_quantity=quantity)
+    _store(turn, instrument, min_cleared_quantity=quantity)
+    turn.journal(events.InstrumentMinClearedQuantity(instrument=code, min_cleared_quantity=quantity, reason=reason))
     text = Phrase("A cleared OTC deal in %(code)s may now be of any size.", code=code)
     if quantity:
         size = Quantity(quantity, Unit(instrument.unit))

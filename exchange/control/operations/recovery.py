@@ -1,6 +1,6 @@
 """Retrying a step that failed."""
 
-from exchange.control import queries
+from exchange.control import events, queries
 from exchange.markets.steps import REVEAL_SEED
 from exchange.members.models import User
 from exchange.rules.refusal import Refusal
@@ -15,7 +15,7 @@ def retry_step(*, by: User, appointment_id: int, reason: str = "") -> ScheduledS
         scheduled = queries.scheduled_step(appointment_id)
         if scheduled.state != ScheduledStep.State.FAILED:
             raise Refusal("wrong_state", "Only a failed step can be retried.")
-        turn.record("step.retried", step=scheduled.step, subject=scheduled.subject, reason=reason)
+        turn.journal(events.StepRetried(step=scheduled.step, subject=scheduled.subject, reason=reason))
         timetable.retry(turn, scheduled)
         # A seed stays secret while a market is halted.
         timetable.schedule(turn, REVEAL_SEED, timetable.Slot(turn.now))

@@ -2,10 +2,10 @@
 
 from datetime import datetime
 
-from exchange.control import queries
+from exchange.control import events, queries
 from exchange.control.models import Request, Requester, SuspensionRequest
 from exchange.control.operations import suspensions
-from exchange.control.operations.answers import decide
+from exchange.control.operations.answers import record_answer
 from exchange.control.operations.notifying import with_reason
 from exchange.members import roles
 from exchange.members.models import User
@@ -32,8 +32,11 @@ def request_suspension(
             until=until,
             reason=reason,
         )
-        details = {"id": request.id, "market": request.market, "until": until, "reason": reason}
-        turn.record("suspension.requested", member="", instrument=instrument or "", order=None, **details)
+        turn.journal(
+            events.SuspensionRequested(
+                instrument=instrument or "", id=request.id, market=request.market, until=until, reason=reason
+            )
+        )
         title = Phrase("The clearing house asks to suspend %(scope)s", scope=queries.scope_of(request))
         text = Phrase("It asks for a suspension until %(until)s.", until=until)
         if request.market == RIF:
@@ -58,7 +61,7 @@ def grant_suspension(
 def decline_suspension(*, by: User, request_id: int, reason: str) -> SuspensionRequest:
     with sequenced(by) as turn:
         request = queries.suspension_request(request_id)
-        decide(turn, request, "suspension.request_declined", Request.Status.DECLINED, reason)
+        record_answer(turn, request, events.SuspensionRequestDeclined, Request.Status.DECLINED, reason)
         request.save()
         title = Phrase("The request to suspend %(scope)s is declined", scope=queries.scope_of(request))
         text = with_reason(Phrase("Trading goes on."), reason)
@@ -67,7 +70,7 @@ def decline_suspension(*, by: User, request_id: int, reason: str) -> SuspensionR
 
 
 def _grant(turn: Turn, by: User, request: SuspensionRequest, until: datetime, answer: str) -> None:
-    decide(turn, request, "suspension.request_granted", Request.Status.GRANTED, answer)
+    record_answer(turn, request, events.SuspensionRequestGranted, Request.Status.GRANTED, answer)
     request.suspension = suspensions.suspend(
         by=by,
         market=None if request.instrument_id else request.market,

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from exchange.control import queries
+from exchange.control import events, queries
 from exchange.control.labels import in_words
 from exchange.control.models import SettingChange
 from exchange.control.operations.calendar import require_close_before_clearing
@@ -51,7 +51,7 @@ def change_setting(*, by: User, key: str, value: int, holds_from: date, reason: 
         change = SettingChange.objects.create(
             at=turn.now, by=by, key=key, holds_from=holds_from, value=value, reason=reason
         )
-        turn.record("setting.changed", key=key, value=value, holds_from=holds_from, reason=reason)
+        turn.journal(events.SettingChanged(key=key, value=value, holds_from=holds_from, reason=reason))
         text = Phrase(
             "From %(day)s the value is %(value)s instead of %(before)s.",
             day=holds_from,
@@ -71,7 +71,7 @@ def withdraw_setting_change(*, by: User, change_id: int, reason: str) -> Setting
             raise Refusal("wrong_state", "Only a change that is still to come can be withdrawn.")
         parameter = queries.parameter(change.key)
         _drop(turn, change.key, change.holds_from)
-        turn.record("setting.withdrawn", key=change.key, holds_from=change.holds_from, reason=reason)
+        turn.journal(events.SettingWithdrawn(key=change.key, holds_from=change.holds_from, reason=reason))
         text = Phrase(
             "The change to %(value)s from %(day)s is withdrawn.",
             value=in_words(parameter, change.value),

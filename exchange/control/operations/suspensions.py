@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from django.utils.translation import gettext_lazy as _
 
-from exchange.control import queries
+from exchange.control import events, queries
 from exchange.control.models import Requester
 from exchange.control.operations.instruments import quoted
 from exchange.control.operations.notifying import announce_decision, with_reason
@@ -68,7 +68,7 @@ def suspend(
             started_at=turn.now,
             until=until,
         )
-        _put_in_force(turn, by, suspension, "suspension.started", reason)
+        _put_in_force(turn, by, suspension, events.SuspensionStarted, reason)
         title = Phrase("Trading in %(scope)s is suspended", scope=queries.scope_of(suspension))
         _tell(turn, suspension, "suspension_started", title, reason)
         sessions.follow_decisions(turn)
@@ -82,7 +82,7 @@ def extend_suspension(*, by: User, suspension_id: int, until: datetime, reason: 
         if until <= (earliest := max(suspension.until, turn.now)):
             raise Refusal("invalid", "The new end must be after %(earliest)s.", field="until", earliest=earliest)
         suspension.until = until
-        _put_in_force(turn, by, suspension, "suspension.extended", reason)
+        _put_in_force(turn, by, suspension, events.SuspensionExtended, reason)
         title = Phrase("The suspension of %(scope)s is extended", scope=queries.scope_of(suspension))
         _tell(turn, suspension, "suspension_extended", title, reason)
         return suspension
@@ -95,7 +95,7 @@ def lift_suspension(*, by: User, suspension_id: int, reason: str = "") -> Suspen
             raise Refusal(
                 "wrong_state", "The clearing house asked for this suspension and has not consented to its end."
             )
-        _end(turn, suspension, "suspension.lifted", reason)
+        _end(turn, suspension, events.SuspensionLifted, reason)
         return suspension
 
 
@@ -106,9 +106,10 @@ def consent_to_resume(*, by: User, suspension_id: int, reason: str = "") -> Susp
         if not queries.awaits_consent(suspension):
             raise Refusal("wrong_state", "This suspension is not waiting for the clearing house's consent.")
         suspension.consented_at = turn.now
-        _save(turn, suspension, "suspension.consented", reason=reason)
+        _save(turn, suspension)
+        turn.journal(_event(events.SuspensionConsented, suspension, reason))
         if suspension.until <= turn.now:
-            _end(turn, suspension, "suspension.ended")
+            _end(turn, suspension, events.SuspensionEnded)
             return suspension
         title = Phrase("The clearing house consents to resuming %(scope)s", scope=queries.scope_of(suspension))
         text = Phrase("The suspension ends at %(until)s, and can now be lifted earlier.", until=suspension.until)
@@ -130,7 +131,9 @@ def _in_force(suspension_id: int) -> Suspension:
     return suspension
 
 
-def _put_in_force(turn: Turn, by: User, suspension: Suspension, kind: str, reason: str) -> None:
+def _put_in_force(
+    turn: Turn, by: User, suspension: Suspension, event_type: type[events.SuspensionImposed], reason: str
+) -> None:
     limit = operators_limit(turn.reference, suspension.market, suspension.started_at)
     beyond_limit = suspension.until > limit
     if beyond_limit and by.role in roles.OPERATOR:
@@ -147,17 +150,29 @@ def _put_in_force(turn: Turn, by: User, suspension: Suspension, kind: str, reaso
             field="until",
             limit=limit,
         )
-    details = {"until": suspension.until, "requested_by": suspension.requested_by, "reason": reason}
-    # By going longer, the board finds that the cause cannot be removed within the operator's limit.
-    _save(turn, suspension, kind, **details, cause_outlasts_limit=beyond_limit and by.role in roles.BOARD)
+    _save(turn, suspension)
+    turn.journal(
+        event_type(
+            instrument=suspension.instrument_id or "",
+            id=suspension.id,
+            market=suspension.market,
+            reason=reason,
+            until=suspension.until,
+            requested_by=suspension.requested_by,
+            cause_outlasts_limit=beyond_limit and by.role in roles.BOARD,
+        )
+    )
     timetable.schedule(turn, END_SUSPENSION, Slot(suspension.until, str(suspension.id), suspension.market))
 
 
-def _save(turn: Turn, suspension: Suspension, kind: str, **details: object) -> None:
+def _save(turn: Turn, suspension: Suspension) -> None:
     suspension.save()
     turn.reference_changed()
+
+
+def _event(event_type: type[events.SuspensionEvent], suspension: Suspension, reason: str) -> events.SuspensionEvent:
     code = suspension.instrument_id or ""
-    turn.record(kind, member="", instrument=code, order=None, id=suspension.id, market=suspension.market, **details)
+    return event_type(instrument=code, id=suspension.id, market=suspension.market, reason=reason)
 
 
 def _tell(turn: Turn, suspension: Suspension, kind: str, title: Phrase, reason: str) -> None:
@@ -172,9 +187,10 @@ def _tell(turn: Turn, suspension: Suspension, kind: str, title: Phrase, reason: 
     announce_decision(turn, suspension.market, kind, title, with_reason(text, reason), link=PUBLIC_LIST)
 
 
-def _end(turn: Turn, suspension: Suspension, kind: str, reason: str = "") -> None:
+def _end(turn: Turn, suspension: Suspension, event_type: type[events.SuspensionEvent], reason: str = "") -> None:
     suspension.ended_at = turn.now
-    _save(turn, suspension, kind, reason=reason)
+    _save(turn, suspension)
+    turn.journal(_event(event_type, suspension, reason))
     text = Phrase("The suspension that began at %(start)s is over.", start=suspension.started_at)
     if any(queries.overlap(suspension, other) for other in turn.reference.suspensions):
         text = Phrase("%(text)s Another suspension is still in force.", text=text)
@@ -186,7 +202,7 @@ def _end(turn: Turn, suspension: Suspension, kind: str, reason: str = "") -> Non
 def _run_out(turn: Turn, suspension_id: str) -> None:
     for suspension in Suspension.objects.filter(id=int(suspension_id), ended_at=None, until__lte=turn.now):
         if not queries.awaits_consent(suspension):
-            _end(turn, suspension, "suspension.ended")
+            _end(turn, suspension, events.SuspensionEnded)
             return
         title = Phrase("The suspension of %(scope)s continues", scope=queries.scope_of(suspension))
         text = Phrase("Its time has run out, and trading resumes as soon as the clearing house consents.")

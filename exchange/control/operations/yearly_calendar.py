@@ -5,6 +5,7 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
+from exchange.control import events
 from exchange.control.models import PublishedCalendar
 from exchange.control.operations.notifying import announce_decision
 from exchange.markets.reference import Reference
@@ -32,7 +33,7 @@ def publish_calendar(*, by: User, year: int, reason: str = "") -> PublishedCalen
 def _publish(turn: Turn, year: int, reason: str = "") -> PublishedCalendar:
     calendar, every_day = turn.reference.calendar, list(days(date(year, 1, 1), date(year, 12, 31)))
     counts = {market: sum(bool(calendar.session(market, day)) for day in every_day) for market in STANDING_HOURS}
-    turn.record("calendar.published", year=year, sessions=counts, reason=reason)
+    turn.journal(events.CalendarPublished(year=year, sessions=counts, reason=reason))
     text = Phrase(
         "Trading days in the year: %(counts)s. Any later change will be announced.",
         counts=", ".join(f"{market} {count}" for market, count in counts.items()),

@@ -17,6 +17,7 @@ from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer import notices
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
+from exchange.supervision import events
 from exchange.supervision.models import Annulment
 from exchange.supervision.operations import audiences
 from exchange.supervision.operations.cancellations import undo_trades
@@ -108,17 +109,18 @@ def _carry_out(turn: Turn, annulment: Annulment, trades: Sequence[Trade], public
     annulment.at, annulment.trade_count = turn.now, len(trades)
     annulment.save()
     annulment.trades.add(*trades)
-    turn.record(
-        "annulment.decided",
-        instrument=annulment.instrument_id or "",
-        id=annulment.id,
-        scope=annulment.kind,
-        since=annulment.since,
-        until=annulment.until,
-        trade_count=len(trades),
-        removed_orders=annulment.removed_orders,
-        suspension=annulment.suspension_id,
-        reason=annulment.reason,
+    turn.journal(
+        events.AnnulmentDecided(
+            instrument=annulment.instrument_id or "",
+            id=annulment.id,
+            scope=annulment.kind,
+            since=annulment.since,
+            until=annulment.until,
+            trade_count=len(trades),
+            removed_orders=annulment.removed_orders,
+            suspension=annulment.suspension_id,
+            reason=annulment.reason,
+        )
     )
     undo_trades(turn, trades, public_reason=public_reason)
     by_member: dict[str, list[int]] = defaultdict(list)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import TypedDict
 
 from django.db.models import Q
 from django.utils.translation import gettext_lazy, gettext_noop
@@ -14,7 +15,7 @@ from exchange.sequencer import notices, timetable
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.timetable import Slot, Step
 from exchange.sequencer.turn import Turn
-from exchange.supervision import parameters
+from exchange.supervision import events, parameters
 from exchange.supervision.models import CancellationRequest, RequestedTrade
 from exchange.supervision.models.cancellations import UNDECIDED
 from exchange.supervision.models.cancellations import RequestStatus as Status
@@ -43,8 +44,15 @@ def request_cancellation(*, by: User, trades: Sequence[int], error: str, explana
         RequestedTrade.objects.bulk_create(
             RequestedTrade(request=request, trade_id=trade, other_party_id=other) for trade, other in others.items()
         )
-        terms = {"trades": list(others), "error": error, "explanation": explanation, "fee_grosze": request.fee_grosze}
-        _record(turn, "cancellation.requested", request, member=member, **terms)
+        turn.journal(
+            events.CancellationRequested(
+                **_event_keys(request),
+                trades=list(others),
+                error=error,
+                explanation=explanation,
+                fee_grosze=request.fee_grosze,
+            )
+        )
         _watch(turn, request)
         _tell_of_request(turn, request, set(others.values()))
         return queries.request_of(by, request.id)
@@ -79,7 +87,7 @@ def withdraw_request(*, by: User, request_id: int) -> CancellationRequest:
             raise Refusal("forbidden", "Only the member that asked can withdraw the request.")
         if request.status not in UNDECIDED:
             raise Refusal("wrong_state", "The request has already ended.")
-        _record(turn, "cancellation.withdrawn", request)
+        turn.journal(events.CancellationWithdrawn(**_event_keys(request)))
         others = _move(turn, request, Q(status__in=UNDECIDED), Status.WITHDRAWN)
         to = audiences.brokers_of(*others) | audiences.CONTROL
         _tell(turn, request, to, Phrase("The request was withdrawn. The trades stand."))
@@ -96,7 +104,7 @@ def answer_request(*, by: User, request_id: int, consent: bool, reason: str = ""
             raise Refusal("forbidden", "Only the other party can answer the request.")
         if not queries.SeenRequest(request, by).awaits_my_answer:
             raise Refusal("wrong_state", "The request no longer awaits your answer.")
-        _record(turn, "cancellation.answered", request, member=member, consent=consent, reason=reason)
+        turn.journal(events.CancellationAnswered(**_event_keys(request, member=member), consent=consent, reason=reason))
         own = Q(other_party=member, status=Status.ASKED)
         request.items.filter(own).update(answered_at=turn.now, refusal_reason="" if consent else reason)
         _move(turn, request, own, Status.CONSENTED if consent else Status.REFUSED)
@@ -122,7 +130,7 @@ def extend_answer(*, by: User, request_id: int, minutes: int, reason: str) -> Ca
                 run=request.decide_by,
             )
         _watch(turn, request)
-        _record(turn, "cancellation.extended", request, until=request.answer_by, reason=reason)
+        turn.journal(events.CancellationExtended(**_event_keys(request), until=request.answer_by, reason=reason))
         silent = {item.other_party_id for item in request.items.all() if item.status == Status.ASKED}
         news = Phrase("The time to answer was extended until %(deadline)s.", deadline=request.answer_by)
         _tell(turn, request, audiences.brokers_of(request.requester_id, *silent), news)
@@ -139,7 +147,7 @@ def decide_request(*, by: User, request_id: int, cancel: bool, reason: str = "")
         if cancel:
             queries.require_uncleared(trades, turn.now)
         request.decision_reason = reason
-        _record(turn, "cancellation.decided", request, cancel=cancel, reason=reason)
+        turn.journal(events.CancellationDecided(**_event_keys(request), cancel=cancel, reason=reason))
         others = _move(turn, request, Q(status=Status.CONSENTED), Status.CANCELLED if cancel else Status.DECLINED)
         if cancel:
             undo_trades(turn, trades, public_reason=gettext_noop("Erroneous trades were cancelled."))
@@ -160,7 +168,7 @@ def undo_trades(turn: Turn, trades: Sequence[Trade], *, public_reason: str) -> N
     overtaken = Q(status__in=UNDECIDED, trade__status=Trade.Status.CANCELLED)
     concerned = RequestedTrade.objects.filter(overtaken).values("request")
     for request in CancellationRequest.objects.filter(id__in=concerned).order_by("id"):
-        _record(turn, "cancellation.overtaken", request)
+        turn.journal(events.CancellationOvertaken(**_event_keys(request)))
         _move(turn, request, overtaken, Status.CANCELLED)
 
 
@@ -169,12 +177,12 @@ def _end_overdue(turn: Turn, _subject: str) -> None:
         run = queries.next_clearing_run(request.asked_at)
         clearing = run is not None and run <= turn.now
         if request.status == Status.ASKED and (clearing or request.answer_by <= turn.now):
-            _record(turn, "cancellation.unanswered", request)
+            turn.journal(events.CancellationUnanswered(**_event_keys(request)))
             silent = _move(turn, request, Q(status=Status.ASKED), Status.REFUSED)
             news = Phrase("No answer came in time, which counts as a refusal. Trades without consent stand.")
             _tell(turn, request, audiences.brokers_of(request.requester_id, *silent), news)
         if request.status == Status.CONSENTED and clearing:
-            _record(turn, "cancellation.lapsed", request)
+            turn.journal(events.CancellationLapsed(**_event_keys(request)))
             others = _move(turn, request, Q(status=Status.CONSENTED), Status.DECLINED)
             news = Phrase("The board did not decide before the clearing run. The trades stand.")
             _tell(turn, request, audiences.brokers_of(request.requester_id, *others) | audiences.BOARD, news)
@@ -209,9 +217,14 @@ def _move(turn: Turn, request: CancellationRequest, which: Q, status: Status) ->
     return others
 
 
-def _record(turn: Turn, kind: str, request: CancellationRequest, *, member: str = "", **data: object) -> None:
-    member = member or request.requester_id
-    turn.record(kind, member=member, instrument=request.instrument_id, order=None, request=request.id, **data)
+class _EventKeys(TypedDict):
+    member: str
+    instrument: str
+    request: int
+
+
+def _event_keys(request: CancellationRequest, *, member: str = "") -> _EventKeys:
+    return {"member": member or request.requester_id, "instrument": request.instrument_id, "request": request.id}
 
 
 def _tell(turn: Turn, request: CancellationRequest, to: Q, news: Phrase) -> None:

@@ -9,6 +9,7 @@ from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer import notices
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
+from exchange.supervision import events
 from exchange.supervision.models import Agreement, Exemption
 from exchange.supervision.operations import audiences
 from exchange.supervision.operations.makers import require_regulated
@@ -41,7 +42,7 @@ def declare_circumstances(
             if until
             else Phrase("The duty to quote is suspended until further notice.")
         )
-        _tell_of_exemption(turn, exemption, "maker.exempted", with_reason(text, reason), reason)
+        _journal_and_notify(turn, exemption, events.MakerExempted, with_reason(text, reason), reason)
         return exemption
 
 
@@ -56,14 +57,21 @@ def end_circumstances(*, by: User, exemption_id: int, reason: str = "") -> Exemp
         exemption.until = turn.now
         exemption.save()
         text = with_reason(Phrase("They have ended, and the duty to quote holds again."), reason)
-        _tell_of_exemption(turn, exemption, "maker.exemption_ended", text, reason)
+        _journal_and_notify(turn, exemption, events.MakerExemptionEnded, text, reason)
         return exemption
 
 
-def _tell_of_exemption(turn: Turn, exemption: Exemption, kind: str, text: Phrase, reason: str) -> None:
-    member, instrument = exemption.member_id or "", exemption.instrument_id or ""
-    market, until = exemption.market, exemption.until
-    turn.record(kind, member=member, instrument=instrument, id=exemption.id, market=market, until=until, reason=reason)
+def _journal_and_notify(
+    turn: Turn, exemption: Exemption, event_type: type[events.ExemptionEvent], text: Phrase, reason: str
+) -> None:
+    member = exemption.member_id or ""
+    instrument = exemption.instrument_id or ""
+    market = exemption.market
+    turn.journal(
+        event_type(
+            member=member, instrument=instrument, id=exemption.id, market=market, until=exemption.until, reason=reason
+        )
+    )
     scope, link = instrument or market, "/exceptional-circumstances"
     if member:
         title = Phrase("Exceptional circumstances at %(member)s: %(scope)s", member=member, scope=scope)

@@ -3,6 +3,7 @@
 from exchange.members.models import User
 from exchange.rules.refusal import Refusal
 from exchange.sequencer.runner import sequenced
+from exchange.supervision import events
 from exchange.trading.models import BrokerDefaults
 from exchange.trading.queries import regulatory_fields
 
@@ -17,6 +18,6 @@ def save_order_defaults(*, by: User, **fields: str) -> dict[str, str]:
         ).exists():
             raise Refusal("invalid", "Your firm has no hedging code %(code)s.", field="hedging_code", code=code)
         BrokerDefaults.objects.update_or_create(broker=by, defaults=saved)
-        turn.record("broker.defaults_saved", member=member, particulars=saved)
+        turn.journal(events.BrokerDefaultsSaved(member=member, particulars=saved))
         turn.reference_changed()
         return regulatory_fields.defaults_of(by)

@@ -12,7 +12,7 @@ from exchange.rules.units import WHOLE_BP, divide_half_up
 from exchange.sequencer import notices
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
-from exchange.supervision import parameters
+from exchange.supervision import events, parameters
 from exchange.supervision.hooks import DROPPED_DEALS
 from exchange.supervision.models import Flag
 from exchange.supervision.operations import audiences
@@ -33,7 +33,11 @@ def raise_flags(turn: Turn, market: str) -> None:
     for flag in new:
         flag.day, flag.raised_at = turn.today, turn.now
         flag.save()
-        _record(turn, "flag.raised", flag, **flag.figures)
+        turn.journal(
+            events.FlagRaised(
+                member=flag.member_id, instrument=flag.instrument_id, id=flag.id, flag=flag.kind, **flag.figures
+            )
+        )
         if flag.kind == Flag.Kind.POSITION_LIMIT:
             to = audiences.brokers_of(flag.member_id) | audiences.SUPERVISOR
             title = Phrase("The position limit in %(instrument)s is exceeded", instrument=flag.instrument_id)
@@ -112,11 +116,9 @@ def close_flag(*, by: User, flag_id: int, finding: str) -> Flag:
             raise Refusal("wrong_state", "This flag is already closed.")
         flag.status, flag.closed_at, flag.closed_by, flag.finding = Flag.Status.CLOSED, turn.now, by, finding
         flag.save()
-        _record(turn, "flag.closed", flag, reason=finding)
+        turn.journal(
+            events.FlagClosed(
+                member=flag.member_id, instrument=flag.instrument_id, id=flag.id, flag=flag.kind, reason=finding
+            )
+        )
         return flag
-
-
-def _record(turn: Turn, kind: str, flag: Flag, /, **data: object) -> None:
-    turn.record(
-        kind, member=flag.member_id, instrument=flag.instrument_id, order=None, id=flag.id, flag=flag.kind, **data
-    )

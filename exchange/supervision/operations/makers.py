@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
 from django.db.models import Q
 from django.utils.translation import gettext_lazy
@@ -19,6 +18,7 @@ from exchange.sequencer import notices, timetable
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.timetable import Slot, Step
 from exchange.sequencer.turn import Turn
+from exchange.supervision import events
 from exchange.supervision.models import Agreement, ComplianceReport
 from exchange.supervision.operations import audiences
 from exchange.supervision.queries import makers as queries
@@ -47,16 +47,29 @@ def conclude_agreement(
         if first_day and first_day < turn.today:
             raise Refusal("invalid", "Give today's date or a later one.", field="first_day")
         _provide_account(turn, member, account)
-        terms: dict[str, Any] = {
-            "min_quantity": min_quantity,
-            "max_spread_bp": max_spread_bp,
-            "min_presence_bp": min_presence_bp,
-            "first_day": first_day or turn.today,
-        }
-        agreement = Agreement.objects.create(member_id=member, account_id=account, market=covered[0].market, **terms)
+        agreement = Agreement.objects.create(
+            member_id=member,
+            account_id=account,
+            market=covered[0].market,
+            min_quantity=min_quantity,
+            max_spread_bp=max_spread_bp,
+            min_presence_bp=min_presence_bp,
+            first_day=first_day or turn.today,
+        )
         agreement.instruments.set(covered)
-        codes = agreement.instrument_codes
-        _record(turn, "maker.agreed", agreement, account=account, instruments=codes, reason=reason, **terms)
+        turn.journal(
+            events.MakerAgreed(
+                member=member,
+                agreement=agreement.id,
+                account=account,
+                instruments=agreement.instrument_codes,
+                min_quantity=min_quantity,
+                max_spread_bp=max_spread_bp,
+                min_presence_bp=min_presence_bp,
+                first_day=agreement.first_day,
+                reason=reason,
+            )
+        )
         news = Phrase(
             "The agreement with %(member)s starts once the clearing house has confirmed the account %(account)s.",
             member=member,
@@ -106,7 +119,11 @@ def confirm_account(*, by: User, agreement_id: int) -> Agreement:
         Account.objects.filter(code=agreement.account_id).update(active=True)
         turn.reference_changed()
         agreement.status, agreement.confirmed_at = Status.CONFIRMED, turn.now
-        _record(turn, "maker.account_confirmed", agreement, account=agreement.account_id)
+        turn.journal(
+            events.MakerAccountConfirmed(
+                member=agreement.member_id, agreement=agreement.id, account=agreement.account_id
+            )
+        )
         _follow_dates(turn, agreement)
         return agreement
 
@@ -120,7 +137,9 @@ def end_agreement(*, by: User, agreement_id: int, reason: str, last_day: date | 
         if last_day and last_day < (earliest := max(turn.today, agreement.first_day)):
             raise Refusal("invalid", "The last day cannot be before %(day)s.", field="last_day", day=earliest)
         agreement.last_day = last_day or turn.today
-        _record(turn, "maker.terminated", agreement, last_day=last_day, reason=reason)
+        turn.journal(
+            events.MakerTerminated(member=agreement.member_id, agreement=agreement.id, last_day=last_day, reason=reason)
+        )
         if last_day is None:
             _end(turn, agreement)
             return agreement
@@ -149,28 +168,35 @@ def _start(turn: Turn, agreement: Agreement) -> None:
         MarketMaker.objects.get_or_create(member_id=agreement.member_id, instrument_id=code)
     title = Phrase("%(member)s becomes a market maker", member=agreement.member.name)
     text = Phrase("It has undertaken to quote %(instruments)s.", instruments=", ".join(agreement.instrument_codes))
-    _change_status(turn, agreement, "maker.started", title, text)
+    _change_status(turn, agreement, events.MakerStarted, "maker_started", title, text)
 
 
 def _end(turn: Turn, agreement: Agreement) -> None:
     agreement.status, agreement.ended_at = Status.ENDED, turn.now
     if agreement.started_at is None:
         agreement.save()
-        _record(turn, "maker.ended", agreement)
+        turn.journal(events.MakerEnded(member=agreement.member_id, agreement=agreement.id))
         to = audiences.CLEARING | audiences.brokers_of(agreement.member_id)
         _tell(turn, agreement, to, Phrase("The agreement has ended before it came into force."))
         return
     MarketMaker.objects.filter(member=agreement.member_id, instrument__in=agreement.instrument_codes).delete()
     title = Phrase("The market maker's agreement with %(member)s has ended", member=agreement.member.name)
     text = Phrase("It covered %(instruments)s.", instruments=", ".join(agreement.instrument_codes))
-    _change_status(turn, agreement, "maker.ended", title, text)
+    _change_status(turn, agreement, events.MakerEnded, "maker_ended", title, text)
 
 
-def _change_status(turn: Turn, agreement: Agreement, kind: str, title: Phrase, text: Phrase) -> None:
+def _change_status(
+    turn: Turn,
+    agreement: Agreement,
+    event_type: type[events.AgreementEvent],
+    notice_kind: str,
+    title: Phrase,
+    text: Phrase,
+) -> None:
     agreement.save()
     turn.reference_changed()
-    _record(turn, kind, agreement)
-    announce_decision(turn, agreement.market, kind.replace(".", "_"), title, text, link="/market-makers")
+    turn.journal(event_type(member=agreement.member_id, agreement=agreement.id))
+    announce_decision(turn, agreement.market, notice_kind, title, text, link="/market-makers")
 
 
 def _follow_agreement(turn: Turn, agreement_id: str) -> None:
@@ -191,8 +217,16 @@ def report_compliance(turn: Turn, market: str, session: Session) -> None:
     for agreement in agreements.order_by("id"):
         for report in queries.measured(agreement, turn.today, until=turn.now):
             report.save()
-            figures: dict[str, Any] = {"day": report.day, "presence_bp": report.presence_bp, "verdict": report.verdict}
-            _record(turn, "maker.measured", agreement, instrument=report.instrument_id, **figures)
+            turn.journal(
+                events.MakerMeasured(
+                    member=agreement.member_id,
+                    agreement=agreement.id,
+                    instrument=report.instrument_id,
+                    day=report.day,
+                    presence_bp=report.presence_bp,
+                    verdict=report.verdict,
+                )
+            )
             if report.verdict == ComplianceReport.Verdict.MISSED:
                 news = Phrase(
                     "%(member)s quoted %(instrument)s for %(share)s%% of today's session, and agreed to %(agreed)s%%.",
@@ -202,10 +236,6 @@ def report_compliance(turn: Turn, market: str, session: Session) -> None:
                     agreed=scaled(agreement.min_presence_bp, 2),
                 )
                 _tell(turn, agreement, audiences.brokers_of(agreement.member_id) | audiences.BOARD, news)
-
-
-def _record(turn: Turn, kind: str, agreement: Agreement, /, *, instrument: str = "", **data: object) -> None:
-    turn.record(kind, member=agreement.member_id, instrument=instrument, order=None, agreement=agreement.id, **data)
 
 
 def _tell(turn: Turn, agreement: Agreement, to: Q, news: Phrase) -> None:

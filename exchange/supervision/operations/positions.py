@@ -10,6 +10,7 @@ from exchange.rules.units import Quantity, Unit
 from exchange.sequencer import notices
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
+from exchange.supervision import events
 from exchange.supervision.models import HedgingApplication, PositionLimit
 from exchange.supervision.operations import audiences
 from exchange.supervision.queries import positions as queries
@@ -17,6 +18,11 @@ from exchange.trading.models import BrokerDefaults, HedgingCode
 from exchange.trading.queries import unsettled_trades
 
 Status = HedgingApplication.Status
+_DECISIONS: dict[Status, type[events.HedgingDecision]] = {
+    Status.GRANTED: events.HedgingGranted,
+    Status.REJECTED: events.HedgingRejected,
+    Status.REVOKED: events.HedgingRevoked,
+}
 
 
 def carry_positions(turn: Turn) -> None:
@@ -40,7 +46,7 @@ def set_position_limit(*, by: User, instrument: str, quantity: int, decision: st
         limit = PositionLimit.objects.create(
             instrument_id=instrument, quantity=quantity, decision=decision, set_at=turn.now
         )
-        turn.record("position_limit.set", instrument=instrument, id=limit.id, quantity=quantity, reason=decision)
+        turn.journal(events.PositionLimitSet(instrument=instrument, id=limit.id, quantity=quantity, reason=decision))
         text = Phrase(
             "A holder's net position may not exceed %(limit)s. Trades with a hedging code are left out. "
             "The supervisor's decision: %(decision)s",
@@ -60,7 +66,7 @@ def lift_position_limit(*, by: User, limit_id: int, reason: str) -> PositionLimi
             raise Refusal("wrong_state", "This limit is no longer in force.")
         limit.ended_at = turn.now
         limit.save()
-        turn.record("position_limit.lifted", instrument=limit.instrument_id, id=limit.id, reason=reason)
+        turn.journal(events.PositionLimitLifted(instrument=limit.instrument_id, id=limit.id, reason=reason))
         _tell_of_limit(turn, limit.instrument_id, with_reason(Phrase("The limit is lifted."), reason))
         return limit
 
@@ -86,7 +92,9 @@ def apply_for_hedging_code(
             approval=approval,
             applied_at=turn.now,
         )
-        turn.record("hedging.applied", member=member, application=application.id, account=account, approval=approval)
+        turn.journal(
+            events.HedgingApplied(member=member, application=application.id, account=account, approval=approval)
+        )
         _tell(turn, application, audiences.BOARD, Phrase("%(member)s has applied for a hedging code.", member=member))
         return application
 
@@ -131,7 +139,7 @@ def _conclude(turn: Turn, application: HedgingApplication, status: Status, reaso
     application.save()
     turn.reference_changed()
     member = application.member_id
-    turn.record(f"hedging.{status}", member=member, application=application.id, code=application.code_id, reason=reason)
+    turn.journal(_DECISIONS[status](member=member, application=application.id, code=application.code_id, reason=reason))
     _tell(turn, application, audiences.brokers_of(member), with_reason(news, reason))
 
 
