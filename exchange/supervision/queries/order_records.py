@@ -25,7 +25,7 @@ FIELDS = (
 _COLUMNS = [columns.code(name, name) for name in FIELDS]
 _ORDER_TERMS = (
     *("id", "member", "instrument", "account", "broker__email", "side", "validity", "until_day", "until_at"),
-    *("trigger", "close_out", "particulars"),
+    *("trigger", "close_out", "regulatory_fields"),
 )
 _CHUNK = 2000
 
@@ -57,7 +57,7 @@ def _record(entry: dict[str, Any], order: dict[str, Any]) -> dict[str, Any]:
     data = entry["data"]
     known = order | data
     trigger = known.get("trigger") or {}
-    regulatory = known.get("particulars") or known.get("stated") or {}
+    regulatory = data.get("particulars") or order.get("regulatory_fields") or data.get("stated") or {}
     record: dict[str, Any] = {name: known.get(name) for name in FIELDS}
     return record | {
         "seq": entry["seq"],
