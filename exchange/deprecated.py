@@ -13,6 +13,7 @@ from importlib import import_module
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import find_spec
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -111,9 +112,14 @@ MOVED = {
     "exchange.web.api.paging:Paging": "exchange.web.api.paging:PagingSerializer",
     "exchange.web.api.refusals:Refused": "exchange.web.api.refusals:RefusedSerializer",
     "exchange.web.api.views:no_such_call": "exchange.web.api.views:no_such_endpoint",
+    "exchange.web.catalogs:COMPILED": "exchange.deprecated:COMPILED",
     "exchange.web.discovery:declared": "exchange.deprecated:declared",
     "exchange.web.navigation:Entry": "exchange.web.navigation:MenuItem",
     "exchange.web.navigation:entries_for": "exchange.web.navigation:menu_items_for",
+    "exchange.web.translations:catalog_path": "exchange.deprecated:catalog_path",
+    "exchange.web.translations:entries": "exchange.deprecated:entries",
+    "exchange.web.translations:save": "exchange.deprecated:save",
+    "exchange.web.translations:topics": "exchange.deprecated:topics",
     "otc.operations.counterparties:Naming": "exchange.deprecated:Naming",
     "otc.operations.records:tell": "otc.operations.records:notify_party",
     "otc.queries:standing_deal": "otc.queries:live_deal",
@@ -283,3 +289,28 @@ class Naming(Attempt):
         super().record(turn, refusal)
         if refusal.code == "unknown_counterparty" and self.entry["cleared"]:
             import_module("otc.operations.counterparties").count_wrong_code(turn, self.entry["member"])
+
+
+# The Polish catalog was released as a file for each topic. Any topic now means the whole catalog.
+COMPILED = Path("pl/LC_MESSAGES/django.mo")
+
+
+def catalog_path(topic: str) -> Path:
+    """Succeeded by `exchange.web.catalogs.source_path`."""
+    return Path(import_module("django.conf").settings.LOCALE_PATHS[0]) / COMPILED.with_suffix(".po")
+
+
+def topics() -> dict[str, Any]:
+    """Succeeded by `exchange.web.translations.read_catalog`."""
+    return {"django": import_module("exchange.web.translations").read_catalog("pl")}
+
+
+def entries(topic: str) -> dict[Any, tuple[str, ...]]:
+    """Succeeded by `exchange.web.translations.translated`."""
+    text_of, forms = import_module("exchange.web.translations").Text.of, import_module("exchange.web.catalogs").forms
+    return {text_of(message): forms(message) for message in topics()["django"] if message.id}
+
+
+def save(topic: str, entries: dict[Any, tuple[str, ...]]) -> None:
+    """Succeeded by `exchange.web.translations.update`. It removes nothing, as the other topics share the file."""
+    import_module("exchange.web.translations").update("pl", entries)

@@ -122,7 +122,8 @@
       element.remove();
     }
     for (const element of all("[data-clock]")) {
-      show(element, new Date(now()).toLocaleTimeString("pl", { timeZone: "Europe/Warsaw" }));
+      // HH:MM:SS in every language, as the server writes times.
+      show(element, new Date(now()).toLocaleTimeString("en-GB", { timeZone: "Europe/Warsaw" }));
     }
   }
 

@@ -1,6 +1,7 @@
 // Forms, menus and toasts. Pages' own scripts use `window.kurs`.
 (() => {
   const root = document.documentElement;
+  const { decimalMark, groupMark } = document.body.dataset;
   const on = (name, handler, capture) => document.addEventListener(name, handler, capture);
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
   const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
@@ -18,7 +19,7 @@
   function parse(text, places) {
     const typed = text.trim();
     const unclear = typed.match(/^[1-9]\d{0,2}([.,])\d{3}$/);
-    if (unclear && (places < 3 || unclear[1] !== (root.lang === "pl" ? "," : "."))) return null;
+    if (unclear && (places < 3 || unclear[1] !== decimalMark)) return null;
     const found =
       typed.match(/^(\d+|[1-9]\d{0,2}(?:\s\d{3})+)(?:[.,](\d+))?$/) ||
       typed.match(/^([1-9]\d{0,2}(?:,\d{3})+)(?:\.(\d+))?$/) ||
@@ -29,10 +30,9 @@
   }
 
   function format(steps, places = 0) {
-    const [group, mark] = root.lang === "pl" ? ["\u00a0", ","] : [",", "."];
     const digits = String(steps < 0 ? -steps : steps).padStart(places + 1, "0");
-    const whole = digits.slice(0, digits.length - places).replace(/\B(?=(\d{3})+$)/g, group);
-    return (steps < 0 ? "−" : "") + whole + (places ? mark + digits.slice(-places) : "");
+    const whole = digits.slice(0, digits.length - places).replace(/\B(?=(\d{3})+$)/g, groupMark);
+    return (steps < 0 ? "−" : "") + whole + (places ? decimalMark + digits.slice(-places) : "");
   }
 
   function showRights() {

@@ -6,7 +6,7 @@
   const on = (name, handler) => document.addEventListener(name, handler);
   const ticket = () => (one("#send") ? one("#ticket") : null);
   const places = +screen.dataset.places;
-  const inLocale = (plain) => (document.documentElement.lang === "pl" ? plain.replace(".", ",") : plain);
+  const inLocale = (plain) => plain.replace(".", document.body.dataset.decimalMark);
   const money = (milli) => `${kurs.format((milli + (milli < 0n ? -500n : 500n)) / 1000n, 2)}\u00a0PLN`;
 
   function offerWhatThePhaseAllows(form) {

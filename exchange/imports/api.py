@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.utils import translation
@@ -124,7 +125,7 @@ def discard_import(request: ApiRequest, id: int) -> dict[str, Any]:
 
 class ImportTemplateSerializer(fields.Serializer):
     format = fields.ChoiceField(blanks.FORMATS, default="csv")
-    language = fields.ChoiceField(["pl", "en"], default="en")
+    language = fields.ChoiceField(dict(settings.LANGUAGES), default="en")
 
 
 @endpoint("GET", "imports/templates/<code:kind>", roles=IMPORTERS, takes=ImportTemplateSerializer, reply=Download)

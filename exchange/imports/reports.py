@@ -10,7 +10,7 @@ from django.utils.translation import gettext
 from exchange.imports.examination import Examined
 from exchange.imports.files.tables import Column, Problem
 from exchange.imports.models import Import
-from exchange.members.language import figure, is_polish, translate, yes_or_no
+from exchange.members.language import figure, readers_version, translate, yes_or_no
 from exchange.rules.units import Money, Quantity
 
 
@@ -76,7 +76,7 @@ def in_every_language(found: Examined | None, problems: Sequence[Problem] = ()) 
 
 
 def stored(one: Import) -> Report:
-    kept: Report | None = one.reports.get("pl" if is_polish() else "en")
+    kept: Report | None = readers_version(one.reports)
     return kept or report(None)
 
 

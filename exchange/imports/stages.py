@@ -6,7 +6,6 @@ from typing import Any
 from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
-from django.utils.translation import pgettext_lazy
 
 from exchange.imports import queries, reports
 from exchange.imports.examination import Examined, examine, open_table
@@ -21,12 +20,6 @@ from exchange.sequencer.runner import sequenced
 
 State = Import.State
 _FEW_ROWS = 1000
-# The words of this app's journal entry, listed so that they are translated.
-JOURNAL_WORDS = (
-    pgettext_lazy("journal", "file"),
-    pgettext_lazy("journal", "contents"),
-    pgettext_lazy("journal", "rows"),
-)
 
 
 class Repeated(Refusal):

@@ -1,26 +1,44 @@
 """Figures and phrases in the reader's language."""
 
-from datetime import date, datetime
+from collections.abc import Mapping
+from datetime import date, datetime, time
 from decimal import Decimal
+from typing import TypeVar
 
+from babel.dates import format_skeleton
 from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext, pgettext
 
+from exchange.members import formats
 from exchange.rules.calendar import WARSAW
 from exchange.rules.refusal import Names, Phrase
 from exchange.rules.units import Money, Quantity, Unit, scaled
 
-_POLISH_MARKS = str.maketrans({",": "\N{NO-BREAK SPACE}", ".": ","})
+_T = TypeVar("_T")
+# Stands in for a language that a stored text lacks, as when the language was added later.
+FALLBACK = "en"
+
+
+def current() -> str:
+    """The two-letter code of the reader's language."""
+    return (translation.get_language() or FALLBACK)[:2]
+
+
+def language_choices() -> list[tuple[str, str]]:
+    """The languages on offer. A migration names this function, not its result, so a new language needs none."""
+    return list(settings.LANGUAGES)
 
 
 def is_polish() -> bool:
-    return (translation.get_language() or "").startswith("pl")
+    return current() == "pl"
 
 
 def number(value: Decimal | int) -> str:
     text = f"{Decimal(value):,f}".replace("-", "\N{MINUS SIGN}")
-    return text.translate(_POLISH_MARKS) if is_polish() else text
+    style = formats.current()
+    # Translating takes as long as all the rest, and English does not need it.
+    return text if style.group_mark == "," else text.translate(style.marks)
 
 
 def money(grosze: int) -> str:
@@ -43,7 +61,12 @@ def price_unit_name(unit: str) -> str:
 
 
 def day(value: date) -> str:
-    return value.strftime("%d.%m.%Y") if is_polish() else value.isoformat()
+    return value.strftime(formats.current().day)
+
+
+def month_and_year(value: date) -> str:
+    """In words, as inside a sentence: `February 2027`, `luty 2027`."""
+    return format_skeleton("yMMMM", datetime.combine(value, time()), locale=formats.current().locale)
 
 
 def instant(value: datetime, *, seconds: bool = False) -> str:
@@ -78,9 +101,13 @@ def translate(phrase: Phrase) -> str:
     return gettext(phrase.template) % {name: figure(value) for name, value in phrase.figures.items()}
 
 
+def readers_version(by_language: Mapping[str, _T]) -> _T | None:
+    """Of something stored in several languages, the reader's version, or else the English, or else any."""
+    return by_language.get(current()) or by_language.get(FALLBACK) or next(filter(None, by_language.values()), None)
+
+
 def in_readers_language(texts: dict[str, str]) -> str:
-    """Of a text that is kept by language, the reader's, or else any that there is."""
-    return texts.get("pl" if is_polish() else "en") or next(filter(None, texts.values()), "")
+    return readers_version(texts) or ""
 
 
 def in_every_language(phrase: Phrase) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 import secrets
 
-from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.core.validators import RegexValidator
 from django.db import models
@@ -10,6 +9,7 @@ from django.db.models import Q
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
+from exchange.members.language import language_choices
 from exchange.members.roles import MEMBERS, STAFF, Role
 from exchange.rules.markets import MARKETS
 from exchange.rules.refusal import Refusal
@@ -85,7 +85,7 @@ class User(AbstractBaseUser):
     name = models.CharField(max_length=120)
     role = models.CharField(max_length=20, choices=Role)
     member = models.ForeignKey(Member, models.PROTECT, null=True, blank=True, related_name="users")
-    language = models.CharField(max_length=2, choices=settings.LANGUAGES, default="pl")
+    language = models.CharField(max_length=2, choices=language_choices, default="pl")
     is_active = models.BooleanField(default=True)
     # Invited, and has not chosen a password yet.
     invited = models.BooleanField(default=False)

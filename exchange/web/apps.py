@@ -15,4 +15,4 @@ class WebConfig(AppConfig):
             if catalogs.is_stale(locale, locale):
                 catalogs.compile_catalogs(locale, locale)
                 # Importing the models may have loaded the old catalog already.
-                translation_file_changed(None, locale / catalogs.COMPILED)
+                translation_file_changed(None, catalogs.compiled_path(locale, settings.LANGUAGE_CODE))

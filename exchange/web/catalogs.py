@@ -1,42 +1,83 @@
-"""Merging the topics' catalogs into the one file that Django reads. The build imports this without Django."""
+"""Finding and compiling the catalogs, `LANGUAGE/LC_MESSAGES/django.po`.
+
+The settings and the build import this, so it must not need Django.
+"""
 
 import tempfile
 from pathlib import Path
 
-from babel.messages.catalog import Catalog
+from babel import Locale, localedata
+from babel.messages.catalog import Catalog, Message
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 
-COMPILED = Path("pl/LC_MESSAGES/django.mo")
+# The language of the strings in the code, which needs no catalog.
+SOURCE_LANGUAGE = "en"
+
+
+def source_path(folder: Path, language: str) -> Path:
+    return folder / language / "LC_MESSAGES/django.po"
+
+
+def compiled_path(folder: Path, language: str) -> Path:
+    return source_path(folder, language).with_suffix(".mo")
 
 
 def sources(source_dir: Path) -> list[Path]:
-    return sorted((source_dir / "pl").glob("*.po"))
+    return sorted(source_dir.glob("*/LC_MESSAGES/django.po"))
+
+
+def language_of(path: Path) -> str:
+    return path.parents[1].name
+
+
+def language_name(code: str) -> str:
+    """A language's name for itself, such as `Polski`."""
+    # Users' and applicants' languages are stored in two characters, and `Accept-Language` is matched by them.
+    if len(code) != 2 or not code.islower() or not localedata.exists(code):
+        raise ValueError(f"{code!r} is not a two-letter language code, such as 'de'")
+    name = Locale(code).display_name or code
+    return name[0].upper() + name[1:]
+
+
+def languages(folder: Path, default: str, *, compiled: bool = False) -> list[tuple[str, str]]:
+    """The value of `settings.LANGUAGES`: the default, English, and each other language that has a catalog."""
+    paths = sorted(folder.glob("*/LC_MESSAGES/django.mo")) if compiled else sources(folder)
+    codes = dict.fromkeys([default, SOURCE_LANGUAGE, *map(language_of, paths)])
+    return [(code, language_name(code)) for code in codes]
 
 
 def read(path: Path) -> Catalog:
     with path.open("rb") as file:
-        return read_po(file, locale="pl", abort_invalid=True)
+        return read_po(file, abort_invalid=True)
+
+
+def forms(message: Message) -> tuple[str, ...]:
+    """A message's translation, or one for each plural form."""
+    return (message.string,) if isinstance(message.string, str) else tuple(message.string or [""])
+
+
+def is_translated(message: Message) -> bool:
+    return bool(message.id) and all(forms(message)) and not message.fuzzy
 
 
 def is_stale(source_dir: Path, target_dir: Path) -> bool:
-    target = target_dir / COMPILED
-    # The folder's own time tells of a catalog that was removed.
-    watched = [source_dir / "pl", *sources(source_dir)]
-    return not target.exists() or any(path.stat().st_mtime > target.stat().st_mtime for path in watched)
+    targets = {source: compiled_path(target_dir, language_of(source)) for source in sources(source_dir)}
+    return any(
+        not target.exists() or source.stat().st_mtime > target.stat().st_mtime for source, target in targets.items()
+    )
 
 
 def compile_catalogs(source_dir: Path, target_dir: Path) -> None:
-    """Compile `source_dir/pl/*.po` to `target_dir/pl/LC_MESSAGES/django.mo`, which readers never see half written."""
-    merged = Catalog(locale="pl", fuzzy=False)
-    for path in sources(source_dir):
-        for message in read(path):
-            forms = [message.string] if isinstance(message.string, str) else message.string or [""]
-            if message.id and all(forms) and not message.fuzzy:
-                merged.add(message.id, message.string, context=message.context)
-    target = target_dir / COMPILED
-    target.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.NamedTemporaryFile(dir=target.parent, suffix=".mo", delete=False) as file:
-        write_mo(file, merged)
-    Path(file.name).chmod(0o644)
-    Path(file.name).replace(target)
+    """Compile each `django.po` to the `django.mo` that Django reads. A reader never sees one half written."""
+    for source in sources(source_dir):
+        catalog = read(source)
+        for message in list(catalog):
+            if message.id and not is_translated(message):
+                catalog.delete(message.id, message.context)
+        target = compiled_path(target_dir, language_of(source))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=target.parent, suffix=".mo", delete=False) as file:
+            write_mo(file, catalog)
+        Path(file.name).chmod(0o644)
+        Path(file.name).replace(target)

@@ -14,7 +14,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 from django_stubs_ext import StrOrPromise
 
-from exchange.members import language
+from exchange.members import formats, language
 from exchange.rules.calendar import WARSAW, day_of, moment
 from exchange.rules.units import Unit, scaled
 
@@ -65,9 +65,9 @@ def _date_ticks(first: date, last: date) -> list[Tick]:
     span = (last - first).days
     every = [first + timedelta(days=offset) for offset in range(span + 1)]
     if span <= 92:
-        days, pattern = every, "%d.%m" if language.is_polish() else "%m-%d"
+        days, pattern = every, formats.current().day_and_month
     elif span <= 3 * 366:
-        days, pattern = [day for day in every if day.day == 1], "%m.%Y" if language.is_polish() else "%Y-%m"
+        days, pattern = [day for day in every if day.day == 1], formats.current().month_and_year
     else:
         days, pattern = [day for day in every if day.day == day.month == 1], "%Y"
     return [(moment(day).timestamp(), day.strftime(pattern)) for day in days[:: math.ceil(len(days) / _MOST_TICKS)]]

@@ -20,7 +20,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from exchange.members.language import is_polish
+from exchange.members import formats
 from exchange.rules.calendar import WARSAW
 from exchange.rules.refusal import Refusal
 from exchange.web.columns import Column
@@ -74,7 +74,7 @@ def _lines(columns: Sequence[Column], rows: Iterable[Any]) -> Iterator[list[Any]
 
 def _csv_cell(value: object) -> object:
     if isinstance(value, Decimal):
-        return f"{value:f}".replace(".", "," if is_polish() else ".")
+        return f"{value:f}".replace(".", formats.current().decimal_mark)
     if isinstance(value, str) and (value.lstrip().startswith(_FORMULA_STARTS) or value.startswith(("\t", "\r"))):
         return "'" + value
     return value
@@ -83,7 +83,7 @@ def _csv_cell(value: object) -> object:
 def _csv(columns: Sequence[Column], rows: Iterable[Any]) -> Iterator[str]:
     yield "\N{ZERO WIDTH NO-BREAK SPACE}"
     buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=";" if is_polish() else ",")
+    writer = csv.writer(buffer, delimiter=formats.current().csv_separator)
     for line in _lines(columns, rows):
         writer.writerow(map(_csv_cell, line))
         yield buffer.getvalue()

@@ -12,7 +12,7 @@ from django.forms.renderers import TemplatesSetting
 from django.utils.translation import gettext, gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from exchange.members import language
+from exchange.members import formats, language
 from exchange.rules.calendar import WARSAW
 from exchange.rules.refusal import Refusal
 from exchange.rules.units import MAX_AMOUNT_GROSZE, MAX_PRICE_GROSZE, MAX_QUANTITY, WHOLE_BP, Unit, scaled
@@ -57,12 +57,12 @@ class ScaledField(forms.Field):
             return value
         text = f"{scaled(value, self.places):f}"
         text = text.rstrip("0").rstrip(".") if self.places > 2 else text
-        return text.replace(".", ",") if language.is_polish() else text
+        return text.replace(".", formats.current().decimal_mark)
 
     def to_python(self, value: Any) -> int | None:
         if value is None or not str(value).strip():
             return None
-        mark = "," if language.is_polish() else "."
+        mark = formats.current().decimal_mark
         with _as_field_error():
             steps = value if isinstance(value, int) else parsing.parse_scaled(value, self.places, decimal_mark=mark)
             if steps < self.minimum:

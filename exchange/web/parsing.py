@@ -1,4 +1,4 @@
-"""Reading numbers, dates and times as Polish and English people write them. Imports and forms share this."""
+"""Reading numbers, dates and times in the usual European and English spellings. Imports and forms share this."""
 
 import re
 from datetime import UTC, date, datetime

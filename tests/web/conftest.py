@@ -14,19 +14,21 @@ def toolkit(ex, settings, monkeypatch):
     settings.ROOT_URLCONF = "tests.web.pages"
     engine = settings.TEMPLATES[0]
     settings.TEMPLATES = [engine | {"DIRS": [*engine["DIRS"], Path(__file__).parent / "templates"]}]
-    declared = {
-        "ENTRIES": [
+    hooks = {
+        navigation.MENU: [
             MenuItem("Payments", "test-payments", BROKERS, Group.CLEARING, count=lambda user: payments().count()),
             MenuItem("Start", "home", BROKERS, Group.CLEARING),
             MenuItem("Gallery", "test-gallery", BROKERS),
         ],
-        "ATTENTION": [Attention("Payments to check", "test-payments", BROKERS, lambda user: payments().count())],
-        "BANNERS": [lambda request: Banner("banner.html", {}) if payments() else None],
-        "FEEDS": [
+        navigation.ATTENTION: [
+            Attention("Payments to check", "test-payments", BROKERS, lambda user: payments().count())
+        ],
+        navigation.BANNERS: [lambda request: Banner("banner.html", {}) if payments() else None],
+        feeds.FEEDS: [
             feeds.Feed("count", lambda code: f"<b>{payments().count()}</b>", BROKERS),
             feeds.Feed("total", lambda code: {"total": payments().count()}, ANYONE),
         ],
     }
-    for module in (navigation, feeds):
-        monkeypatch.setattr(module, "declared", lambda module, name: declared.get(name, []))
+    for hook, items in hooks.items():
+        monkeypatch.setattr(hook, "all", items.copy)
     return ex

@@ -13,7 +13,7 @@ from django_stubs_ext import StrOrPromise
 from exchange.imports.files import cells, sheets
 from exchange.imports.files.cells import Reader, Style, fold
 from exchange.imports.files.sheets import Cell, Grid, Limits
-from exchange.members.language import is_polish
+from exchange.members import language
 from exchange.rules.refusal import Phrase, Refusal
 
 Values = dict[str, Any]
@@ -21,7 +21,7 @@ Values = dict[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Its two names are part of the file format, so they do not come from the translations."""
+    """Its two names are part of the file format, so they are in no catalog. Other languages use the English one."""
 
     key: str
     english: str
@@ -38,7 +38,7 @@ class Column:
 
     @property
     def name(self) -> str:
-        return self.polish if is_polish() else self.english
+        return language.in_readers_language({"en": self.english, "pl": self.polish})
 
     @cached_property
     def spellings(self) -> frozenset[str]:

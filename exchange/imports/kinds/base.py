@@ -85,15 +85,17 @@ def choice_column(
     synonyms: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> Column:
-    """Takes each value's code, and its label in either language."""
+    """Takes each value's code, and its label in any language."""
 
     @cache
     def words() -> dict[str, Any]:
         spelled = {str(value): value for value in labels} | dict(synonyms or {})
+        folded = {cells.fold(word): value for word, value in spelled.items()}
         for language, _name in settings.LANGUAGES:
             with translation.override(language):
-                spelled |= {str(label): value for value, label in labels.items()}
-        return {cells.fold(word): value for word, value in spelled.items()}
+                # The earlier spelling wins, so that a new catalog cannot change what an existing file means.
+                folded = {cells.fold(str(label)): value for value, label in labels.items()} | folded
+        return folded
 
     return Column(key, english, polish, cells.choice(words, ", ".join(map(str, labels))), labels=labels, **options)
 

@@ -3,6 +3,8 @@
 from importlib.resources import files
 from pathlib import Path
 
+from exchange.web import catalogs
+
 _PACKAGED = Path(__file__).resolve().parents[1] / "assets"
 # A wheel carries templates, static files and catalogs inside the package; a checkout has them at the top.
 ASSETS = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).resolve().parents[3]
@@ -10,9 +12,9 @@ RECOMPILE_CATALOGS = ASSETS != _PACKAGED
 FONTS = Path(str(files("font_source_sans_pro"))) / "files"
 
 LANGUAGE_CODE = "pl"
-LANGUAGES = [("pl", "Polski"), ("en", "English")]
 LANGUAGE_COOKIE_NAME = "language"
 LOCALE_PATHS = [ASSETS / "locale"]
+LANGUAGES = catalogs.languages(LOCALE_PATHS[0], LANGUAGE_CODE, compiled=not RECOMPILE_CATALOGS)
 
 MIDDLEWARE = [
     "exchange.site.front.Front",

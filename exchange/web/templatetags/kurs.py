@@ -5,11 +5,12 @@ from datetime import datetime
 from typing import Any
 
 from django import template
+from django.conf import settings
 from django.template import Context
 from django.template.loader import render_to_string
 from django.utils.html import format_html, format_html_join, strip_tags
 
-from exchange.members import language
+from exchange.members import formats, language
 from exchange.rules.calendar import WARSAW
 from exchange.rules.units import Unit
 from exchange.web import buttons, columns, markup, navigation
@@ -102,6 +103,8 @@ def frame(context: Context) -> dict[str, Any]:
         "user": user,
         "menus": menus,
         "own": own,
+        "formats": formats.current(),
+        "other_languages": [(code, name) for code, name in settings.LANGUAGES if code != language.current()],
         "theme": theme if theme in ("light", "dark") else "",
         "messages": dict.fromkeys((message.level_tag, str(message)) for message in unseen),
     }

@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.utils import translation
 
@@ -37,7 +38,9 @@ class Command(BaseCommand):
         parser.add_argument("--decimal-mark", choices=list(DECIMAL_MARKS), default="", help="settles 1,234")
         parser.add_argument("--date-order", choices=DATE_ORDERS, default="", help="settles 03/04/2027")
         parser.add_argument("--encoding", choices=LEGACY_ENCODINGS, default="", help="of a file that is not Unicode")
-        parser.add_argument("--language", choices=["en", "pl"], default="en", help="of the messages")
+        parser.add_argument(
+            "--language", choices=sorted(dict(settings.LANGUAGES)), default="en", help="of the messages"
+        )
 
     def handle(self, *, kind: str, file: Path, email: str | None, reason: str, **options: Any) -> None:
         if len(reason) > MAX_REASON_LENGTH or not reason.isprintable():

@@ -1,61 +1,92 @@
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Any
 
+from babel import localedata
+from babel.core import get_global
+from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from exchange.web import translations
+from exchange.web import catalogs, translations
+
+_ALL = "*"
 
 
 class Command(BaseCommand):
-    help = "List untranslated, conflicting, mismatched and obsolete strings, or edit a topic's Polish catalog."
+    help = "List what is wrong with each language's catalog, or edit one."
     requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("paths", nargs="*", type=Path, help="files or folders; by default the whole project")
-        parser.add_argument("--add", metavar="TOPIC", help="add empty entries for what is untranslated")
+        parser.add_argument(
+            "--add", metavar="LANGUAGE", help="add empty entries for what is untranslated, or start a new catalog"
+        )
         parser.add_argument(
             "--fill",
-            metavar="TOPIC",
-            help='read {"English": "Polish", "context|English": "Polish", "one": [three forms]} from standard input',
+            metavar="LANGUAGE",
+            help='read {"English": "translation", "context|English": "...", "one": [plural forms]} from standard input',
         )
-        parser.add_argument("--prune", metavar="TOPIC", nargs="?", const="*", help="drop unused and repeated entries")
+        parser.add_argument(
+            "--prune", metavar="LANGUAGE", nargs="?", const=_ALL, help="drop unused and repeated entries"
+        )
 
     def handle(self, *args: Any, paths: list[Path], add: str, fill: str, prune: str, **options: Any) -> None:
         if missing := [str(path) for path in paths if not path.exists()]:
             raise CommandError(f"no such path: {', '.join(missing)}")
         if add:
-            new = translations.used(paths) - translations.translated().keys()
-            translations.save(add, dict.fromkeys(new, ("",)) | translations.entries(add))
+            translations.add_blanks(self.language(add), translations.used(paths))
         if fill:
-            self.fill(fill)
+            self.fill(self.language(fill))
         if prune:
-            for topic in translations.topics() if prune == "*" else [prune]:
-                self.prune(topic)
+            self.prune(translations.languages() if prune == _ALL else [self.language(prune)])
         problems = translations.problems(paths)
         for kind, lines in problems.items():
             self.stdout.write(f"# {kind}\n" + "\n".join(json.dumps(line, ensure_ascii=False) for line in lines))
         if problems and not (add or fill or prune):
             raise CommandError(", ".join(f"{len(lines)} {kind}" for kind, lines in problems.items()))
 
-    def fill(self, topic: str) -> None:
+    def language(self, argument: str) -> str:
+        """The flags were released with a topic of the Polish catalog, such as `otc`, in place of a language."""
+        first_word = re.split("[-_]", argument)[0]
+        if len(first_word) > 2 and not (localedata.exists(first_word) or first_word in get_global("language_aliases")):
+            self.stderr.write(f"{argument} is not a language, so {settings.LANGUAGE_CODE} is used.")
+            return settings.LANGUAGE_CODE
+        try:
+            catalogs.language_name(argument)
+        except ValueError as error:
+            raise CommandError(error) from None
+        if argument == catalogs.SOURCE_LANGUAGE:
+            raise CommandError("English is the language of the code, and has no catalog")
+        return argument
+
+    def fill(self, language: str) -> None:
         try:
             given = dict(json.load(sys.stdin))
         except (TypeError, ValueError) as error:
             raise CommandError(f"standard input is not a JSON object: {error}") from None
         texts = {str(text): text for text in translations.used()}
-        entries, known = translations.entries(topic), translations.translated()
-        for name, polish in given.items():
+        known = translations.translated()
+        plurals = translations.read_catalog(language).num_plurals
+        entries = {}
+        for name, translation in given.items():
             if not (text := texts.get(name)):
                 self.stderr.write(f"Left out, as nothing uses it: {name}")
-            elif text in known and topic not in known[text]:
-                self.stderr.write(f"Left out, as it is translated already: {name}: {known[text]}")
-            else:
-                entries[text] = (polish,) if isinstance(polish, str) else tuple(polish)
-        translations.save(topic, entries)
+                continue
+            entries[text] = (translation,) if isinstance(translation, str) else tuple(translation)
+            if len(entries[text]) != (needed := plurals if text.plural else 1):
+                raise CommandError(f"the number of forms must be {needed}: {name}")
+            # Every use of a string shares its translation, so the change may reach further than was meant.
+            if (old := known.get(text, {}).get(language)) and old != entries[text]:
+                self.stderr.write(f"Replaced: {name}: {' | '.join(old)}")
+        translations.update(language, entries)
 
-    def prune(self, topic: str) -> None:
-        used, known, entries = translations.used(), translations.translated(), translations.entries(topic)
-        repeated = {text for text in entries if known.get(text, {}).keys() - {topic}}
-        translations.save(topic, {text: entries[text] for text in (entries.keys() & used) - repeated})
+    def prune(self, languages: list[str]) -> None:
+        used = translations.used()
+        if calls := translations.unextracted(used):
+            raise CommandError(
+                "\n".join(["rewrite these calls first, or their translations would be dropped:", *calls])
+            )
+        for language in set(languages) & set(translations.languages()):
+            translations.prune(language, used)
