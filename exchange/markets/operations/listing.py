@@ -13,24 +13,24 @@ from exchange.sequencer.turn import Turn
 REVIEW_INTERVAL = DAY * 365
 
 
-def ensure_listed(turn: Turn, specification: Specification) -> Instrument:
-    if specification.code not in turn.reference.instruments:
-        market, value = MARKETS[specification.market], turn.reference.value
+def ensure_listed(turn: Turn, wanted: Specification) -> Instrument:
+    if wanted.code not in turn.reference.instruments:
+        market, value = MARKETS[wanted.market], turn.reference.value
         Instrument.objects.create(
-            code=specification.code,
-            market=specification.market,
-            unit=specification.unit,
-            index_name=specification.index_name,
+            code=wanted.code,
+            market=wanted.market,
+            unit=wanted.unit,
+            index_name=wanted.index_name,
             first_day=turn.today,
-            last_day=specification.last_day,
+            last_day=wanted.last_day,
             review_on=turn.today + REVIEW_INTERVAL,
             static_band_bp=value(parameters.STATIC_BAND[market.code], turn.today) if market.has_static_band else None,
             dynamic_band_bp=value(parameters.DYNAMIC_BAND, turn.today) if market.has_dynamic_band else None,
             max_quantity=market.max_quantity,
         )
-        turn.journal(events.InstrumentListed(instrument=specification.code, last_day=specification.last_day))
+        turn.journal(events.InstrumentListed(instrument=wanted.code, last_day=wanted.last_day))
         turn.reference_changed()
-    return turn.reference.instruments[specification.code]
+    return turn.reference.instruments[wanted.code]
 
 
 def list_due(turn: Turn) -> None:
@@ -43,8 +43,8 @@ def list_due(turn: Turn) -> None:
                 Instrument.objects.filter(code=instrument.code).update(last_day=expiry)
                 turn.journal(events.InstrumentExpiryMoved(instrument=instrument.code, last_day=expiry))
                 turn.reference_changed()
-    for specification in (*instruments.STANDING, *instruments.listed_series(calendar, turn.today)):
-        ensure_listed(turn, specification)
+    for wanted in (*instruments.STANDING, *instruments.listed_series(calendar, turn.today)):
+        ensure_listed(turn, wanted)
 
 
 def set_reference_price(turn: Turn, code: str, price_grosze: int) -> None:
