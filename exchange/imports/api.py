@@ -8,7 +8,7 @@ from django.http import HttpResponseBase
 from django.utils import translation
 from rest_framework import serializers
 
-from exchange.imports import blanks, operations, queries, reports, worker
+from exchange.imports import documents, operations, queries, reports, worker
 from exchange.imports.files.cells import DATE_ORDERS, DECIMAL_MARKS, Style
 from exchange.imports.files.decoding import LEGACY_ENCODINGS
 from exchange.imports.kinds import IMPORTERS, KINDS, kind_for
@@ -54,8 +54,8 @@ class ImportReportSerializer(ImportSummarySerializer):
     preview = serializers.ListField(child=serializers.DictField(), help_text="The first rows, worded for people.")
 
 
-def _with_report(one: Import) -> dict[str, Any]:
-    return {**vars(one), "by": one.by, "status": one.status, **reports.stored(one)}
+def _with_report(import_: Import) -> dict[str, Any]:
+    return {**vars(import_), "by": import_.by, "status": import_.status, **reports.stored(import_)}
 
 
 @endpoint(
@@ -73,11 +73,13 @@ def send_import(request: ApiRequest) -> dict[str, Any]:
     A long file comes back as `checking`: ask for it until it is `ready` or `refused`.
     """
     data = dict(request.data)
-    kind, file, reason = data.pop("kind"), data.pop("file"), data.pop("reason", "")
-    one = operations.send_file(
+    kind = data.pop("kind")
+    file = data.pop("file")
+    reason = data.pop("reason", "")
+    import_ = operations.send_file(
         by=request.user, kind=kind, name=file.name, content=file.read(), style=Style(**data), reason=reason
     )
-    return _with_report(one)
+    return _with_report(import_)
 
 
 class ImportFilterSerializer(fields.Serializer):
@@ -93,9 +95,9 @@ def list_imports(request: ApiRequest) -> QuerySet[Import]:
 @endpoint("GET", "imports/<int:id>", roles=IMPORTERS, reply=ImportReportSerializer)
 def get_import(request: ApiRequest, id: int) -> dict[str, Any]:
     """An import's progress, problems and preview."""
-    one = queries.import_of(request.user, id)
-    worker.remind(one)
-    return _with_report(one)
+    import_ = queries.import_of(request.user, id)
+    worker.remind(import_)
+    return _with_report(import_)
 
 
 class ImportConfirmationSerializer(fields.Serializer):
@@ -124,7 +126,7 @@ def discard_import(request: ApiRequest, id: int) -> dict[str, Any]:
 
 
 class ImportTemplateSerializer(fields.Serializer):
-    format = fields.ChoiceField(blanks.FORMATS, default="csv")
+    format = fields.ChoiceField(documents.FORMATS, default="csv")
     language = fields.ChoiceField(dict(settings.LANGUAGES), default="en")
 
 
@@ -133,4 +135,4 @@ def get_import_template(request: ApiRequest, kind: str) -> HttpResponseBase:
     """An empty file with a kind's header."""
     chosen = kind_for(request.user, kind)
     with translation.override(request.data["language"]):
-        return blanks.blank_file(chosen, request.data["format"])
+        return documents.template_file(chosen, request.data["format"])

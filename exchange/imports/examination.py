@@ -23,13 +23,13 @@ class Examined:
     table: DataRange
     rows: list[Row] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    # Whether every row could be read, whatever the exchange then says to it.
-    whole: bool = False
+    # Whether every row could be parsed, even if `Kind.problems` then refused some.
+    all_parsed: bool = False
 
     @cached_property
     def digest(self) -> str:
-        """The same for the same values, in any order of rows and columns."""
-        if not self.whole:
+        """A hash of the rows' values, which does not depend on the order of rows or columns."""
+        if not self.all_parsed:
             return ""
         lines = sorted(
             "\t".join([f"{key}={value}" for key, value in sorted(row.values.items()) if value]) for row in self.rows
@@ -51,24 +51,25 @@ def open_table(kind: Kind, content: bytes, style: Style) -> DataRange:
 
 
 def examine(kind: Kind, by: User, table: DataRange, progress: Progress = lambda _rows: None) -> Examined:
-    found, codes = Examined(kind, table), Codes()
+    examined = Examined(kind, table)
+    codes = Codes()
     for count, row in enumerate(table.rows(), 1):
         kind.limits.require_rows(count)
         if isinstance(row, Row):
             try:
                 kind.complete(row.values, by, codes)
-                found.rows.append(row)
+                examined.rows.append(row)
             except Refusal as refusal:
-                found.problems.append(Problem.of(row.number, refusal))
+                examined.problems.append(Problem.of(row.number, refusal))
         else:
-            found.problems += row
-        if len(found.problems) >= MAX_PROBLEMS:
+            examined.problems += row
+        if len(examined.problems) >= MAX_PROBLEMS:
             break
         if count % PROGRESS_EVERY == 0:
             progress(count)
-    if not found.rows and not found.problems:
+    if not examined.rows and not examined.problems:
         raise Refusal("invalid", "The file has no rows below its header.", field="file")
-    found.whole = not found.problems
-    found.problems += islice(kind.problems(by, found.rows), MAX_PROBLEMS)
-    found.problems = sorted(found.problems, key=lambda problem: problem.row or 0)[:MAX_PROBLEMS]
-    return found
+    examined.all_parsed = not examined.problems
+    examined.problems += islice(kind.problems(by, examined.rows), MAX_PROBLEMS)
+    examined.problems = sorted(examined.problems, key=lambda problem: problem.row or 0)[:MAX_PROBLEMS]
+    return examined

@@ -7,7 +7,7 @@ from exchange.imports.models import Import
 from exchange.members import roles
 from exchange.web import forms
 
-_UNSAID = ("", _("Tell me if it is unclear"))
+_UNSPECIFIED = ("", _("Tell me if it is unclear"))
 STYLE_FIELDS = ("decimal_mark", "date_order", "encoding")
 
 
@@ -19,17 +19,21 @@ class SendForm(forms.Form):
     decimal_mark = django_forms.ChoiceField(
         label=_("Numbers like 1,234 or 1.234"),
         required=False,
-        choices=[_UNSAID, ("comma", _("The decimal mark is a comma")), ("point", _("The decimal mark is a point"))],
+        choices=[
+            _UNSPECIFIED,
+            ("comma", _("The decimal mark is a comma")),
+            ("point", _("The decimal mark is a point")),
+        ],
     )
     date_order = django_forms.ChoiceField(
         label=_("Dates like 03/04/2027"),
         required=False,
-        choices=[_UNSAID, ("dmy", _("The day comes first")), ("mdy", _("The month comes first"))],
+        choices=[_UNSPECIFIED, ("dmy", _("The day comes first")), ("mdy", _("The month comes first"))],
     )
     encoding = django_forms.ChoiceField(
         label=_("Encoding, if not Unicode"),
         required=False,
-        choices=[_UNSAID, *((name, name.upper()) for name in LEGACY_ENCODINGS)],
+        choices=[_UNSPECIFIED, *((name, name.upper()) for name in LEGACY_ENCODINGS)],
     )
 
     def prepare(self) -> None:

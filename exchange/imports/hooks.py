@@ -1,4 +1,4 @@
-"""What imports ask of the runtime above them."""
+"""The hook through which imports reach Celery, which `exchange.runtime` sets up in a higher layer."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Imports, past and under way. Their times are the wall clock's."""
+"""Imports, past and under way. Their times come from the wall clock, not the exchange's."""
 
 from django.db import models
 from django.db.models import Q
@@ -40,10 +40,11 @@ class Import(models.Model):
     saved_at = models.DateTimeField(null=True)
     rows = models.PositiveIntegerField()
     rows_read = models.PositiveIntegerField(default=0)
-    # How often a worker has begun the present stage, and when it last showed life or was called.
+    # How many times a worker has started the present stage.
     attempts = models.PositiveSmallIntegerField(default=0)
+    # When a worker last made progress, or was last woken.
     last_progress_at = models.DateTimeField(default=timezone.now, db_column="stirred_at")
-    # Of the values that were read, so that neither encoding nor layout changes it.
+    # A hash of the values that were read, so that neither encoding nor layout changes it.
     digest = models.CharField(max_length=64, blank=True, db_index=True)
     # The latest saved import of the same rows.
     repeats = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
@@ -59,7 +60,7 @@ class Import(models.Model):
 
     @property
     def status(self) -> str:
-        """The state, whether or not its expiry has been swept yet."""
+        """The state, but `expired` as soon as the time is up, even before `worker.expire` has stored that."""
         return self.State.EXPIRED if self.state in self.OPEN and self.expires_at <= timezone.now() else self.state
 
 

@@ -13,9 +13,9 @@ from exchange.members.models import User
 from exchange.rules.refusal import Refusal
 
 State = Import.State
-# Each keeps its file in the database.
+# Open imports for one user. Each keeps its file in the database.
 MAX_OPEN = 10
-# What takes about a second, and so is done while the sender waits.
+# A file within these limits takes about a second, so it is checked and saved in the request.
 SHORT_ROWS = 2000
 SHORT_BYTES = 2 * sheets.MB
 
@@ -27,18 +27,18 @@ def send_file(*, by: User, kind: str, name: str, content: bytes, style: Style, r
     if Import.objects.filter(by=by, state__in=Import.OPEN).count() >= MAX_OPEN:
         raise Refusal("wrong_state", "You have %(most)s imports open. Confirm or discard one first.", most=MAX_OPEN)
     table = open_table(chosen, content, style)
-    one = stages.new_import(chosen, by, name, table, style, reason)
-    one.short = chosen.at_once or (table.count <= SHORT_ROWS and sheets.unpacked_size(content) <= SHORT_BYTES)
-    # Before it is stored: no worker would finish a short one's check that broke off.
-    if one.short:
-        stages.check(one, table)
+    import_ = stages.new_import(chosen, by, name, table, style, reason)
+    import_.short = chosen.at_once or (table.count <= SHORT_ROWS and sheets.unpacked_size(content) <= SHORT_BYTES)
+    # Check a short import before storing it: if the request broke off, no worker would finish the check.
+    if import_.short:
+        stages.check(import_, table)
     with transaction.atomic():
-        one.save()
-        if one.state in Import.OPEN:
-            Upload.objects.create(of=one, content=content)
-    if not one.short:
+        import_.save()
+        if import_.state in Import.OPEN:
+            Upload.objects.create(of=import_, content=content)
+    if not import_.short:
         transaction.on_commit(worker.wake)
-    return one
+    return import_
 
 
 def confirm(*, by: User, id: int, again: bool = False) -> Import:
@@ -46,37 +46,37 @@ def confirm(*, by: User, id: int, again: bool = False) -> Import:
 
     `again` says that rows which were saved before are meant to be saved a second time.
     """
-    one = own_import(by, id)
-    if one.status in (State.SAVING, State.SAVED):
-        return one
-    if one.status != State.READY:
+    import_ = own_import(by, id)
+    if import_.status in (State.SAVING, State.SAVED):
+        return import_
+    if import_.status != State.READY:
         raise Refusal("wrong_state", "Only a checked file without problems can be saved. Send the file again.")
-    if one.repeats and not (again and KINDS[one.kind].repeatable):
-        raise stages.Repeated(one.repeats)
-    if not one.short:
-        stages.move(one, State.SAVING, rows_read=0)
+    if import_.repeats and not (again and KINDS[import_.kind].repeatable):
+        raise stages.Repeated(import_.repeats)
+    if not import_.short:
+        stages.move(import_, State.SAVING, rows_read=0)
         transaction.on_commit(worker.wake)
         return queries.import_of(by, id)
-    stages.save(one)
-    one = queries.import_of(by, id)
-    if one.state == State.REFUSED:
-        fault = reports.stored(one)["problems"][0]
+    stages.save(import_)
+    import_ = queries.import_of(by, id)
+    if import_.state == State.REFUSED:
+        fault = reports.stored(import_)["problems"][0]
         raise Refusal(fault["code"], "Nothing was saved. %(problem)s", problem=reports.in_one_line(fault))
-    return one
+    return import_
 
 
 def discard(*, by: User, id: int) -> Import:
     """Drop an import that has not been saved, with its file."""
-    one = own_import(by, id)
-    while one.state in Import.OPEN and not stages.move(one, State.DISCARDED, expires_at=timezone.now()):
-        one = own_import(by, id)
-    if one.state == State.SAVED:
+    import_ = own_import(by, id)
+    while import_.state in Import.OPEN and not stages.move(import_, State.DISCARDED, expires_at=timezone.now()):
+        import_ = own_import(by, id)
+    if import_.state == State.SAVED:
         raise Refusal("wrong_state", "This import has already been saved.")
-    return one
+    return import_
 
 
 def own_import(by: User, id: int) -> Import:
-    one = queries.import_of(by, id)
-    if one.by_id != by.pk:
+    import_ = queries.import_of(by, id)
+    if import_.by_id != by.pk:
         raise Refusal("forbidden", "Only the person who sent a file can confirm or discard it.")
-    return one
+    return import_

@@ -8,16 +8,16 @@ from exchange.rules.refusal import Refusal
 
 
 def imports_of(user: User) -> QuerySet[Import]:
-    """Those of the kinds that the user may import; for a broker, its own firm's."""
+    """The imports of the kinds that the user may import; for a broker, its own member's."""
     kinds = [kind.code for kind in kinds_of(user)]
     return Import.objects.filter(kind__in=kinds, member=user.member_id).select_related("by").defer("reports")
 
 
 def import_of(user: User, id: int) -> Import:
-    found = imports_of(user).defer(None).filter(id=id).first()
-    if found is None:
+    import_ = imports_of(user).defer(None).filter(id=id).first()
+    if import_ is None:
         raise Refusal("not_found", "There is no import %(id)s.", id=id)
-    return found
+    return import_
 
 
 def with_status(imports: QuerySet[Import], status: str) -> QuerySet[Import]:
@@ -29,6 +29,7 @@ def with_status(imports: QuerySet[Import], status: str) -> QuerySet[Import]:
 
 
 def awaiting(user: User) -> int:
+    """How many of the user's imports await confirmation."""
     return with_status(Import.objects.filter(by=user), Import.State.READY).count()
 
 

@@ -1,4 +1,4 @@
-"""What an examination found, in words. It is stored in every language, as the file itself is not kept."""
+"""The report of an examination, as text. It is stored in every language, as the file itself is not kept."""
 
 from collections.abc import Sequence
 from typing import Any, TypedDict
@@ -37,26 +37,26 @@ class Report(TypedDict):
     preview: list[dict[str, Any]]
 
 
-def report(found: Examined | None, problems: Sequence[Problem] = ()) -> Report:
+def report(examined: Examined | None, problems: Sequence[Problem] = ()) -> Report:
     """In the active language. `problems` are those that came after the examination, or prevented it."""
-    if found is None:
+    if examined is None:
         faults = [_fault(problem, {}) for problem in problems]
         return Report(problems=faults, totals=[], ignored_columns=[], headings=[], preview=[])
-    kind = found.kind
+    kind = examined.kind
     names = {column.key: column.name for column in kind.columns}
-    names |= {place.column.key: place.header for place in found.table.places}
-    shown = [] if found.problems else found.rows[: kind.previewed_rows]
-    firsts = {key: value for row in shown for key, value in row.values.items() if value}
-    columns = [column for column in kind.columns if column.key in firsts]
+    names |= {cell.column.key: cell.text for cell in examined.table.headers}
+    shown = [] if examined.problems else examined.rows[: kind.previewed_rows]
+    samples = {key: value for row in shown for key, value in row.values.items() if value}
+    columns = [column for column in kind.columns if column.key in samples]
     return Report(
-        problems=[_fault(problem, names) for problem in (*found.problems, *problems)],
-        totals=[translate(phrase) for phrase in kind.totals(found.rows)] if shown else [],
-        ignored_columns=found.table.ignored,
+        problems=[_fault(problem, names) for problem in (*examined.problems, *problems)],
+        totals=[translate(phrase) for phrase in kind.totals(examined.rows)] if shown else [],
+        ignored_columns=examined.table.ignored,
         headings=[
             Heading(
                 key=column.key,
                 name=column.name.removesuffix(" (PLN)"),
-                numeric=isinstance(firsts[column.key], Money | Quantity),
+                numeric=isinstance(samples[column.key], Money | Quantity),
             )
             for column in columns
         ],
@@ -67,17 +67,17 @@ def report(found: Examined | None, problems: Sequence[Problem] = ()) -> Report:
     )
 
 
-def in_every_language(found: Examined | None, problems: Sequence[Problem] = ()) -> dict[str, Report]:
+def in_every_language(examined: Examined | None, problems: Sequence[Problem] = ()) -> dict[str, Report]:
     reports = {}
     for code, _name in settings.LANGUAGES:
         with translation.override(code):
-            reports[code] = report(found, problems)
+            reports[code] = report(examined, problems)
     return reports
 
 
-def stored(one: Import) -> Report:
-    kept: Report | None = readers_version(one.reports)
-    return kept or report(None)
+def stored(import_: Import) -> Report:
+    stored_report: Report | None = readers_version(import_.reports)
+    return stored_report or report(None)
 
 
 def in_one_line(fault: Fault) -> str:

@@ -7,7 +7,7 @@ from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from exchange.imports import queries, reports
+from exchange.imports import events, queries, reports
 from exchange.imports.examination import Examined, examine, open_table
 from exchange.imports.files.cells import Style
 from exchange.imports.files.tables import DataRange, Problem
@@ -52,111 +52,114 @@ def new_import(kind: Kind, by: User, name: str, table: DataRange, style: Style, 
     )
 
 
-def unchanged(one: Import) -> QuerySet[Import]:
-    """The import's row, unless somebody has moved it on. After a sandbox's reset, its id is another's."""
-    return Import.objects.filter(id=one.id, created_at=one.created_at, state=one.state)
+def unchanged(import_: Import) -> QuerySet[Import]:
+    """The import's row, unless its state has changed. `created_at` is matched as a sandbox reset reuses ids."""
+    return Import.objects.filter(id=import_.id, created_at=import_.created_at, state=import_.state)
 
 
-def move(one: Import, state: str, **changes: Any) -> bool:
-    """False if somebody else has moved it first. One that is not stored yet moves in memory alone."""
+def move(import_: Import, state: str, **changes: Any) -> bool:
+    """Change the state, or return False if another process changed it first. An unsaved import changes in memory."""
     changes |= {"state": state, "attempts": 0, "last_progress_at": timezone.now()}
-    if one.pk:
+    if import_.pk:
         with transaction.atomic():
-            if not unchanged(one).update(**changes):
+            if not unchanged(import_).update(**changes):
                 return False
             if state not in Import.OPEN:
-                Upload.objects.filter(of=one).delete()
+                Upload.objects.filter(of=import_).delete()
     for name, value in changes.items():
-        setattr(one, name, value)
+        setattr(import_, name, value)
     return True
 
 
-def refuse(one: Import, problem: Problem, found: Examined | None = None) -> None:
-    move(one, State.REFUSED, reports=reports.in_every_language(found, [problem]))
+def refuse(import_: Import, problem: Problem, examined: Examined | None = None) -> None:
+    move(import_, State.REFUSED, reports=reports.in_every_language(examined, [problem]))
 
 
-def _examine(one: Import, table: DataRange | None) -> Examined | None:
-    """None if the import has ended, or has to for what is wrong with it."""
-    assert one.by is not None
+def _examine(import_: Import, table: DataRange | None) -> Examined | None:
+    """Return None if the import has already ended, or is now refused for its problems."""
+    assert import_.by is not None
 
     def progress(rows: int) -> None:
-        if one.pk and not unchanged(one).update(rows_read=rows, last_progress_at=timezone.now()):
+        if import_.pk and not unchanged(import_).update(rows_read=rows, last_progress_at=timezone.now()):
             raise Refusal("wrong_state", "This import has already ended.")
 
     try:
-        kind = kind_for(one.by, one.kind)
+        kind = kind_for(import_.by, import_.kind)
         if table is None:
-            upload = Upload.objects.filter(of=one).first()
+            upload = Upload.objects.filter(of=import_).first()
             if upload is None:
                 return None
-            table = open_table(kind, bytes(upload.content), Style(**one.style))
-        found = examine(kind, one.by, table, progress)
-        progress(one.rows)
+            table = open_table(kind, bytes(upload.content), Style(**import_.style))
+        examined = examine(kind, import_.by, table, progress)
+        progress(import_.rows)
     except Refusal as refusal:
-        refuse(one, Problem.of(None, refusal))
+        refuse(import_, Problem.of(None, refusal))
         return None
-    if found.problems:
-        move(one, State.REFUSED, **findings(one, found))
+    if examined.problems:
+        move(import_, State.REFUSED, **findings(import_, examined))
         return None
-    return found
+    return examined
 
 
-def findings(one: Import, found: Examined) -> dict[str, Any]:
-    twin = queries.saved_twin(one.kind, one.member_id, found.digest)
-    counted = {"rows": len(found.rows), "rows_read": len(found.rows)} if found.whole else {}
-    return {"digest": found.digest, "repeats": twin, "reports": reports.in_every_language(found), **counted}
+def findings(import_: Import, examined: Examined) -> dict[str, Any]:
+    """The fields of `Import` that an examination sets."""
+    twin = queries.saved_twin(import_.kind, import_.member_id, examined.digest)
+    counted = {"rows": len(examined.rows), "rows_read": len(examined.rows)} if examined.all_parsed else {}
+    return {"digest": examined.digest, "repeats": twin, "reports": reports.in_every_language(examined), **counted}
 
 
-def check(one: Import, table: DataRange | None = None) -> None:
-    if found := _examine(one, table):
-        move(one, State.READY, **findings(one, found))
+def check(import_: Import, table: DataRange | None = None) -> None:
+    if examined := _examine(import_, table):
+        move(import_, State.READY, **findings(import_, examined))
 
 
-def save(one: Import) -> None:
+def save(import_: Import) -> None:
     """Examine the file once more, outside the lock, as the exchange has moved on since the preview; then save it."""
-    assert one.by is not None
-    if not (found := _examine(one, None)):
+    assert import_.by is not None
+    if not (examined := _examine(import_, None)):
         return
-    before = one.state
+    before = import_.state
     try:
-        commit(one, one.by, found)
+        commit(import_, import_.by, examined)
     except Refusal as refusal:
-        one.state = before
+        import_.state = before
         if isinstance(refusal, Repeated):
-            move(one, State.READY, repeats=refusal.twin)
+            move(import_, State.READY, repeats=refusal.twin)
         else:
-            refuse(one, refusal.problem if isinstance(refusal, RowRefused) else Problem.of(None, refusal), found)
-        # A turn that this has joined holds the rows before the refused one, and has to be rolled back too.
+            refuse(import_, refusal.problem if isinstance(refusal, RowRefused) else Problem.of(None, refusal), examined)
+        # If this ran inside an outer turn, that turn holds the rows before the refused one, and must roll back too.
         raise
 
 
-def commit(one: Import, by: User, found: Examined) -> None:
+def commit(import_: Import, by: User, examined: Examined) -> None:
     """Save the rows and mark the import as saved, in one transaction: a crash leaves neither."""
-    digest = found.digest
+    digest = examined.digest
     with sequenced(by) as turn:
-        twin = queries.saved_twin(one.kind, one.member_id, digest)
-        if one.pk is None:
-            one.save()
-        if not move(one, State.SAVED, saved_at=timezone.now()):
+        twin = queries.saved_twin(import_.kind, import_.member_id, digest)
+        if import_.pk is None:
+            import_.save()
+        if not move(import_, State.SAVED, saved_at=timezone.now()):
             return
-        if twin and twin.id != one.repeats_id:
+        if twin and twin.id != import_.repeats_id:
             raise Repeated(twin)
-        if found.kind.repeatable:
-            # Other previews of these rows learn it here: under an idempotency key, their refusal could store nothing.
-            queries.twins(one.kind, one.member_id, digest).filter(state=State.READY).update(repeats=one)
-        turn.record(
-            "file.imported",
-            member=one.member_id or "",
-            id=one.id,
-            contents=one.kind,
-            name=one.name,
-            rows=len(found.rows),
-            sha256=digest,
-            reason=one.reason,
+        if examined.kind.repeatable:
+            # Mark other previews of these rows as repeats now. Their own `Repeated` refusal could not store that
+            # under an idempotency key, where a refusal rolls everything back.
+            queries.twins(import_.kind, import_.member_id, digest).filter(state=State.READY).update(repeats=import_)
+        turn.journal(
+            events.FileImported(
+                member=import_.member_id or "",
+                id=import_.id,
+                contents=import_.kind,
+                name=import_.name,
+                rows=len(examined.rows),
+                sha256=digest,
+                reason=import_.reason,
+            )
         )
-        if len(found.rows) > _FEW_ROWS:
+        if len(examined.rows) > _FEW_ROWS:
             _discard_plans()
-        found.kind.save(by, found.rows, one.reason or one.name)
+        examined.kind.save(by, examined.rows, import_.reason or import_.name)
 
 
 def _discard_plans() -> None:

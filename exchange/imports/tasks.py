@@ -1,4 +1,4 @@
-"""The worker's part in imports."""
+"""The Celery task that checks and saves long imports."""
 
 import threading
 
@@ -11,7 +11,7 @@ _importing = threading.Lock()
 
 @shared_task(name=worker.TASK)  # type: ignore[untyped-decorator]
 def run_imports() -> None:
-    """One at a time in a process, which leaves its other threads to the timetable."""
+    """Runs in one thread of a process at a time, which leaves the others free for the timetable."""
     if not _importing.acquire(blocking=False):
         return
     try:

@@ -14,7 +14,7 @@ from django.utils import translation
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.imports import blanks, forms, operations, queries, reports, worker
+from exchange.imports import documents, forms, operations, queries, reports, worker
 from exchange.imports.examination import MAX_PROBLEMS
 from exchange.imports.files.cells import Style
 from exchange.imports.files.sheets import MB
@@ -37,12 +37,12 @@ _TONES |= dict.fromkeys(Import.WORKING, "info")
 _STATUS = columns.badge(_("Status"), "status", labels=dict(State.choices), tones=_TONES)
 
 
-def _url(one: Import) -> str:
-    return url("import", one.id)
+def _url(import_: Import) -> str:
+    return url("import", import_.id)
 
 
-def _sender(one: Import) -> str:
-    return one.by.name if one.by else gettext("The command line")
+def _sender(import_: Import) -> str:
+    return import_.by.name if import_.by else gettext("The command line")
 
 
 def _to_history() -> Link:
@@ -59,7 +59,7 @@ class History(ListPage):
     columns = [
         columns.code(_("No."), "id", link=_url),
         columns.instant(_("Sent at"), "created_at"),
-        columns.text(_("Kind"), lambda one: str(KINDS[one.kind].title), key="kind"),
+        columns.text(_("Kind"), lambda import_: str(KINDS[import_.kind].title), key="kind"),
         columns.text(_("File"), "name", link=_url),
         columns.number(_("Rows"), "rows"),
         columns.text(_("Sent by"), _sender, wide=True),
@@ -83,7 +83,7 @@ def _title(kind: Kind) -> str:
     return gettext("Import: %(kind)s") % {"kind": str(kind.title).lower()}
 
 
-def _holds(column: Column) -> str:
+def _column_help(column: Column) -> str:
     words = [f"{label} ({value})" if str(label) != str(value) else str(value) for value, label in column.labels.items()]
     return " ".join(filter(None, [", ".join(words) + "." if words else "", str(column.hint)]))
 
@@ -113,13 +113,13 @@ class Send(CommandPage):
         layout = [
             columns.text(_("Column"), "name"),
             columns.yes_no(_("Must be in the file"), "required"),
-            columns.text(_("What it holds"), _holds),
+            columns.text(_("What it holds"), _column_help),
         ]
         return {
             "layout": Table(layout, self.kind.columns, title=_("Columns"), exportable=False),
             "template_url": reverse("import-template", args=[self.kind.code]),
             "languages": settings.LANGUAGES,
-            "formats": blanks.FORMATS,
+            "formats": documents.FORMATS,
             "limits": Phrase(
                 "Up to %(rows)s rows and %(size)s MB (a workbook: %(unpacked)s MB unpacked).",
                 rows=Decimal(limits.rows),
@@ -129,7 +129,7 @@ class Send(CommandPage):
         }
 
     def perform(self, data: dict[str, Any]) -> Done:
-        one = operations.send_file(
+        import_ = operations.send_file(
             by=self.user,
             kind=self.kind.code,
             name=data["file"].name,
@@ -137,7 +137,7 @@ class Send(CommandPage):
             style=Style(**{name: data[name] for name in forms.STYLE_FIELDS}),
             reason=data.get("reason", ""),
         )
-        return Done("", response=go_to(self.request, _url(one)))
+        return Done("", response=go_to(self.request, _url(import_)))
 
 
 class Template(Page):
@@ -145,11 +145,12 @@ class Template(Page):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         kind = kind_for(self.user, kwargs["kind"])
-        format, language = request.GET.get("format", "xlsx"), request.GET.get("language", translation.get_language())
-        if format not in blanks.FORMATS or language not in dict(settings.LANGUAGES):
+        format = request.GET.get("format", "xlsx")
+        language = request.GET.get("language", translation.get_language())
+        if format not in documents.FORMATS or language not in dict(settings.LANGUAGES):
             raise Http404
         with translation.override(language):
-            return blanks.blank_file(kind, format)
+            return documents.template_file(kind, format)
 
 
 class Preview(DetailPage):
@@ -157,78 +158,85 @@ class Preview(DetailPage):
     template_name = "imports/import.html"
 
     @cached_property
-    def one(self) -> Import:
-        one = queries.import_of(self.user, self.kwargs["id"])
-        worker.remind(one)
-        return one
+    def import_(self) -> Import:
+        import_ = queries.import_of(self.user, self.kwargs["id"])
+        worker.remind(import_)
+        return import_
 
     def get_title(self) -> str:
-        return f"{KINDS[self.one.kind].title}: {self.one.name}"
+        return f"{KINDS[self.import_.kind].title}: {self.import_.name}"
 
     def back(self) -> Link:
         return _to_history()
 
     def actions(self) -> list[Action]:
-        one, kind = self.one, KINDS[self.one.kind]
-        if one.status == State.SAVED:
+        import_ = self.import_
+        kind = KINDS[import_.kind]
+        if import_.status == State.SAVED:
             return [Action(kind.title, reverse(kind.result_page), tone="primary")]
-        if one.status not in Import.OPEN:
+        if import_.status not in Import.OPEN:
             return [Action(_("Send a file again"), reverse("import-new", args=[kind.code]), tone="primary")]
-        if one.by_id != self.user.pk:
+        if import_.by_id != self.user.pk:
             return []
-        discard = Action(_("Discard"), reverse("import-discard", args=[one.id]), post=True)
-        if one.status != State.READY:
+        discard = Action(_("Discard"), reverse("import-discard", args=[import_.id]), post=True)
+        if import_.status != State.READY:
             return [discard]
-        save = url("import-confirm", one.id)
-        if one.repeats:
+        save = url("import-confirm", import_.id)
+        if import_.repeats:
             return [Action(_("Save the same rows again"), save, True, "danger", {"again": "true"}), discard]
-        return [Action(_("Place all orders") if one.member_id else _("Save all rows"), save, True, "primary"), discard]
+        return [
+            Action(_("Place all orders") if import_.member_id else _("Save all rows"), save, True, "primary"),
+            discard,
+        ]
 
     def facts(self) -> list[Fact]:
-        one = self.one
+        import_ = self.import_
         return [
-            (_("Status"), _STATUS.html(one)),
-            (_("Rows"), Decimal(one.rows)),
-            (_("Read as"), one.format),
-            (_("Sent by"), _sender(one)),
-            (_("Sent at"), one.created_at),
-            (_("Saved at"), one.saved_at),
-            (_("Confirm before"), one.expires_at if one.status == State.READY else None),
-            (_("Reason"), one.reason),
+            (_("Status"), _STATUS.html(import_)),
+            (_("Rows"), Decimal(import_.rows)),
+            (_("Read as"), import_.format),
+            (_("Sent by"), _sender(import_)),
+            (_("Sent at"), import_.created_at),
+            (_("Saved at"), import_.saved_at),
+            (_("Confirm before"), import_.expires_at if import_.status == State.READY else None),
+            (_("Reason"), import_.reason),
         ]
 
     def tables(self) -> Sequence[Table]:
-        report, row = reports.stored(self.one), columns.code(_("Row"), "row")
+        report = reports.stored(self.import_)
+        row = columns.code(_("Row"), "row")
         if faults := report["problems"]:
             title = _("The first problems") if len(faults) >= MAX_PROBLEMS else _("Problems")
             layout = [row, columns.text(_("Column"), "column"), columns.text(_("Cause"), "message")]
             return [Table(layout, faults, title=title, name="problems")]
         if not report["preview"]:
             return []
-        layout = [row, *map(_previewed, report["headings"])]
+        layout = [row, *map(_preview_column, report["headings"])]
         title = _("The rows as they were read")
-        if len(report["preview"]) < self.one.rows:
+        if len(report["preview"]) < self.import_.rows:
             title = _("The first rows as they were read")
         return [Table(layout, report["preview"], title=title, name="rows", exportable=False)]
 
     def context(self) -> dict[str, Any]:
-        one = self.one
+        import_ = self.import_
         return {
-            "one": one,
-            "kind": KINDS[one.kind],
-            "report": reports.stored(one),
-            "working": one.status in Import.WORKING,
-            "progress": Phrase("Rows read: %(read)s of %(rows)s", read=Decimal(one.rows_read), rows=Decimal(one.rows)),
-            "repeated": one.repeats and figure(Repeated(one.repeats).phrase),
+            "import": import_,
+            "kind": KINDS[import_.kind],
+            "report": reports.stored(import_),
+            "working": import_.status in Import.WORKING,
+            "progress": Phrase(
+                "Rows read: %(read)s of %(rows)s", read=Decimal(import_.rows_read), rows=Decimal(import_.rows)
+            ),
+            "repeated": import_.repeats and figure(Repeated(import_.repeats).phrase),
         }
 
 
-def _previewed(heading: reports.Heading) -> columns.Column:
+def _preview_column(heading: reports.Heading) -> columns.Column:
     return replace(columns.text(heading["name"], heading["key"]), css="num" if heading["numeric"] else "")
 
 
 class _Decision(CommandPage):
-    """One click on the preview, which is also where it leads. The import's state makes it happen once."""
+    """A button on the preview page, which returns there. The import's state stops a second click from acting."""
 
     sequenced = False
 

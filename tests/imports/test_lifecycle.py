@@ -120,8 +120,8 @@ def test_a_template_has_every_column_in_either_language_and_format(ex, kind):
     for language, separator in (("pl", ";"), ("en", ",")):
         template = ex.request(SENDERS[kind], "GET", f"/imports/templates/{kind}?language={language}").getvalue()
         table = find_table(template + f"x{separator}x".encode(), KINDS[kind].columns, KINDS[kind].limits, Style())
-        assert [place.column for place in table.places] == list(KINDS[kind].columns)
-        assert table.places[1].header == getattr(KINDS[kind].columns[1], "polish" if language == "pl" else "english")
+        assert [cell.column for cell in table.headers] == list(KINDS[kind].columns)
+        assert table.headers[1].text == getattr(KINDS[kind].columns[1], "polish" if language == "pl" else "english")
     with refusal("invalid") as caught:
         send(ex, kind, ex.request(SENDERS[kind], "GET", f"/imports/templates/{kind}?format=xlsx").getvalue())
     assert caught.value.body["message"] == "The file has no rows below its header."

@@ -49,12 +49,12 @@ _MONTHS = (
 
 @dataclass(frozen=True)
 class Style:
-    """What the sender has said about a file. Whatever is blank has to be clear from each cell alone."""
+    """The sender's options for reading a file. Where one is blank, a cell that would depend on it is refused."""
 
     decimal_mark: str = ""
     date_order: str = ""
     encoding: str = ""
-    # What the header of the column being read names.
+    # The unit in the header of the column being read, such as `mwh`.
     unit: str = ""
 
 
@@ -96,13 +96,13 @@ def text(longest: int) -> Reader:
 
 
 def choice(words: Callable[[], Mapping[str, Any]], listed: str) -> Reader:
-    """`words` maps each folded spelling to its value; a refusal names those `listed`."""
+    """`words` maps each folded spelling to its value. `listed` is the list of choices that a refusal shows."""
 
     def read(cell: Cell, _style: Style) -> Any:
-        found = words().get(fold(plain(cell)))
-        if found is None:
+        value = words().get(fold(plain(cell)))
+        if value is None:
             raise Refusal("invalid", "Write one of: %(choices)s.", choices=listed)
-        return found
+        return value
 
     return read
 
@@ -129,8 +129,8 @@ def number(cell: Cell, style: Style, places: int) -> tuple[int, str]:
     digits, prefixed = _CURRENCY_BEFORE.subn(r"\1", digits)
     if prefixed:
         word = CURRENCY[0]
-    elif found := _WORD_AFTER.fullmatch(digits):
-        digits, word = found[1], fold(found[2])
+    elif match := _WORD_AFTER.fullmatch(digits):
+        digits, word = match[1], fold(match[2])
     if digits.startswith("(") and digits.endswith(")"):
         digits = "-" + digits[1:-1]
     elif digits.endswith("-"):
@@ -162,7 +162,7 @@ def money(lowest_grosze: int, highest_grosze: int) -> Reader:
 
 
 def is_currency(folded: str) -> bool:
-    """PLN, or PLN for a unit that prices are quoted in."""
+    """Whether a folded unit is PLN, or PLN per MWh, toe or allowance."""
     currency, _space, per = folded.partition(" ")
     return currency in CURRENCY and per in ("", "mwh", "toe", "eua")
 
@@ -179,24 +179,24 @@ def day(cell: Cell, style: Style) -> date:
 def _written_day(words: str, order: str) -> date:
     if re.fullmatch(r"\d{5}([.,]0*)?", words):
         raise Refusal("invalid", "This is a spreadsheet's day number. Format the column as a date.")
-    if found := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", words):
-        words = "-".join(found.groups())
-    elif order and (found := _SLASHED.fullmatch(words)):
-        words = f"{found[3]}-{found[2]}-{found[1]}" if order == "dmy" else f"{found[3]}-{found[1]}-{found[2]}"
-    elif found := _DAY_THEN_MONTH.fullmatch(fold(words)) or _MONTH_THEN_DAY.fullmatch(fold(words)):
+    if match := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", words):
+        words = "-".join(match.groups())
+    elif order and (match := _SLASHED.fullmatch(words)):
+        words = f"{match[3]}-{match[2]}-{match[1]}" if order == "dmy" else f"{match[3]}-{match[1]}-{match[2]}"
+    elif match := _DAY_THEN_MONTH.fullmatch(fold(words)) or _MONTH_THEN_DAY.fullmatch(fold(words)):
         for month, names in enumerate(_MONTHS, 1):
-            if any(name.startswith(found["month"]) for name in names.split()):
-                words = f"{found['year']}-{month}-{found['day']}"
+            if any(name.startswith(match["month"]) for name in names.split()):
+                words = f"{match['year']}-{month}-{match['day']}"
     return parsing.require_known(parsing.parse_day(words), parsing.EARLIEST_DAY)
 
 
 def day_or_moment(cell: Cell, style: Style) -> date | datetime:
-    """A time is Warsaw's unless it has an offset. Midnight is how a spreadsheet writes a plain date."""
-    found = _CLOCK.fullmatch(_MIDNIGHT.sub("", _figure(cell)))
-    if not found:
+    """A time is Warsaw's unless it has an offset. Midnight is read as a plain date, as spreadsheets write it so."""
+    match = _CLOCK.fullmatch(_MIDNIGHT.sub("", _figure(cell)))
+    if not match:
         return day(cell, style)
-    hour, half = int(found[2]), (found[4] or "").upper()
+    hour, half = int(match[2]), (match[4] or "").upper()
     if half and hour <= 12:
         hour = hour % 12 + (12 if half == "PM" else 0)
-    offset = re.sub(r"(\d\d):?(\d\d)", r"\1:\2", found[5] or "").upper()
-    return parsing.parse_moment(f"{day(found[1], style)} {hour}:{found[3]}{offset}")
+    offset = re.sub(r"(\d\d):?(\d\d)", r"\1:\2", match[5] or "").upper()
+    return parsing.parse_moment(f"{day(match[1], style)} {hour}:{match[3]}{offset}")

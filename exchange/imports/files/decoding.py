@@ -58,10 +58,10 @@ def _unicode_encoding(content: bytes) -> str:
 
 
 def _code_page(content: bytes) -> str:
-    if found := _ISO_LETTERS.search(content) or _OTHER_ALPHABET.search(content):
+    if match := _ISO_LETTERS.search(content) or _OTHER_ALPHABET.search(content):
         raise Refusal(
             "invalid",
             "Line %(line)s does not look like Windows-1250. Choose the file's encoding, or save it as CSV UTF-8.",
-            line=content.count(b"\n", 0, found.start()) + 1,
+            line=content.count(b"\n", 0, match.start()) + 1,
         )
     return LEGACY_ENCODINGS[0]

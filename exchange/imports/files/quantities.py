@@ -13,8 +13,9 @@ _RIGHTS = frozenset({Unit.KWH, Unit.MILLI_TOE})
 
 @dataclass(frozen=True)
 class Measure:
+    # The traded units that this measure can count.
     fits: frozenset[Unit]
-    # Whether one of it is a thousand traded units, or one.
+    # True for MWh and toe, each of which is a thousand traded units.
     thousand: bool = False
 
 
@@ -33,15 +34,15 @@ read_measure = cells.choice(lambda: MEASURES, "MWh, toe, rights (prawa), EUA, co
 
 
 @dataclass(frozen=True, slots=True)
-class Written:
+class WrittenQuantity:
     """A quantity before its row's instrument is known, with the measures that its cell and its header name."""
 
     thousandths: int
     measures: tuple[Measure, ...]
 
-    def of(self, unit: Unit, beside: Measure | None) -> Quantity:
-        """`beside` is from the row's own column of units."""
-        named = [*self.measures, beside] if beside else self.measures
+    def in_unit(self, unit: Unit, row_measure: Measure | None) -> Quantity:
+        """The quantity in the instrument's `unit`. `row_measure` is from the row's Unit column."""
+        named = [*self.measures, row_measure] if row_measure else self.measures
         if not named and unit in _RIGHTS:
             raise Refusal(
                 "invalid",
@@ -62,6 +63,6 @@ class Written:
         return Quantity(units, unit)
 
 
-def read(cell: Cell, style: cells.Style) -> Written:
+def read(cell: Cell, style: cells.Style) -> WrittenQuantity:
     thousandths, word = cells.number(cell, style, 3)
-    return Written(thousandths, tuple(read_measure(name, style) for name in (style.unit, word) if name))
+    return WrittenQuantity(thousandths, tuple(read_measure(name, style) for name in (style.unit, word) if name))

@@ -18,9 +18,9 @@ from exchange.rules.refusal import Refusal
 
 MB = 1024 * 1024
 MAX_COLUMNS = 64
-# How far down the header may be.
+# The header must be among the first so many lines that are not blank.
 HEADER_WITHIN = 50
-# A spreadsheet has no more, blank ones included.
+# The most rows that a spreadsheet can have, blank ones included.
 _MAX_LINES = 1_048_576
 _MAX_PARTS = 1000
 _ZIP = b"PK\x03\x04"
@@ -31,7 +31,7 @@ _SPACE_AFTER_QUOTE = re.compile(r'" +(?=[\r\n]|\Z)')
 
 # A workbook's numbers and dates keep their type, and so are never ambiguous. A blank cell is "".
 Cell = str | Decimal | date | datetime
-# Numbered as a spreadsheet numbers it.
+# A line's number, as a spreadsheet shows it, and its cells.
 Line = tuple[int, Sequence[Cell]]
 
 
@@ -73,10 +73,10 @@ def grids(content: bytes, limits: Limits, legacy_encoding: str = "") -> list[Gri
     limits.require_size(len(content))
     if content.startswith(_OLD_OFFICE):
         raise Refusal("invalid", "This is an old XLS workbook, or one with a password. Save it as plain XLSX or CSV.")
-    return _sheets(content, limits) if content.startswith(_ZIP) else _splits(content, legacy_encoding)
+    return _sheets(content, limits) if content.startswith(_ZIP) else _text_grids(content, legacy_encoding)
 
 
-def _splits(content: bytes, legacy_encoding: str) -> list[Grid]:
+def _text_grids(content: bytes, legacy_encoding: str) -> list[Grid]:
     text, encoding = decode(content, legacy_encoding)
     if "\0" in text:
         raise Refusal("invalid", "The file is neither CSV nor XLSX.")
@@ -125,7 +125,7 @@ def _sheets(content: bytes, limits: Limits) -> list[Grid]:
             raise Refusal("too_large", "Unpacked, the workbook is larger than %(most)s MB.", most=most)
         counts = {name: _filled_rows(archive.open(name)) for name in archive.namelist() if name.endswith(".xml")}
         limits.require_rows(max(counts.values()) - HEADER_WITHIN)
-        # About styles and extensions, which are not read.
+        # openpyxl warns about styles and extensions, which are not read here.
         warnings.simplefilter("ignore", UserWarning)
         book: Any = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
         return [

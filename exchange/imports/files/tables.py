@@ -31,8 +31,9 @@ class Column:
     # The file must have the column, and unless `may_be_blank` each row a value.
     required: bool = False
     may_be_blank: bool = False
+    # Other names that a header may use.
     also: Sequence[str] = ()
-    # Whether the header may go on with this, folded: `mwh` in `Quantity (MWh)`.
+    # Whether a folded unit may follow the name in the header, as `mwh` does in `Quantity (MWh)`.
     takes_unit: Callable[[str], bool] | None = None
     labels: Mapping[Any, StrOrPromise] = field(default_factory=dict)
 
@@ -45,7 +46,7 @@ class Column:
         return frozenset(fold(name.partition("(")[0]) for name in (self.key, self.english, self.polish, *self.also))
 
     def unit_in(self, header: str) -> str | None:
-        """What a header that begins with this column's name goes on with."""
+        """The rest of a folded header that begins with this column's name, or None if it does not."""
         rests = [header[len(name) + 1 :] for name in self.spellings if f"{header} ".startswith(f"{name} ")]
         return min(rests, key=len).removeprefix("in ").removeprefix("w ") if rests else None
 
@@ -74,7 +75,7 @@ class Problem:
 class HeaderCell:
     position: int
     column: Column
-    header: str
+    text: str
     style: Style
 
 
@@ -84,7 +85,7 @@ class DataRange:
     # How many lines that are not blank come before the first row.
     skipped: int
     header: Sequence[Cell]
-    places: Sequence[HeaderCell]
+    headers: Sequence[HeaderCell]
 
     @cached_property
     def count(self) -> int:
@@ -92,7 +93,7 @@ class DataRange:
 
     @property
     def ignored(self) -> list[str]:
-        known = {place.position for place in self.places}
+        known = {header_cell.position for header_cell in self.headers}
         names = (cells.plain(cell)[:60] for position, cell in enumerate(self.header) if position not in known)
         return [name for name in names if name]
 
@@ -110,15 +111,17 @@ class DataRange:
         # Between commas, even a blank cell too many means that a decimal comma may have shifted the rest.
         if beyond and (self.grid.separator == "," or any(map(cells.plain, beyond))):
             return True
-        return bool(self.grid.separator) and any(cells.plain(line[at]) for at in unnamed if at < len(line))
+        return bool(self.grid.separator) and any(
+            cells.plain(line[position]) for position in unnamed if position < len(line)
+        )
 
     def _read(self, number: int, line: Sequence[Cell]) -> Row | list[Problem]:
         values, problems = {}, []
-        for place in self.places:
-            column, cell = place.column, line[place.position] if place.position < len(line) else ""
+        for header_cell in self.headers:
+            column, cell = header_cell.column, line[header_cell.position] if header_cell.position < len(line) else ""
             try:
                 if cells.plain(cell):
-                    values[column.key] = column.read(cell, place.style)
+                    values[column.key] = column.read(cell, header_cell.style)
                 elif column.required and not column.may_be_blank:
                     raise Refusal("invalid", "The cell is empty.")
             except Refusal as refusal:
@@ -127,15 +130,15 @@ class DataRange:
 
 
 def find_table(content: bytes, columns: Sequence[Column], limits: Limits, style: Style) -> DataRange:
-    """The header is the line that names most columns. Refuses a file whose rows are not worth reading."""
+    """The header is the line that names most columns. Refuses a bad header, no rows, or too many rows."""
     grids = sheets.grids(content, limits, style.encoding)
-    found = [table for grid in grids if (table := _best_header(grid, columns, style))]
-    complete = [table for table in found if not _missing(table, columns)]
+    candidates = [table for grid in grids if (table := _best_header(grid, columns, style))]
+    complete = [table for table in candidates if not _missing(table, columns)]
     filled = [table for table in complete if table.grid.sheet and table.count > 0]
     if len(filled) > 1:
         names = ", ".join(table.grid.sheet for table in filled)
         raise Refusal("invalid", "Several sheets have such a table: %(sheets)s. Keep one.", sheets=names)
-    table = max(filled or complete or found, key=lambda table: len(table.places), default=None)
+    table = max(filled or complete or candidates, key=lambda table: len(table.headers), default=None)
     if table is None or not complete:
         raise Refusal(
             "invalid",
@@ -150,22 +153,26 @@ def find_table(content: bytes, columns: Sequence[Column], limits: Limits, style:
 
 
 def _missing(table: DataRange | None, columns: Sequence[Column]) -> list[Column]:
-    present = {place.column for place in table.places} if table else set()
+    present = {header_cell.column for header_cell in table.headers} if table else set()
     return [column for column in columns if column.required and column not in present]
 
 
 def _best_header(grid: Grid, columns: Sequence[Column], style: Style) -> DataRange | None:
     tables = []
-    # Split by the wrong separator, a file's quotation marks are misplaced. With the right one, counting says so.
+    # A wrong separator makes quotation marks look misplaced. If they really are, counting the rows refuses the file.
     with suppress(Refusal):
         for skipped, (_number, line) in enumerate(islice(grid.lines(), sheets.HEADER_WITHIN), 1):
             header = line[: sheets.MAX_COLUMNS]
-            places = [place for at, cell in enumerate(header) if (place := _place(at, cell, columns, style))]
-            tables.append(DataRange(grid, skipped, header, places))
-    return max(tables, key=lambda table: len({place.column for place in table.places}), default=None)
+            headers = [
+                header_cell
+                for position, cell in enumerate(header)
+                if (header_cell := _match_header(position, cell, columns, style))
+            ]
+            tables.append(DataRange(grid, skipped, header, headers))
+    return max(tables, key=lambda table: len({header_cell.column for header_cell in table.headers}), default=None)
 
 
-def _place(position: int, cell: Cell, columns: Sequence[Column], style: Style) -> HeaderCell | None:
+def _match_header(position: int, cell: Cell, columns: Sequence[Column], style: Style) -> HeaderCell | None:
     header = cells.plain(cell)[:100]
     folded, before_brackets = fold(header), fold(re.split(r"[(\[（]", header)[0])
     for column in columns:
@@ -177,20 +184,22 @@ def _place(position: int, cell: Cell, columns: Sequence[Column], style: Style) -
         if column.takes_unit and (unit := column.unit_in(folded))
         if column.takes_unit(unit) or before_brackets in column.spellings
     ]
-    return min(with_units, key=lambda place: len(place.style.unit), default=None)
+    return min(with_units, key=lambda header_cell: len(header_cell.style.unit), default=None)
 
 
 def _require_clear(table: DataRange) -> None:
-    seen: dict[Column, str] = {}
-    for place in table.places:
-        column = place.column
-        if column in seen:
+    first_headers: dict[Column, str] = {}
+    for header_cell in table.headers:
+        column = header_cell.column
+        if column in first_headers:
             raise Refusal(
                 "invalid",
                 "The columns %(first)s and %(second)s mean the same. Keep one.",
-                first=seen[column],
-                second=place.header,
+                first=first_headers[column],
+                second=header_cell.text,
             )
-        if place.style.unit and column.takes_unit and not column.takes_unit(place.style.unit):
-            raise Refusal("invalid", "The column %(header)s is in a unit that is not taken here.", header=place.header)
-        seen[column] = place.header
+        if header_cell.style.unit and column.takes_unit and not column.takes_unit(header_cell.style.unit):
+            raise Refusal(
+                "invalid", "The column %(header)s is in a unit that is not taken here.", header=header_cell.text
+            )
+        first_headers[column] = header_cell.text

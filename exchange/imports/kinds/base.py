@@ -1,4 +1,4 @@
-"""What a kind of import has to say, and the columns that several kinds share."""
+"""The base class of the kinds of import, and the columns that several kinds share."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -25,19 +25,19 @@ UNIT = Column("unit", "Unit", "Jednostka", quantities.read_measure, _("MWh, toe 
 
 
 class Codes(Reference):
-    """The standing data, with codes found in any case. No two differ by case alone."""
+    """Reference data that finds an account's code in upper or lower case. No two codes differ by case alone."""
 
     @cached_property
-    def _spelled(self) -> dict[str, str]:
+    def _by_upper_case(self) -> dict[str, str]:
         return {code.upper(): code for code in self.accounts}
 
     def account_code(self, written: str) -> str:
-        """A member's code too, which is that of its first account."""
-        return written if written in self.accounts else self._spelled.get(written.upper(), written)
+        """The code as it is stored. It serves for a member's code too, which is that of its first account."""
+        return written if written in self.accounts else self._by_upper_case.get(written.upper(), written)
 
 
 class RowRefused(Refusal):
-    """A refusal while saving, with the row that met it."""
+    """A refusal while saving, with the row that caused it."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem.code, "Row %(row)s: %(problem)s", row=problem.row, problem=problem.phrase)
@@ -57,12 +57,12 @@ class Kind:
     lifetime = timedelta(hours=24)
     # Whether the same rows can rightly be saved a second time.
     repeatable = False
-    # Never left to the worker, who might get to it after the market has moved.
+    # Always saved in the request, as the worker might get to it only after the market has moved.
     at_once = False
     refuses_unknown_columns = False
 
     def complete(self, values: Values, by: User, codes: Codes) -> None:
-        """Put a row's values in their final form, or refuse the row on its own account."""
+        """Put a row's values in their final form, or raise a `Refusal` for a fault within the row."""
         raise NotImplementedError
 
     def problems(self, by: User, rows: Sequence[Row]) -> Iterable[Problem]:
@@ -112,11 +112,12 @@ def quantity_column(key: str, english: str, **options: Any) -> Column:
     return Column(key, english, "Wolumen", quantities.read, hint, also=also, takes_unit=takes_unit, **options)
 
 
-def settle_quantity(values: Values, key: str, unit: str) -> None:
-    beside = values.pop("unit", None)
+def resolve_quantity(values: Values, key: str, unit: str) -> None:
+    """Turn the written quantity under `key` into a `Quantity`, now that the instrument's unit is known."""
+    row_measure = values.pop("unit", None)
     if key in values:
         try:
-            values[key] = values[key].of(Unit(unit), beside)
+            values[key] = values[key].in_unit(Unit(unit), row_measure)
         except Refusal as refusal:
             refusal.field = key
             raise

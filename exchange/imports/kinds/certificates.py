@@ -77,20 +77,21 @@ class Certificates(base.Kind):
     def complete(self, values: Values, by: User, codes: base.Codes) -> None:
         values["account"] = codes.account_code(values["account"])
         values.setdefault("kind", _EFFICIENCY if "article" in values else _RENEWABLE)
-        gives = _issued(values, 0).instrument()
-        if values.get("instrument", gives.code).upper() != gives.code:
-            raise Refusal("invalid", "Such a certificate gives %(code)s.", field="instrument", code=gives.code)
-        values["instrument"] = gives.code
-        base.settle_quantity(values, "quantity", gives.unit)
+        instrument = _issued(values, 0).instrument()
+        if values.get("instrument", instrument.code).upper() != instrument.code:
+            raise Refusal("invalid", "Such a certificate gives %(code)s.", field="instrument", code=instrument.code)
+        values["instrument"] = instrument.code
+        base.resolve_quantity(values, "quantity", instrument.unit)
 
     def problems(self, by: User, rows: Sequence[Row]) -> Iterator[Problem]:
         yield from base.repeats(rows, "number")
         recorded = Certificate.objects.filter(number__in=[row.values["number"] for row in rows])
-        taken, reference = set(recorded.values_list("number", flat=True)), Reference()
+        recorded_numbers = set(recorded.values_list("number", flat=True))
+        reference = Reference()
         for row in rows:
             number, account = row.values["number"], row.values["account"]
             try:
-                if number in taken:
+                if number in recorded_numbers:
                     raise Refusal(
                         "duplicate", "Certificate %(number)s is already recorded.", field="number", number=number
                     )

@@ -46,7 +46,7 @@ class Collateral(base.Kind):
 
     def problems(self, by: User, rows: Sequence[Row]) -> list[Problem]:
         refused = transfers.refusals(by=by, transfers=_transfers(rows))
-        return [Problem.of(rows[place].number, refusal) for place, refusal in sorted(refused.items())]
+        return [Problem.of(rows[position].number, refusal) for position, refusal in sorted(refused.items())]
 
     def totals(self, rows: Sequence[Row]) -> list[Phrase]:
         amounts = [row.values["amount"].grosze for row in rows]

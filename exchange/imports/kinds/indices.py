@@ -57,11 +57,11 @@ class Indices(base.Kind):
         if values.setdefault("segment", segment or _SESSION) != segment and segment:
             raise Refusal("invalid", "The index's name belongs to the other segment.", field="segment")
         values["instrument"] = instrument.code
-        base.settle_quantity(values, "volume", instrument.unit)
+        base.resolve_quantity(values, "volume", instrument.unit)
 
     def problems(self, by: User, rows: Sequence[Row]) -> list[Problem]:
         refused = past.refusals(by=by, rows=[_past(row) for row in rows])
-        return [Problem.of(rows[place].number, refusal) for place, refusal in refused.items()]
+        return [Problem.of(rows[position].number, refusal) for position, refusal in refused.items()]
 
     def totals(self, rows: Sequence[Row]) -> list[Phrase]:
         days = [row.values["day"] for row in rows]

@@ -44,8 +44,8 @@ class Members(base.Kind):
         values.update(many_firms.well_formed(by=by, **values))
 
     def problems(self, by: User, rows: Sequence[Row]) -> Iterator[Problem]:
-        for place, refusal in many_firms.clashes([row.values for row in rows]):
-            yield Problem.of(rows[place].number, refusal)
+        for position, refusal in many_firms.clashes([row.values for row in rows]):
+            yield Problem.of(rows[position].number, refusal)
 
     def totals(self, rows: Sequence[Row]) -> list[Phrase]:
         houses = sum(1 for row in rows if row.values.get("brokerage_house"))

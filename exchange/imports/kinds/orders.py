@@ -41,7 +41,8 @@ class Orders(base.Kind):
     limits = Limits(file_bytes=MB, unpacked_bytes=2 * MB, rows=orders.MAX_BATCH)
     previewed_rows = orders.MAX_BATCH
     lifetime = timedelta(minutes=30)
-    repeatable = at_once = True
+    repeatable = True
+    at_once = True
     # A misspelt "Local" or "Trigger price" would put an order on the market.
     refuses_unknown_columns = True
     columns = (
@@ -82,7 +83,7 @@ class Orders(base.Kind):
         account = codes.accounts.get(codes.account_code(written))
         # Correcting the case of another member's account would show that it exists.
         values["account"] = account.code if account and account.member_id == by.member_id else written
-        base.settle_quantity(values, "quantity", instrument.unit)
+        base.resolve_quantity(values, "quantity", instrument.unit)
         if any(key in values for key in (*_TRIGGER, "trigger_instrument")):
             for key in _TRIGGER:
                 if key not in values:
@@ -91,7 +92,7 @@ class Orders(base.Kind):
 
     def problems(self, by: User, rows: Sequence[Row]) -> list[Problem]:
         refused = dry_run.refusals(by=by, orders=[_terms(row.values) for row in rows])
-        return [Problem.of(rows[place].number, refusal) for place, refusal in refused.items()]
+        return [Problem.of(rows[position].number, refusal) for position, refusal in refused.items()]
 
     def totals(self, rows: Sequence[Row]) -> list[Phrase]:
         phrases = []

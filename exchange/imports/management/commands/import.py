@@ -53,28 +53,30 @@ class Command(BaseCommand):
                 by = _sender(KINDS[kind], email)
                 chosen = kind_for(by, kind)
                 table = open_table(chosen, _content(file, chosen), style)
-                found = examine(chosen, by, table, lambda rows: self._progress(rows, table.count))
-                one = stages.new_import(chosen, by, file.name, table, style, reason)
-                one.repeats = queries.saved_twin(kind, by.member_id, found.digest)
-                if one.repeats and not (options["again"] and chosen.repeatable):
+                examined = examine(chosen, by, table, lambda rows: self._progress(rows, table.count))
+                import_ = stages.new_import(chosen, by, file.name, table, style, reason)
+                import_.repeats = queries.saved_twin(kind, by.member_id, examined.digest)
+                if import_.repeats and not (options["again"] and chosen.repeatable):
                     advice = " Add --again to save them once more." if chosen.repeatable else ""
-                    raise CommandError(translate(stages.Repeated(one.repeats).phrase) + advice)
-                self._show(found, rows=options["dry_run"])
+                    raise CommandError(translate(stages.Repeated(import_.repeats).phrase) + advice)
+                self._show(examined, rows=options["dry_run"])
                 if options["dry_run"]:
-                    self.stdout.write(f"Rows that can be saved: {len(found.rows)}. Nothing was saved.")
+                    self.stdout.write(f"Rows that can be saved: {len(examined.rows)}. Nothing was saved.")
                     return
-                stages.move(one, Import.State.READY, **stages.findings(one, found) | {"repeats": one.repeats})
-                stages.commit(one, by, found)
+                stages.move(
+                    import_, Import.State.READY, **stages.findings(import_, examined) | {"repeats": import_.repeats}
+                )
+                stages.commit(import_, by, examined)
             except Refusal as refusal:
                 raise CommandError(translate(refusal.phrase)) from None
-        self.stdout.write(f"Rows saved: {len(found.rows)}, as import {one.id}.")
+        self.stdout.write(f"Rows saved: {len(examined.rows)}, as import {import_.id}.")
 
     def _progress(self, rows: int, total: int) -> None:
         if rows % _PROGRESS_EVERY == 0:
             self.stderr.write(f"Read {rows} of {total} rows", style_func=str)
 
-    def _show(self, found: Examined, *, rows: bool) -> None:
-        report = reports.report(found)
+    def _show(self, examined: Examined, *, rows: bool) -> None:
+        report = reports.report(examined)
         if report["ignored_columns"]:
             self.stderr.write(f"Not imported: the columns {', '.join(report['ignored_columns'])}")
         for fault in report["problems"]:
