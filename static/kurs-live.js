@@ -34,7 +34,7 @@
   function morphChildren(old, fresh) {
     const unused = [...old.childNodes];
     const pairs = [...fresh.childNodes].map((node) => {
-      const index = unused.findIndex((one) => one.nodeName === node.nodeName && keyOf(one) === keyOf(node));
+      const index = unused.findIndex((child) => child.nodeName === node.nodeName && keyOf(child) === keyOf(node));
       return [index < 0 ? null : unused.splice(index, 1)[0], node];
     });
     unused.forEach((node) => node.remove());
@@ -66,7 +66,7 @@
     const options = { headers, cache: "no-cache", signal: AbortSignal.timeout(SILENCE_MS) };
     const reply = await fetch(url || location.href, options);
     if (reply.status >= 500) throw new Error(reply.statusText);
-    // An ended sign-in is told by the stream, so a redirect is never followed into a panel.
+    // The stream reports an ended sign-in, so a redirect is never followed into a panel.
     const refused = !reply.ok || reply.redirected || reply.headers.has("HX-Redirect");
     if (refused) return elements.forEach((element) => element.classList.add("stale"));
     const fresh = parse(await reply.text());
@@ -84,12 +84,12 @@
     refreshing.set(url, waiting);
     await null;
     while (waiting.size && !document.hidden) {
-      const elements = [...waiting].filter((one) => one.isConnected);
+      const elements = [...waiting].filter((target) => target.isConnected);
       // The bar and the banners seldom differ, however busy the member is.
       let pause = element.closest("main") ? REFRESH_PAUSE_MS : FRAME_PAUSE_MS;
       waiting.clear();
       await load(url, elements).catch(() => {
-        for (const one of elements) waiting.add(one), one.classList.add("stale");
+        for (const target of elements) waiting.add(target), target.classList.add("stale");
         pause = 10 * REFRESH_PAUSE_MS;
       });
       await new Promise((resolve) => setTimeout(resolve, pause));
@@ -98,7 +98,7 @@
   }
 
   function changed({ topics }) {
-    const follows = (element) => topics.includes("all") || element.dataset.live.split(" ").some((one) => topics.includes(one));
+    const follows = (element) => topics.includes("all") || element.dataset.live.split(" ").some((topic) => topics.includes(topic));
     all("[data-live]").filter(follows).forEach(refresh);
   }
 
@@ -173,8 +173,8 @@
     hear("fragment", ({ feed, html }) => {
       for (const element of all("[data-feed]")) if (element.dataset.feed === feed) update(element, parse(html));
     });
-    hear("clock", (told) => {
-      clock = { now: Date.parse(told.now), running: told.running, at: performance.now() };
+    hear("clock", (event) => {
+      clock = { now: Date.parse(event.now), running: event.running, at: performance.now() };
       failures = 0;
       clearTimeout(watchdog);
       watchdog = setTimeout(lost, SILENCE_MS);

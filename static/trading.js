@@ -1,17 +1,17 @@
-// The trading screen. Its previews only inform: the server judges every order.
+// The trading screen. Its previews only inform: the server checks every order.
 (() => {
   const screen = document.getElementById("screen");
-  const one = (selector) => document.querySelector(selector);
+  const find = (selector) => document.querySelector(selector);
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
   const on = (name, handler) => document.addEventListener(name, handler);
-  const ticket = () => (one("#send") ? one("#ticket") : null);
+  const ticket = () => (find("#send") ? find("#ticket") : null);
   const places = +screen.dataset.places;
   const inLocale = (plain) => plain.replace(".", document.body.dataset.decimalMark);
   const money = (milli) => `${kurs.format((milli + (milli < 0n ? -500n : 500n)) / 1000n, 2)}\u00a0PLN`;
 
   function offerWhatThePhaseAllows(form) {
     const { validity, local, stop } = form.elements;
-    const phase = one("#phase").dataset;
+    const phase = find("#phase").dataset;
     const allowed = (local.checked ? phase.localValidities : phase.validities).split(" ").filter(Boolean);
     // What is chosen stays chosen when the phase changes, so that an order never goes out on other terms.
     for (const option of validity.options) {
@@ -23,7 +23,7 @@
       part.hidden = part.dataset.for === "stop" ? !stop.checked : part.dataset.for !== validity.value;
     }
     form.querySelector("[data-closed]").hidden = allowed.length > 0;
-    const [hint, band] = [form.querySelector("[data-band]"), one("#static-band")];
+    const [hint, band] = [form.querySelector("[data-band]"), find("#static-band")];
     hint.hidden = !band;
     hint.textContent = band ? `${hint.dataset.band}: ${band.textContent}` : "";
   }
@@ -35,14 +35,14 @@
     const stock = all("[data-account]").find(({ dataset }) => dataset.account === account.value);
     let [left, text] = [0n, "–"];
     if (side.value === "buy" && "checksCash" in screen.dataset && value) {
-      text = money((left = BigInt(one("[data-spare]").dataset.spare) - value));
+      text = money((left = BigInt(find("[data-spare]").dataset.spare) - value));
     } else if (side.value === "sell" && stock && units) {
       left = BigInt(stock.dataset.available) - units;
       text = `${kurs.format(left, places)}\u00a0${screen.dataset.measure}`;
     }
     form.querySelector("[data-value]").textContent = value ? money(value) : "–";
     Object.assign(form.querySelector("[data-left]"), { textContent: text, className: left < 0n ? "short" : "" });
-    const send = one("#send");
+    const send = find("#send");
     send.className = local.checked ? "primary" : side.value;
     send.textContent = local.checked ? send.dataset.local : `${send.dataset[side.value]} ${screen.dataset.instrument}`;
   }
@@ -50,7 +50,7 @@
   function markOwnLevels() {
     const own = new Set(all("[data-rests-at]").map(({ dataset }) => dataset.restsAt));
     for (const level of all("[data-level]")) {
-      level.title = level.classList.toggle("own", own.has(level.dataset.level)) ? one(".book").dataset.own : "";
+      level.title = level.classList.toggle("own", own.has(level.dataset.level)) ? find(".book").dataset.own : "";
     }
   }
 
@@ -86,16 +86,16 @@
 
   function goToInstrument(step) {
     const links = all(".watch a");
-    links.at((links.indexOf(one(".watch [aria-current]")) + step) % links.length).click();
+    links.at((links.indexOf(find(".watch [aria-current]")) + step) % links.length).click();
   }
 
-  const closeEditor = () => one("#editor").replaceChildren();
+  const closeEditor = () => find("#editor").replaceChildren();
   const shortcuts = {
     b: () => fillTicket({ side: "buy" }),
     s: () => fillTicket({ side: "sell" }),
-    o: () => (one("#own-orders button") ?? one("#own-orders")).focus(),
-    k: () => one("#kill-switch").showModal(),
-    "?": () => one("#shortcuts").showModal(),
+    o: () => (find("#own-orders button") ?? find("#own-orders")).focus(),
+    k: () => find("#kill-switch").showModal(),
+    "?": () => find("#shortcuts").showModal(),
     "[": () => goToInstrument(-1),
     "]": () => goToInstrument(1),
     escape: () => (closeEditor(), document.activeElement.blur()),
@@ -103,7 +103,7 @@
 
   on("keydown", (event) => {
     const { target, key } = event;
-    if (!key || event.ctrlKey || event.metaKey || event.altKey || one("dialog[open]")) return;
+    if (!key || event.ctrlKey || event.metaKey || event.altKey || find("dialog[open]")) return;
     // Letters are free in a field for figures, but not where words are typed or a list is searched.
     const takesLetters = target.matches("select, textarea, input[type=text]:not(.num)") && key !== "Escape";
     const step = { ArrowUp: 1, ArrowDown: -1 }[key];
@@ -130,7 +130,7 @@
   on("kurs:done", ({ target }) => (tokens.delete(target), target.closest?.("#editor") && setTimeout(closeEditor)));
   on("htmx:afterSettle", ({ target }) => {
     redraw();
-    if (target.id === "editor") one("#change_price")?.select();
+    if (target.id === "editor") find("#change_price")?.select();
   });
   on("input", redraw);
   on("kurs:updated", redraw);

@@ -24,7 +24,7 @@ FIRST_RETRY = timedelta(seconds=15)
 LONGEST_RETRY = timedelta(hours=1)
 # About four days of trying. The notice stays in the inbox.
 MAX_ATTEMPTS = 100
-# How long a notice is one worker's. If that worker dies, another takes it afterwards.
+# How long a worker's claim on a notice lasts. If that worker dies, another takes the notice afterwards.
 LEASE = timedelta(minutes=5)
 
 
@@ -33,7 +33,7 @@ def send_due() -> int:
     sent = 0
     server = get_connection()
     try:
-        for _turn in range(BATCH):
+        for _count in range(BATCH):
             notice = _claim()
             if notice is None:
                 break
@@ -44,7 +44,7 @@ def send_due() -> int:
                 server.open()
                 server.send_messages([compose(notice)])
             except (OSError, ValueError) as error:
-                _put_off(notice, error)
+                _schedule_retry(notice, error)
                 # Unless only this message is at fault, the rest would fail alike.
                 if not isinstance(error, ValueError | smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError):
                     break
@@ -69,11 +69,11 @@ def _claim() -> Notice | None:
 
 
 def _claimed(notice: Notice) -> QuerySet[Notice]:
-    # By the lease too: after a sandbox's reset, the id is another notice's.
+    # Match the lease too: after a sandbox reset, the id may belong to another notice.
     return Notice.objects.filter(id=notice.id, mail_due_at=notice.mail_due_at)
 
 
-def _put_off(notice: Notice, error: Exception) -> None:
+def _schedule_retry(notice: Notice, error: Exception) -> None:
     given_up = notice.mail_attempts >= MAX_ATTEMPTS
     pause = min(FIRST_RETRY * 2 ** min(notice.mail_attempts - 1, 10), LONGEST_RETRY)
     _claimed(notice).update(mail_due_at=None if given_up else timezone.now() + pause)

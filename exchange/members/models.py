@@ -1,4 +1,4 @@
-"""Firms and the people and programs that act for them."""
+"""Members, and the people and programs that act for them."""
 
 import secrets
 
@@ -36,7 +36,7 @@ class Member(models.Model):
     contact_email = models.EmailField(blank=True)
     otc_code = models.CharField(max_length=40, unique=True, default=new_otc_code)
     brokerage_house = models.BooleanField(default=False)
-    # The firm has declared that it trades through software or algorithms of its own.
+    # The member has declared that it trades through software or algorithms of its own.
     own_software = models.BooleanField(default=False)
     self_trade_protection = models.BooleanField(default=False)
     access_suspended = models.BooleanField(default=False)
@@ -136,7 +136,7 @@ class ApiKey(models.Model):
 
 
 class Notice(models.Model):
-    """A message to one user, written with the change that it tells of and mailed afterwards."""
+    """A message to one user, written in the transaction of the change that it reports and mailed afterwards."""
 
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="notices", db_index=False)
     # In place of a user, for a letter to an outsider. It is worded in one language and is in no inbox.

@@ -1,4 +1,4 @@
-"""Who a user is, and the groups of roles that pages and calls admit."""
+"""Who a user is, and the groups of roles that pages and API endpoints admit."""
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _

@@ -1,4 +1,4 @@
-"""The worker's part in telling people."""
+"""The Celery task that mails notices."""
 
 import threading
 
@@ -11,7 +11,7 @@ _sending = threading.Lock()
 
 @shared_task  # type: ignore[untyped-decorator]
 def send_mail() -> None:
-    """One at a time in a process, so that a mail server that hangs cannot take all of its threads."""
+    """Runs in one thread of a process at a time, so that a mail server that hangs cannot block them all."""
     if not _sending.acquire(blocking=False):
         return
     try:

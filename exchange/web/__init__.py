@@ -1,1 +1,1 @@
-"""What all pages and API calls are built from."""
+"""What all pages and API endpoints are built from."""

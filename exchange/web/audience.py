@@ -26,15 +26,15 @@ class Listener:
         return cls(user.role, user.pk, user.member_id, session_key, key_id)
 
     def topics(self, members: set[str], instruments: set[str], public: Collection[str]) -> set[str]:
-        """What this listener is told of a change to these members and instruments."""
-        heard = {f"instrument:{code}" for code in instruments if self.role != NOBODY or code in public}
-        if heard:
-            heard.add("instruments")
+        """The topics that this listener receives for a change to these members and instruments."""
+        topics = {f"instrument:{code}" for code in instruments if self.role != NOBODY or code in public}
+        if topics:
+            topics.add("instruments")
         if self.member in members:
-            heard.add("member")
+            topics.add("member")
         if self.role in STAFF:
-            heard.add("staff")
-        return heard
+            topics.add("staff")
+        return topics
 
 
 def instruments() -> dict[str, bool]:
@@ -43,9 +43,9 @@ def instruments() -> dict[str, bool]:
 
 
 def by_session(keys: Collection[str]) -> list[Listener]:
-    """Those signed in with these sessions. Nothing is written, so no session lives longer for it."""
-    found = Session.objects.filter(session_key__in=keys, expire_date__gt=timezone.now())
-    sessions = {session.session_key: session.get_decoded() for session in found}
+    """The listeners signed in with these sessions. It writes nothing, so it does not extend a session."""
+    rows = Session.objects.filter(session_key__in=keys, expire_date__gt=timezone.now())
+    sessions = {session.session_key: session.get_decoded() for session in rows}
     ids = {data[SESSION_KEY] for data in sessions.values() if SESSION_KEY in data}
     users = {str(user.pk): user for user in User.objects.filter(pk__in=ids, is_active=True)}
     return [
@@ -57,7 +57,9 @@ def by_session(keys: Collection[str]) -> list[Listener]:
 
 
 def in_force(listeners: Collection[Listener]) -> set[Listener]:
-    """Those whose sign-in or key still holds, with the same role and member, in three queries at most."""
+    """The listeners whose session or API key is still valid, with their present role and member. Up to 3 queries."""
     keys = ApiKey.objects.select_related("user").filter(revoked_at=None, user__is_active=True)
-    by_key = [Listener.of(key.user, key_id=key.pk) for key in keys.filter(pk__in={one.key_id for one in listeners})]
-    return {Listener(), *by_key, *by_session({one.session_key for one in listeners} - {""})}
+    by_key = [
+        Listener.of(key.user, key_id=key.pk) for key in keys.filter(pk__in={listener.key_id for listener in listeners})
+    ]
+    return {Listener(), *by_key, *by_session({listener.session_key for listener in listeners} - {""})}

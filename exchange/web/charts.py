@@ -1,6 +1,6 @@
 """Charts as inline SVG. Positions are percentages, so a chart fits any width while its text keeps its size.
 
-Prices are grosze and quantities are units. Floats here only place things on the screen.
+Prices are grosze and quantities are units. Floats here only position things on the screen.
 """
 
 import math
@@ -43,6 +43,8 @@ class Point:
 
 @dataclass(frozen=True)
 class _Scale:
+    """Maps the values from `start` to `end` onto 0 to 100 percent."""
+
     start: float
     end: float
 
@@ -63,13 +65,13 @@ def ticks(low: int, high: int, most: int = 5) -> range:
 
 def _date_ticks(first: date, last: date) -> list[Tick]:
     span = (last - first).days
-    every = [first + timedelta(days=offset) for offset in range(span + 1)]
+    all_days = [first + timedelta(days=offset) for offset in range(span + 1)]
     if span <= 92:
-        days, pattern = every, formats.current().day_and_month
+        days, pattern = all_days, formats.current().day_and_month
     elif span <= 3 * 366:
-        days, pattern = [day for day in every if day.day == 1], formats.current().month_and_year
+        days, pattern = [day for day in all_days if day.day == 1], formats.current().month_and_year
     else:
-        days, pattern = [day for day in every if day.day == day.month == 1], "%Y"
+        days, pattern = [day for day in all_days if day.day == day.month == 1], "%Y"
     return [(moment(day).timestamp(), day.strftime(pattern)) for day in days[:: math.ceil(len(days) / _MOST_TICKS)]]
 
 
@@ -79,8 +81,8 @@ def _time_ticks(points: Sequence[Point]) -> list[Tick]:
     if not isinstance(points[0].at, datetime) or end - start > _DAY_SECONDS:
         return [tick for tick in _date_ticks(day_of(first), day_of(last)) if tick[0] >= start]
     step = next(step for step in _TIME_STEPS if step * _MOST_TICKS > end - start)
-    found: Sequence[float] = range(math.ceil(start / step) * step, int(end) + 1, step) or [start]
-    return [(seconds, f"{datetime.fromtimestamp(seconds, WARSAW):%H:%M}") for seconds in found]
+    instants: Sequence[float] = range(math.ceil(start / step) * step, int(end) + 1, step) or [start]
+    return [(seconds, f"{datetime.fromtimestamp(seconds, WARSAW):%H:%M}") for seconds in instants]
 
 
 def _price_axis(prices: Sequence[int]) -> tuple[_Scale, list[tuple[str, str]]]:
@@ -92,23 +94,24 @@ def _price_axis(prices: Sequence[int]) -> tuple[_Scale, list[tuple[str, str]]]:
 def _bars(points: Sequence[Point], x: _Scale) -> list[tuple[str, str, str]]:
     totals: dict[float, int] = {}
     for point in points:
-        place = round(x.share(point.seconds) * _MOST_BARS / 100) * 100 / _MOST_BARS
-        totals[place] = totals.get(place, 0) + point.volume
+        position = round(x.share(point.seconds) * _MOST_BARS / 100) * 100 / _MOST_BARS
+        totals[position] = totals.get(position, 0) + point.volume
     tallest = max(totals.values())
-    heights = {place: _VOLUME_HEIGHT * total / tallest for place, total in totals.items() if total}
-    return [(f"{place - 0.35:.2f}", f"{100 - height:.2f}", f"{height:.2f}") for place, height in heights.items()]
+    heights = {position: _VOLUME_HEIGHT * total / tallest for position, total in totals.items() if total}
+    return [(f"{position - 0.35:.2f}", f"{100 - height:.2f}", f"{height:.2f}") for position, height in heights.items()]
 
 
-def _nothing() -> str:
+def _empty_chart() -> str:
     return format_html('<p class="empty">{}</p>', gettext("There is nothing to draw yet."))
 
 
 def line(points: Sequence[Point], *, label: StrOrPromise, unit: str = Unit.KWH) -> str:
     """Prices in order of time, over dates or over moments, with bars where the points have volumes."""
     if not points:
-        return _nothing()
+        return _empty_chart()
     prices = [point.price_grosze for point in points]
-    x, (y, rows) = _Scale(points[0].seconds, points[-1].seconds), _price_axis(prices)
+    x = _Scale(points[0].seconds, points[-1].seconds)
+    y, rows = _price_axis(prices)
     figures = {"first": prices[0], "last": prices[-1], "low": min(prices), "high": max(prices)}
     summary = gettext("First %(first)s, last %(last)s, lowest %(low)s, highest %(high)s.")
     dots = [
@@ -138,10 +141,12 @@ def curves(
     """An auction's curves, from cumulative levels in any order. `crossing` is its price and volume."""
     levels = [*demand, *supply, *([crossing] if crossing else [])]
     if not levels:
-        return _nothing()
+        return _empty_chart()
     totals = ticks(0, max(total for _price, total in levels))
-    x, (y, rows) = _Scale(0, totals[-1]), _price_axis([price for price, _total in levels])
-    summary, dots = gettext("The curves do not cross."), []
+    x = _Scale(0, totals[-1])
+    y, rows = _price_axis([price for price, _total in levels])
+    summary = gettext("The curves do not cross.")
+    dots = []
     if crossing:
         summary = gettext("The curves cross at %(price)s for %(volume)s.") % {
             "price": f"{language.money(crossing[0])} {language.price_unit_name(unit)}",

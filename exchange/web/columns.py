@@ -75,7 +75,8 @@ class Column:
         value = self.value(row)
         if value is None or value == "":
             return NOTHING
-        shown, url = self.display(value, row), self.link and self.link(row)
+        shown = self.display(value, row)
+        url = self.link and self.link(row)
         return markup.link(url, shown) if url else shown
 
 
@@ -90,8 +91,8 @@ def _column(
     find = _reader(source)
 
     def value(row: Any) -> Any:
-        found = find(row)
-        return convert(found, row) if convert and found is not None else found
+        raw = find(row)
+        return convert(raw, row) if convert and raw is not None else raw
 
     if isinstance(source, str):
         key = source.replace(".", "_").removesuffix("_grosze").removesuffix("_bp")
@@ -143,25 +144,25 @@ def percent(label: StrOrPromise, source: Source, **options: Unpack[Options]) -> 
     return _column(label, source, options, _with_unit(lambda row: "%"), _hundredths, css="num")
 
 
-def _unit_of(row: Any, unit: Source) -> Unit:
+def _row_unit(row: Any, unit: Source) -> Unit:
     return unit if isinstance(unit, Unit) else _UNITS[read(row, unit)]
 
 
 def price(label: StrOrPromise, source: Source, *, unit: Source | None = None, **options: Unpack[Options]) -> Column:
     if unit is None:
         return _column(label, source, options, _number, _hundredths, css="num")
-    display = _with_unit(lambda row: language.price_unit_name(_unit_of(row, unit)))
+    display = _with_unit(lambda row: language.price_unit_name(_row_unit(row, unit)))
     return _column(label, source, options, display, _hundredths, css="num")
 
 
 def quantity(label: StrOrPromise, source: Source, *, unit: Source, **options: Unpack[Options]) -> Column:
-    """Units shown as MWh or toe. `unit` is a `Unit`, or where a row has it."""
+    """Units shown as MWh or toe. `unit` is a `Unit`, or the source that reads one from the row."""
 
     def name(row: Any) -> str:
-        return language.measure_name(_unit_of(row, unit))
+        return language.measure_name(_row_unit(row, unit))
 
     def measure(units: int, row: Any) -> Decimal:
-        return scaled(units, _unit_of(row, unit).decimals)
+        return scaled(units, _row_unit(row, unit).decimals)
 
     return _column(label, source, options, _with_unit(name), measure, css="num", unit_name=name)
 
@@ -190,7 +191,7 @@ def badge(
     tones: Mapping[Any, str] | None = None,
     **options: Unpack[Options],
 ) -> Column:
-    """A state. `labels` words its code, and `tones` colours it: good, warn, bad or info."""
+    """A state. `labels` gives each code's text, and `tones` its colour: good, warn, bad or info."""
 
     def word(value: object) -> str:
         return str((labels or {}).get(value, value))

@@ -30,7 +30,7 @@ _TOKEN = re.compile(r"[\w-]{8,64}", re.ASCII)
 
 @dataclass(frozen=True)
 class Done:
-    """What to tell the user, and where to go: by default, back to where the command was started."""
+    """The message for the user, and where to go: by default, back to where the command was started."""
 
     message: StrOrPromise | Phrase
     url: str = ""
@@ -53,16 +53,16 @@ class CommandPage(Page):
     form_template = "web/form.html"
     submit: StrOrPromise = gettext_lazy("Save")
     tone = "primary"
-    # False for what does not touch the venue and should not hold its lock, such as hashing a password.
+    # False for a command that should not hold the sequencer's lock, such as one that hashes a password.
     sequenced = True
-    # From a refusal's field to the form's, where they differ by more than `_grosze` or `_bp`.
+    # Maps a refusal's `field` to the form's field, where they differ by more than `_grosze` or `_bp`.
     field_names: dict[str, str] = {}
 
     def perform(self, data: dict[str, Any]) -> Done:
         raise NotImplementedError
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation | None:
-        """Return one to ask before performing. A form with a file cannot ask."""
+        """Return a `Confirmation` to show before `perform` runs. A form with a file cannot have one."""
         return None
 
     def facts(self) -> Sequence[Fact]:
@@ -73,8 +73,8 @@ class CommandPage(Page):
         return {}
 
     def blank_form(self) -> Form:
-        asked = {name: value for name, value in self.request.GET.items() if name in self.form_class.base_fields}
-        return self.form_class(initial=self.initial() | asked, page=self)
+        from_query = {name: value for name, value in self.request.GET.items() if name in self.form_class.base_fields}
+        return self.form_class(initial=self.initial() | from_query, page=self)
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         form = self.blank_form()
@@ -82,8 +82,8 @@ class CommandPage(Page):
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         form = self.form_class(request.POST, request.FILES, initial=self.initial(), page=self)
-        step, valid = request.POST.get("_step"), form.is_valid()
-        if not valid or step == "edit":
+        step = request.POST.get("_step")
+        if not form.is_valid() or step == "edit":
             return self.show(form)
         try:
             if step != "confirmed" and (confirmation := self.confirmation(form.cleaned_data)):
@@ -96,7 +96,7 @@ class CommandPage(Page):
         return response or self._finish(reply)
 
     def show(self, form: Form, confirmation: Confirmation | None = None) -> HttpResponse:
-        sent = [(name, value) for name, values in self._sent() for value in values]
+        sent = [(name, value) for name, values in self._submitted() for value in values]
         return self.render(
             self.form_template if is_htmx(self.request) else "",
             form=form,
@@ -117,7 +117,7 @@ class CommandPage(Page):
             return url
         return back.url if (back := self.back()) else reverse("home")
 
-    def _sent(self) -> list[tuple[str, list[str]]]:
+    def _submitted(self) -> list[tuple[str, list[str]]]:
         return sorted((name, values) for name, values in self.request.POST.lists() if name not in _CONTROLS)
 
     def _fingerprint(self) -> str:
@@ -127,7 +127,7 @@ class CommandPage(Page):
                 for chunk in upload.chunks():
                     files.update(chunk)
                 upload.seek(0)
-        sent = json.dumps([self.request.get_full_path(), self._sent(), files.hexdigest()])
+        sent = json.dumps([self.request.get_full_path(), self._submitted(), files.hexdigest()])
         return salted_hmac("form", sent, algorithm="sha256").hexdigest()
 
     def _run(self, data: dict[str, Any]) -> tuple[Reply, HttpResponse | None]:
@@ -139,7 +139,8 @@ class CommandPage(Page):
             response = done.response
             return {"message": figure(done.message), "url": done.url}
 
-        user, token = user_of(self.request), self.request.POST.get("_token", "")
+        user = user_of(self.request)
+        token = self.request.POST.get("_token", "")
         if not (user and self.sequenced):
             reply = command()
         elif _TOKEN.fullmatch(token):
@@ -155,8 +156,8 @@ class CommandPage(Page):
                 raise Refusal(reply["code"], "%(text)s", text=reply["refusal"])
             messages.error(self.request, reply["refusal"])
             return go_to(self.request, self.origin())
-        blamed = _UNIT_SUFFIX.sub("", self.field_names.get(reply["field"]) or reply["field"])
-        names = (field.name for field in form.visible_fields() if _UNIT_SUFFIX.sub("", field.name) == blamed)
+        refused_field = _UNIT_SUFFIX.sub("", self.field_names.get(reply["field"]) or reply["field"])
+        names = (field.name for field in form.visible_fields() if _UNIT_SUFFIX.sub("", field.name) == refused_field)
         form.add_error(next(names, None), reply["refusal"])
         response = self.show(form)
         response.status_code = status or 200

@@ -47,7 +47,7 @@ def export(kind: str, name: str, columns: Sequence[Column], rows: Iterable[Any])
 
 
 def _in_language(language: str, pieces: Iterator[str]) -> Iterator[str]:
-    # The body is read after the request's language has been put away.
+    # A streamed body is read after the middleware has deactivated the request's language.
     while True:
         with translation.override(language):
             batch = "".join(islice(pieces, 500))
@@ -125,7 +125,8 @@ def _xlsx_cell(sheet: Any, value: Any, font: Font | None = None) -> Any:
 
 
 def _workbook(columns: Sequence[Column], rows: Iterable[Any]) -> Any:
-    book, lines = Workbook(write_only=True), _lines(columns, rows)
+    book = Workbook(write_only=True)
+    lines = _lines(columns, rows)
     header = next(lines)
 
     def new_sheet() -> Any:

@@ -14,12 +14,12 @@ from exchange.hooks import Hook
 from exchange.members.roles import Roles
 
 _T = TypeVar("_T")
-_made: ContextVar[dict[object, Any]] = ContextVar("made_for_feeds")
+_shared_results: ContextVar[dict[object, Any]] = ContextVar("shared_results")
 
 
 @dataclass(frozen=True)
 class Feed:
-    """Made once for each change, language and process, and pushed whole to every subscriber.
+    """Rendered once for each change, language and process, and pushed whole to every subscriber.
 
     `render` takes the instrument's code. It returns HTML for `data-feed` elements, a dict for programs, or None.
     """
@@ -27,7 +27,7 @@ class Feed:
     name: str
     render: Callable[[str], str | dict[str, Any] | None]
     roles: Roles
-    # Also made every few seconds, for what changes with time alone, such as delayed trades.
+    # Also rendered every few seconds, for what changes with time alone, such as delayed trades.
     timed: bool = False
 
 
@@ -51,20 +51,20 @@ class Subscription:
 @contextmanager
 def together() -> Iterator[None]:
     """Feeds that are rendered inside this get the same objects from `shared`."""
-    token = _made.set({})
+    token = _shared_results.set({})
     try:
         yield
     finally:
-        _made.reset(token)
+        _shared_results.reset(token)
 
 
 def shared(make: Callable[[str], _T], instrument: str) -> _T:
-    """What several feeds of an instrument read, made once for a change. It must not depend on the language."""
-    made = _made.get({})
-    if (make, instrument) not in made:
-        made[make, instrument] = make(instrument)
-    found: _T = made[make, instrument]
-    return found
+    """`make(instrument)`, computed once for all the feeds of one change. It must not depend on the language."""
+    results = _shared_results.get({})
+    if (make, instrument) not in results:
+        results[make, instrument] = make(instrument)
+    result: _T = results[make, instrument]
+    return result
 
 
 def event(name: str, data: dict[str, Any]) -> bytes:

@@ -90,7 +90,10 @@ class PercentField(ScaledField):
 
 
 class QuantityField(ScaledField):
-    """Typed in MWh or toe, cleaned to rights. The unit is fixed, or `units[the value of the field it follows]`."""
+    """Typed in MWh or toe, cleaned to rights.
+
+    The unit is `unit`, unless `follows` names another field: then `units` maps that field's value to the unit.
+    """
 
     def __init__(
         self,
@@ -100,14 +103,17 @@ class QuantityField(ScaledField):
         units: Mapping[str, str] | Callable[[], Mapping[str, str]] = dict,
         **options: Any,
     ) -> None:
-        self.unit, self.follows, self.units = unit, follows, units
+        self.unit = unit
+        self.follows = follows
+        self.units = units
         super().__init__(**options)
 
     def settle_unit(self, form: forms.BaseForm) -> None:
         units = self.units() if callable(self.units) else self.units
         if self.follows:
             self.unit = units.get(str(form[self.follows].value()), self.unit)
-        self.places, self.suffix = Unit(self.unit).decimals, language.measure_name(self.unit)
+        self.places = Unit(self.unit).decimals
+        self.suffix = language.measure_name(self.unit)
         offered = {str(key): [language.measure_name(unit), Unit(unit).decimals] for key, unit in units.items()}
         self.widget.attrs |= {
             "data-places": self.places,

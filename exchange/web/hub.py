@@ -1,4 +1,4 @@
-"""One process's listener for changes, which tells its open streams. It runs only while there are some."""
+"""One process's listener for changes, which pushes them to its open streams. It runs only while there are some."""
 
 import asyncio
 import json
@@ -46,6 +46,7 @@ class Stream:
     topics: set[str] = field(default_factory=set)
     events: dict[object, bytes] = field(default_factory=dict)
     ready: asyncio.Event = field(default_factory=asyncio.Event)
+    # Whether the client has been given its first events: the clock, every feed, and the topic `all`.
     greeted: bool = False
     closed: bool = False
 
@@ -87,7 +88,7 @@ def _render(subscription: Subscription) -> bytes:
 
 def _render_all(subscriptions: list[Subscription]) -> dict[Subscription, bytes]:
     with together():
-        return {one: _render(one) for one in subscriptions}
+        return {subscription: _render(subscription) for subscription in subscriptions}
 
 
 class Hub:
@@ -116,7 +117,7 @@ class Hub:
                 await self._listen()
             except Exception as error:
                 _log.warning("Live updates are interrupted: %r", getattr(error, "exceptions", error))
-            # Changes may be missed from here on, so clients must know, and catch up when they return.
+            # Changes may be missed from here on, so close the streams: clients catch up when they reconnect.
             for stream in self.streams:
                 stream.close()
             await asyncio.sleep(_RETRY_SECONDS)
@@ -128,7 +129,7 @@ class Hub:
         async with await psycopg.AsyncConnection.connect(**options) as listening, asyncio.TaskGroup() as tasks:
             await listening.execute(f"LISTEN {CHANGES_CHANNEL}")
             self._latest = {}
-            tasks.create_task(self._tell_forever())
+            tasks.create_task(self._push_forever())
             async for notification in listening.notifies():
                 change = json.loads(notification.payload)
                 self._changes.happened = True
@@ -137,18 +138,19 @@ class Hub:
                 self._changes.instruments.update(change.get("instruments", ()))
                 self._wake.set()
 
-    async def _tell_forever(self) -> None:
-        loop, check_at = asyncio.get_running_loop(), 0.0
+    async def _push_forever(self) -> None:
+        loop = asyncio.get_running_loop()
+        check_at = 0.0
         while True:
             self._wake.clear()
             changes, self._changes = self._changes, Changes()
             streams = list(self.streams)
-            due = changes.everything or loop.time() >= check_at
-            if due:
+            check_due = changes.everything or loop.time() >= check_at
+            if check_due:
                 check_at = loop.time() + CHECK_SECONDS
                 await self._check(streams)
-            await self._tell(streams, changes, due)
-            # Changes that arrive meanwhile are told together.
+            await self._push(streams, changes, check_due)
+            # Changes that arrive meanwhile are pushed together.
             await asyncio.sleep(_PAUSE_SECONDS)
             alarm = loop.call_at(check_at, self._wake.set)
             await self._wake.wait()
@@ -162,26 +164,30 @@ class Hub:
             if stream.listener not in allowed:
                 stream.close()
 
-    async def _tell(self, streams: list[Stream], changes: Changes, due: bool) -> None:
-        wanted = {subscription for stream in streams for subscription in stream.subscriptions}
+    async def _push(self, streams: list[Stream], changes: Changes, check_due: bool) -> None:
+        subscribed = {subscription for stream in streams for subscription in stream.subscriptions}
         stale = [
-            one
-            for one in wanted
+            subscription
+            for subscription in subscribed
             if changes.everything
-            or one.instrument in changes.instruments
-            or one not in self._latest
-            or (due and one.feed.timed)
+            or subscription.instrument in changes.instruments
+            or subscription not in self._latest
+            or (check_due and subscription.feed.timed)
         ]
         fresh = await query(lambda: _render_all(stale)) if stale else {}
-        changed = {one for one, content in fresh.items() if content != self._latest.get(one)}
-        self._latest = {one: content for one, content in (self._latest | fresh).items() if one in wanted}
+        changed = {subscription for subscription, content in fresh.items() if content != self._latest.get(subscription)}
+        self._latest = {
+            subscription: content
+            for subscription, content in (self._latest | fresh).items()
+            if subscription in subscribed
+        }
         # The clock is the heartbeat too.
-        time = await query(_clock_event) if due or not all(stream.greeted for stream in streams) else b""
+        clock_event = await query(_clock_event) if check_due or not all(stream.greeted for stream in streams) else b""
         for stream in streams:
-            if time and (due or not stream.greeted):
-                stream.events["clock"] = time
-            for one in stream.subscriptions & changed if stream.greeted else stream.subscriptions:
-                stream.events[one] = self._latest[one]
+            if clock_event and (check_due or not stream.greeted):
+                stream.events["clock"] = clock_event
+            for subscription in stream.subscriptions & changed if stream.greeted else stream.subscriptions:
+                stream.events[subscription] = self._latest[subscription]
             if changes.everything or not stream.greeted:
                 stream.topics.add("all")
             elif changes.happened:

@@ -37,20 +37,21 @@ def _listener(headers: dict[str, str]) -> Listener:
     return next(iter(audience.by_session([session_key] if session_key.isalnum() else [])), Listener())
 
 
-def _subscriptions(listener: Listener, asked: dict[str, str]) -> frozenset[feeds.Subscription]:
-    names = [name for name in asked.get("feeds", "").split(",") if name]
+def _subscriptions(listener: Listener, parameters: dict[str, str]) -> frozenset[feeds.Subscription]:
+    names = [name for name in parameters.get("feeds", "").split(",") if name]
     if len(names) > MAX_FEEDS:
         raise Refusal("invalid", "A stream carries at most %(most)s feeds.", most=MAX_FEEDS)
-    language = asked["lang"] if asked.get("lang") in dict(settings.LANGUAGES) else "en"
-    instruments, found = audience.instruments() if names else {}, set()
+    language = parameters["lang"] if parameters.get("lang") in dict(settings.LANGUAGES) else "en"
+    instruments = audience.instruments() if names else {}
+    subscriptions = set()
     for name in names:
         kind, _colon, code = name.partition(":")
         if not (feed := feeds.named(kind)) or code not in instruments:
             raise Refusal("not_found", "There is no feed %(name)s.", name=name[:80])
         if listener.role not in feed.roles or (listener.role == NOBODY and not instruments[code]):
             raise Refusal("forbidden", "The feed %(name)s is not open to you.", name=name)
-        found.add(feeds.Subscription(feed, code, language))
-    return frozenset(found)
+        subscriptions.add(feeds.Subscription(feed, code, language))
+    return frozenset(subscriptions)
 
 
 async def _admit(scope: Mapping[str, Any], hub: Hub) -> Stream | None:
@@ -60,18 +61,18 @@ async def _admit(scope: Mapping[str, Any], hub: Hub) -> Stream | None:
     if scope["method"] != "GET":
         raise Refusal("method_not_allowed", "A stream is opened with GET.")
     headers = {name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]}
-    asked = dict(parse_qsl(scope["query_string"].decode("latin-1")))
+    parameters = dict(parse_qsl(scope["query_string"].decode("latin-1")))
     try:
         listener = await query(lambda: _listener(headers))
-        if "user" in asked and asked["user"] != str(listener.user_id):
+        if "user" in parameters and parameters["user"] != str(listener.user_id):
             return None
-        subscriptions = await query(lambda: _subscriptions(listener, asked))
+        subscriptions = await query(lambda: _subscriptions(listener, parameters))
     except Error:
         raise Refusal("unavailable", "Live updates are unavailable. Try again in a moment.") from None
-    alike = sum(stream.listener.user_id == listener.user_id for stream in hub.streams)
-    # The public may take half of the places, so that it cannot crowd out the members.
+    users_streams = sum(stream.listener.user_id == listener.user_id for stream in hub.streams)
+    # The public may take half of the streams, so that it cannot crowd out the members.
     most = settings.MAX_STREAMS_PER_USER if listener.user_id else settings.MAX_STREAMS // 2
-    if len(hub.streams) >= settings.MAX_STREAMS or alike >= most:
+    if len(hub.streams) >= settings.MAX_STREAMS or users_streams >= most:
         raise Refusal("unavailable", "Too many streams are open. Try again in a moment.")
     return Stream(listener, subscriptions)
 

@@ -9,6 +9,7 @@ from django.utils.cache import patch_cache_control, patch_vary_headers
 from django.utils.translation.trans_real import parse_accept_lang_header
 
 from exchange.members.models import User
+from exchange.members.operations import remember_language
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -28,7 +29,7 @@ def content_security_policy(get_response: Handler) -> Handler:
     return middleware
 
 
-def _offered(*codes: str | None) -> str | None:
+def _first_offered(*codes: str | None) -> str | None:
     return next((code for code in codes if code in dict(settings.LANGUAGES)), None)
 
 
@@ -37,29 +38,31 @@ def _accepted(request: HttpRequest) -> list[str]:
 
 
 def language(get_response: Handler) -> Handler:
-    """Pages follow `?lang=`, the user, the cookie, then the browser, and else are Polish. The API's own is English."""
+    """Pages follow `?lang=`, the user, the cookie, then the browser, else Polish. The API defaults to English."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.path.startswith("/api/"):
-            with translation.override(_offered(*_accepted(request)) or "en"):
+            with translation.override(_first_offered(*_accepted(request)) or "en"):
                 response = get_response(request)
             patch_vary_headers(response, ["Accept-Language"])
             return response
-        asked = _offered(request.GET.get("lang"))
+        requested = _first_offered(request.GET.get("lang"))
         user = request.user if isinstance(request.user, User) else None
-        # Another site's link chooses the language of one page, and no more.
-        keep = asked if request.headers.get("Sec-Fetch-Site") != "cross-site" else None
-        if user and keep and user.language != keep:
-            User.objects.filter(pk=user.pk).update(language=keep)
-            user.language = keep
+        # A link from another site sets the language of that page only, and is not remembered.
+        to_remember = requested if request.headers.get("Sec-Fetch-Site") != "cross-site" else None
+        if user and to_remember:
+            remember_language(user, to_remember)
         cookie = request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME)
-        code = _offered(asked, user.language if user else None, cookie, *_accepted(request)) or settings.LANGUAGE_CODE
+        code = (
+            _first_offered(requested, user.language if user else None, cookie, *_accepted(request))
+            or settings.LANGUAGE_CODE
+        )
         with translation.override(code):
             response = get_response(request)
         response.headers.setdefault("Content-Language", code)
         patch_vary_headers(response, ["Accept-Language", "Cookie"])
-        if keep:
-            response.set_cookie(settings.LANGUAGE_COOKIE_NAME, keep, _YEAR_SECONDS, samesite="Lax")
+        if to_remember:
+            response.set_cookie(settings.LANGUAGE_COOKIE_NAME, to_remember, _YEAR_SECONDS, samesite="Lax")
             patch_cache_control(response, private=True)
         return response
 

@@ -33,7 +33,7 @@ class Group(models.TextChoices):
     USER = "user", ""
 
 
-_PLACES = {group: place for place, group in enumerate(Group)}
+_GROUP_POSITIONS = {group: position for position, group in enumerate(Group)}
 
 
 @dataclass(frozen=True)
@@ -114,17 +114,18 @@ def user_of(request: HttpRequest) -> User | None:
 def menu_items_for(user: User | None) -> list[MenuItem]:
     role = user.role if user else NOBODY
     allowed = [item for item in MENU.all() if role in item.roles]
-    return sorted(allowed, key=lambda item: (_PLACES[item.group], item.order, item.url_name))
+    return sorted(allowed, key=lambda item: (_GROUP_POSITIONS[item.group], item.order, item.url_name))
 
 
 def mark_current(links: Iterable[Link], path: str) -> None:
+    """Mark the link whose URL is the longest prefix of `path`."""
     above = [link for link in links if f"{path}/".startswith(link.url.rstrip("/") + "/")]
     if (nearest := max(above, key=lambda link: len(link.url), default=None)) and (nearest.url != "/" or path == "/"):
         nearest.current = True
 
 
 def menus(user: User | None, path: str) -> tuple[list[Menu], Menu]:
-    """The bar's menus and the user's own. A group of one is not folded, and a visitor has only rare items folded."""
+    """The bar's menus and the user's own. A group of one link has no drop-down. A visitor's only drop-down is More."""
     groups: dict[Group, list[Link]] = {}
     for item in menu_items_for(user):
         count = item.count(user) if item.count and user else 0

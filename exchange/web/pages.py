@@ -1,4 +1,4 @@
-"""The view that every page is, and the parts that pages are made of."""
+"""The base view of every page, and the parts that pages are made of."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -47,8 +47,8 @@ def _path(name: str, *arguments: Hashable) -> str:
 
 def url(name: str, *arguments: Hashable, **query: object) -> str:
     """A page's address, with those of the query's values that are not empty."""
-    asked = {key: value for key, value in query.items() if value}
-    return _path(name, *arguments) + (f"?{urlencode(asked)}" if asked else "")
+    filled = {key: value for key, value in query.items() if value}
+    return _path(name, *arguments) + (f"?{urlencode(filled)}" if filled else "")
 
 
 def day_in_path(text: str) -> date:

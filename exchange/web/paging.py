@@ -33,38 +33,38 @@ def _position(row: Any, ordering: Sequence[str]) -> list[str]:
 
 
 def _beyond(ordering: Sequence[str], position: Sequence[str]) -> Q:
-    name, way = ordering[0].lstrip("-"), "lt" if ordering[0].startswith("-") else "gt"
-    past = Q((f"{name}__{way}", position[0]))
+    name, direction = ordering[0].lstrip("-"), "lt" if ordering[0].startswith("-") else "gt"
+    past = Q((f"{name}__{direction}", position[0]))
     if len(ordering) == 1:
         return past
-    # The first term alone lets PostgreSQL start its index scan at the right place.
-    return Q((f"{name}__{way}e", position[0])) & (past | _beyond(ordering[1:], position[1:]))
+    # The first term alone lets PostgreSQL start its index scan at the right row.
+    return Q((f"{name}__{direction}e", position[0])) & (past | _beyond(ordering[1:], position[1:]))
 
 
 def window(rows: Rows, ordering: Sequence[str], size: int, *, after: str = "", before: str = "") -> Window:
     """One page. The columns of `ordering` are never null, and the last is unique."""
     signer = signing.Signer(salt=f"paging {rows.model.__name__} {' '.join(ordering)}")
-    way = [name[1:] if name.startswith("-") else f"-{name}" for name in ordering] if before else ordering
-    wanted = rows.order_by(*way)
+    direction = [name[1:] if name.startswith("-") else f"-{name}" for name in ordering] if before else ordering
+    remaining = rows.order_by(*direction)
     if cursor := before or after:
         try:
-            wanted = wanted.filter(_beyond(way, signer.unsign_object(cursor)))
+            remaining = remaining.filter(_beyond(direction, signer.unsign_object(cursor)))
         except (signing.BadSignature, ValidationError, ValueError):
             raise _damaged() from None
-    found = list(wanted[: size + 1])
-    more, found = len(found) > size, found[:size]
-    if cursor and (not found or (before and not more)):
+    page_rows = list(remaining[: size + 1])
+    more, page_rows = len(page_rows) > size, page_rows[:size]
+    if cursor and (not page_rows or (before and not more)):
         return window(rows, ordering, size)
-    if not found:
+    if not page_rows:
         return Window([])
     if before:
-        found.reverse()
-    first, last = (signer.sign_object(_position(row, ordering)) for row in (found[0], found[-1]))
-    return Window(found, first if cursor else "", last if more or before else "")
+        page_rows.reverse()
+    first, last = (signer.sign_object(_position(row, ordering)) for row in (page_rows[0], page_rows[-1]))
+    return Window(page_rows, first if cursor else "", last if more or before else "")
 
 
 def part(rows: list[Any], size: int, *, after: str = "", before: str = "") -> Window:
-    """One page of rows that are in memory. A cursor is the place at which a page starts."""
+    """One page of rows that are in memory. A cursor is the index at which a page starts."""
     cursor = before or after or "0"
     if not (cursor.isascii() and cursor.isdecimal() and len(cursor) < 10):
         raise _damaged()
@@ -75,7 +75,7 @@ def part(rows: list[Any], size: int, *, after: str = "", before: str = "") -> Wi
 
 def every(rows: Rows, ordering: Sequence[str]) -> Iterator[Any]:
     """All rows, a chunk at a time, with no transaction held open while a slow client reads."""
-    wanted = rows = rows.order_by(*ordering)
-    while chunk := list(wanted[:_CHUNK]):
+    remaining = rows = rows.order_by(*ordering)
+    while chunk := list(remaining[:_CHUNK]):
         yield from chunk
-        wanted = rows.filter(_beyond(ordering, _position(chunk[-1], ordering)))
+        remaining = rows.filter(_beyond(ordering, _position(chunk[-1], ordering)))

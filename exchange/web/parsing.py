@@ -9,7 +9,7 @@ from exchange.rules.refusal import Refusal
 # For dates from before the calendar, such as a certificate's.
 EARLIEST_DAY = date(1900, 1, 1)
 _MAX_LENGTH = 40
-_SHAPES = [
+_NUMBER_PATTERNS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
         r"(\d+)(?:[.,](\d+))?",
@@ -31,8 +31,8 @@ def parse_scaled(text: str, places: int, *, decimal_mark: str = "") -> int:
     """
     text = " ".join(text.split()).replace("\N{MINUS SIGN}", "-")
     digits = text[1:] if text[:1] in ("+", "-") else text
-    found = next((match for shape in _SHAPES if (match := shape.fullmatch(digits))), None)
-    if not found or len(text) > _MAX_LENGTH:
+    match = next(filter(None, (pattern.fullmatch(digits) for pattern in _NUMBER_PATTERNS)), None)
+    if not match or len(text) > _MAX_LENGTH:
         raise Refusal("invalid", "Enter a number, such as 1 234,50 or 1234.50.")
     unclear = _THOUSANDS_OR_DECIMALS.fullmatch(digits)
     if unclear and (unclear[1] != decimal_mark or places < 3):
@@ -50,25 +50,25 @@ def parse_scaled(text: str, places: int, *, decimal_mark: str = "") -> int:
             text=text,
             whole=whole,
         )
-    fraction = (found[2] or "").rstrip("0")
+    fraction = (match[2] or "").rstrip("0")
     if fraction and not places:
         raise Refusal("invalid", "Enter a whole number.")
     if len(fraction) > places:
         raise Refusal("invalid", "Use at most %(places)s decimal places.", places=places)
-    magnitude = int(re.sub(r"\D", "", found[1]) + fraction.ljust(places, "0"))
+    magnitude = int(re.sub(r"\D", "", match[1]) + fraction.ljust(places, "0"))
     return -magnitude if text.startswith("-") else magnitude
 
 
 def parse_day(text: str) -> date:
     """`2027-04-03` or `03.04.2027`. With slashes, only where day and month cannot be taken for each other."""
     text = text.strip().removesuffix("r.").strip()
-    if found := _YEAR_FIRST.fullmatch(text):
-        year, month, day = map(int, found.groups())
-    elif found := _YEAR_LAST.fullmatch(text):
-        day, month, year = int(found[1]), int(found[3]), int(found[4])
-        if found[2] == "/" and month > 12:
+    if match := _YEAR_FIRST.fullmatch(text):
+        year, month, day = map(int, match.groups())
+    elif match := _YEAR_LAST.fullmatch(text):
+        day, month, year = int(match[1]), int(match[3]), int(match[4])
+        if match[2] == "/" and month > 12:
             day, month = month, day
-        elif found[2] == "/" and day <= 12 and day != month:
+        elif match[2] == "/" and day <= 12 and day != month:
             raise Refusal("invalid", "%(text)s is ambiguous. Write the date as year-month-day.", text=text)
     else:
         raise Refusal("invalid", "Enter a date, such as 2027-04-30 or 30.04.2027.")
@@ -87,16 +87,16 @@ def require_known(day: date, first: date = FIRST_DAY) -> date:
 def parse_moment(text: str) -> datetime:
     """A Warsaw date and time, in UTC. The hour that the autumn clock change repeats needs its offset."""
     unreadable = Refusal("invalid", "Enter a date and a time, such as 2027-04-30 13:30.")
-    if not (found := _MOMENT.fullmatch(text.strip())):
+    if not (match := _MOMENT.fullmatch(text.strip())):
         raise unreadable
-    day = require_known(parse_day(found[1]))
+    day = require_known(parse_day(match[1]))
     try:
-        read = datetime.fromisoformat(f"{day}T{found[2]:0>2}:{found[3]}:{found[4] or '00'}{found[5] or ''}")
+        parsed = datetime.fromisoformat(f"{day}T{match[2]:0>2}:{match[3]}:{match[4] or '00'}{match[5] or ''}")
     except ValueError:
         raise unreadable from None
-    if read.tzinfo:
-        return read.astimezone(UTC)
-    first, second = (read.replace(tzinfo=WARSAW, fold=fold).astimezone(UTC) for fold in (0, 1))
+    if parsed.tzinfo:
+        return parsed.astimezone(UTC)
+    first, second = (parsed.replace(tzinfo=WARSAW, fold=fold).astimezone(UTC) for fold in (0, 1))
     if first > second:
         raise Refusal("invalid", "Warsaw's clocks skip this time when summer time begins.")
     if first < second:

@@ -69,37 +69,39 @@ class Document:
 
     def __init__(self, title: StrOrPromise, *, reference: str = "", landscape: bool = False) -> None:
         _register_fonts()
-        self.title, self.reference = str(title), reference
+        self.title = str(title)
+        self.reference = reference
         self._size = (A4[1], A4[0]) if landscape else A4
         self._width = self._size[0] - 2 * _MARGIN - 12
-        self._story: list[platypus.Flowable] = [_paragraph(title, _TITLE)]
+        self._flowables: list[platypus.Flowable] = [_paragraph(title, _TITLE)]
 
     def heading(self, text: object) -> Self:
-        self._story += [platypus.CondPageBreak(30 * mm), _paragraph(text, _HEADING)]
+        self._flowables += [platypus.CondPageBreak(30 * mm), _paragraph(text, _HEADING)]
         return self
 
     def text(self, text: object) -> Self:
-        self._story.append(_paragraph(text, _BODY))
+        self._flowables.append(_paragraph(text, _BODY))
         return self
 
     def facts(self, facts: Iterable[Fact]) -> Self:
         known = [(label, value) for label, value in facts if value is not None and value != ""]
         if lines := [[_paragraph(label, _LABEL), _paragraph(value, _BODY)] for label, value in known]:
-            self._story.append(platypus.Table(lines, [self._width * 0.35, self._width * 0.65], style=_RULED))
+            self._flowables.append(platypus.Table(lines, [self._width * 0.35, self._width * 0.65], style=_RULED))
         return self._space()
 
     def table(self, columns: Sequence[Column], rows: Iterable[Any]) -> Self:
         columns = [column for column in columns if not column.export_only]
-        texts = [[str(one.label) for one in columns], *([_cell(one, row) for one in columns] for row in rows)]
+        texts = [[str(column.label) for column in columns]]
+        texts += ([_cell(column, row) for column in columns] for row in rows)
         styles = [_FIGURE if column.css == "num" else _CELL for column in columns]
-        wanted = [
+        natural_widths = [
             min(60 * mm, max(pdfmetrics.stringWidth(text, "Regular", _CELL.fontSize) for text in cells)) + 3 * _PADDING
             for cells in zip(*texts, strict=True)
         ]
         lines = [[_paragraph(text, style) for text, style in zip(line, styles, strict=True)] for line in texts]
-        widths = [width * self._width / sum(wanted) for width in wanted]
+        widths = [width * self._width / sum(natural_widths) for width in natural_widths]
         style = [*_RULED, ("BACKGROUND", (0, 0), (-1, 0), _LINE)]
-        self._story.append(platypus.LongTable(lines, widths, style=style, repeatRows=1))
+        self._flowables.append(platypus.LongTable(lines, widths, style=style, repeatRows=1))
         return self._space()
 
     def qr(self, url: str, caption: object = "") -> Self:
@@ -108,7 +110,7 @@ class Document:
         image.seek(0)
         line = [platypus.Image(image, 32 * mm, 32 * mm), [_paragraph(caption, _BODY), _paragraph(url, _LABEL)]]
         style: list[Any] = [("VALIGN", (0, 0), (-1, -1), "MIDDLE")]
-        self._story.append(platypus.Table([line], [36 * mm, self._width - 36 * mm], style=style))
+        self._flowables.append(platypus.Table([line], [36 * mm, self._width - 36 * mm], style=style))
         return self
 
     def content(self) -> bytes:
@@ -117,14 +119,14 @@ class Document:
         document = platypus.SimpleDocTemplate(
             file, pagesize=self._size, title=self.title, author="Kurs", invariant=1, **margins
         )
-        document.build(list(self._story), onFirstPage=self._letterhead, onLaterPages=self._letterhead)
+        document.build(list(self._flowables), onFirstPage=self._letterhead, onLaterPages=self._letterhead)
         return file.getvalue()
 
     def response(self, name: str) -> FileResponse:
         return FileResponse(io.BytesIO(self.content()), as_attachment=True, filename=f"{name}.pdf")
 
     def _space(self) -> Self:
-        self._story.append(platypus.Spacer(0, 4 * mm))
+        self._flowables.append(platypus.Spacer(0, 4 * mm))
         return self
 
     def _letterhead(self, canvas: Any, _document: object) -> None:

@@ -10,10 +10,10 @@ from django.contrib.staticfiles.storage import StaticFilesStorage
 
 @cache
 def _version(name: str) -> str:
-    found = finders.find(name) if name else None
-    if not found or not Path(found).is_file():
+    path = finders.find(name) if name else None
+    if not path or not Path(path).is_file():
         return ""
-    return "?v=" + hashlib.sha256(Path(found).read_bytes()).hexdigest()[:10]
+    return "?v=" + hashlib.sha256(Path(path).read_bytes()).hexdigest()[:10]
 
 
 class VersionedStorage(StaticFilesStorage):

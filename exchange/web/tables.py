@@ -78,8 +78,9 @@ class Table:
 
 
 def _body(request: HttpRequest, columns: Sequence[Column], rows: list[Any], actions: list[Sequence[Action]]) -> str:
-    """Written here, as a template would take longer over a cell than all the rest of its work."""
-    cells, lines = [(f'<td class="{escaped(column.classes)}">', column.html) for column in columns], []
+    """The rows' HTML, built in Python because a template is several times slower for each cell."""
+    cells = [(f'<td class="{escaped(column.classes)}">', column.html) for column in columns]
+    lines = []
     has_actions = any(actions)
     for row, offered in zip(rows, actions, strict=True):
         key = getattr(row, "pk", None)

@@ -47,7 +47,9 @@ class PayForm(forms.Form):
 
 
 class Pay(CommandPage):
-    roles, title, form_class = BROKERS, "Pay", PayForm
+    roles = BROKERS
+    title = "Pay"
+    form_class = PayForm
 
     def confirmation(self, data):
         if data["amount_grosze"] == 500_000:
@@ -65,8 +67,13 @@ class PaymentFilter(forms.FilterForm):
 
 
 class Payments(ListPage):
-    roles, title, columns, filter_form = BROKERS, "Payments", COLUMNS, PaymentFilter
-    ordering, lookups, page_size = ("-at", "-seq"), {"until": "at__date__lte"}, 3
+    roles = BROKERS
+    title = "Payments"
+    columns = COLUMNS
+    filter_form = PaymentFilter
+    ordering = ("-at", "-seq")
+    lookups = {"until": "at__date__lte"}
+    page_size = 3
 
     def rows(self):
         return payments()
@@ -76,7 +83,9 @@ class Payments(ListPage):
 
 
 class Gallery(DetailPage):
-    roles, title, lead = BROKERS, "Gallery", "Every component on one page."
+    roles = BROKERS
+    title = "Gallery"
+    lead = "Every component on one page."
     template_name, live = "gallery.html", "member"
 
     def actions(self):
@@ -92,7 +101,9 @@ class Gallery(DetailPage):
 
     def context(self):
         prices = [2700 + day * 37 % 90 + day for day in range(60)]
-        points = [charts.Point(date(2027, 1, 1) + timedelta(day), one, one % 17) for day, one in enumerate(prices)]
+        points = [
+            charts.Point(date(2027, 1, 1) + timedelta(day), price, price % 17) for day, price in enumerate(prices)
+        ]
         demand, supply = [(2800, 10**6), (2700, 3 * 10**6), (2600, 5 * 10**6)], [(2650, 2 * 10**6), (2750, 4 * 10**6)]
         return {
             "entries": payments().count(),

@@ -1,4 +1,4 @@
-"""The REST API's frame: an app declares its calls in its `api` module with `endpoint` and `listing`."""
+"""The REST API's framework. An app declares its endpoints in its `api` module with `endpoint` and `list_endpoint`."""
 
 from exchange.web.api.endpoints import ApiRequest, Download, Rows, endpoint, list_endpoint
 

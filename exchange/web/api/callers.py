@@ -1,4 +1,4 @@
-"""Who makes a call, and whether they may."""
+"""Who makes an API request, and whether they may."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -35,14 +35,14 @@ def identify(request: HttpRequest, endpoint: Endpoint) -> User | None:
 
 
 def recall(request: HttpRequest, endpoint: Endpoint) -> User | None:
-    """A caller who could make this call a moment ago. That earns only a place in the queue: see `confirm`."""
+    """The caller, from the cache of recent keys. That only admits it to the group-commit queue: see `confirm`."""
     with suppress(Refusal):
         return _user(request, endpoint, _recent.recall)
     return None
 
 
 def confirm(request: HttpRequest, endpoint: Endpoint, turn: Turn) -> User:
-    """The caller at this place in the order of commands, so a revocation that came before it counts."""
+    """The caller, checked under the lock, so that a key revoked by an earlier command is refused."""
     known = turn.reference.keys
     return _user(request, endpoint, lambda secret: known.recall(secret) or known.find(secret))
 

@@ -1,4 +1,4 @@
-"""Declaring calls: one function for each, with who may make it and what goes in and out."""
+"""Declaring endpoints: one function for each, with who may use it and what goes in and out."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -57,11 +57,11 @@ class Endpoint:
     paged: bool = False
     # Reply fields that are shown once: a repeat under the same idempotency key has them null.
     shown_once: tuple[str, ...] = ()
-    # Replaces API keys and roles. Such a call takes no idempotency key.
+    # Replaces API keys and roles. Such an endpoint takes no idempotency key.
     guard: Callable[[HttpRequest], None] | None = None
     # The body is multipart, with files.
     uploads: bool = False
-    # Commands that wait together commit together. Only for a handler that `markets.sharing` may run.
+    # Commands that wait together commit together. Only for a handler that `sequencer.group_commit` may run.
     shares_turn: bool = False
     # The heading in the schema, if not the path's first word.
     tag: str = ""
@@ -82,7 +82,7 @@ ENDPOINTS = Hook[Endpoint]("endpoints")
 def endpoint(
     method: Method, path: str, *, roles: Roles, reply: type[Serializer], **options: Any
 ) -> Callable[[Handler], Handler]:
-    """Declare a call. The handler takes a `Call` and the path's values, and returns what `reply` presents.
+    """Declare an endpoint. The handler takes an `ApiRequest` and the path's values, and returns what `reply` presents.
 
     A path value named `day` arrives as a date. The options are `Endpoint`'s; the docstring goes into the schema.
     """

@@ -27,23 +27,23 @@ class Serializer(serializers.Serializer[Any]):
     """A body, a query or a reply. A field that it does not know is refused, so a typo cannot pass unseen."""
 
     def to_internal_value(self, data: Any) -> Any:
-        """As DRF's, which pays for an exception at each optional field that is left out."""
+        """Like DRF's, but faster: it raises no exception for each optional field that is left out."""
         if not isinstance(data, Mapping):
             return super().to_internal_value(data)
         if unknown := [name for name in data if name not in self.fields]:
             # ascii(): the name is the caller's text, and may not even be valid Unicode.
             raise ValidationError({ascii(name)[1:-1][:40]: [gettext("Unknown field.")] for name in unknown[:10]})
         checked: dict[str, Any] = {}
-        faults = {}
-        for name, field, optional, own_check in self._inputs:
+        errors = {}
+        for name, field, optional, validate_field in self._inputs:
             if name in data or not optional:
                 try:
                     value = field.run_validation(data.get(name, empty))
-                    self.set_value(checked, field.source_attrs, own_check(value) if own_check else value)
+                    self.set_value(checked, field.source_attrs, validate_field(value) if validate_field else value)
                 except ValidationError as error:
-                    faults[name] = error.detail
-        if faults:
-            raise ValidationError(faults)
+                    errors[name] = error.detail
+        if errors:
+            raise ValidationError(errors)
         return checked
 
     @cached_property
@@ -63,7 +63,7 @@ class Serializer(serializers.Serializer[Any]):
         return [(name, str(field.source), field) for name, field in self.fields.items() if not field.write_only]
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
-        """As DRF's, whose general look-up is most of a long reply's cost, but a plain source is read directly."""
+        """Like DRF's, but reads a plain source directly, as DRF's general look-up is most of a long reply's cost."""
         read = instance.__getitem__ if isinstance(instance, Mapping) else partial(getattr, instance)
         reply = {}
         for name, source, field in self._sources:
@@ -93,10 +93,10 @@ class HundredthsField(serializers.Field[Any, Any, str, Any]):
             self.lowest = lowest
 
     def to_internal_value(self, data: object) -> int:
-        found = _DECIMAL.fullmatch(data) if isinstance(data, str) else None
-        if not found:
+        match = _DECIMAL.fullmatch(data) if isinstance(data, str) else None
+        if not match:
             raise ValidationError(gettext('Send a string with at most two decimals, such as "30.10".'))
-        value = int(found[1] + found[2] + (found[3] or "").ljust(2, "0"))
+        value = int(match[1] + match[2] + (match[3] or "").ljust(2, "0"))
         if not self.lowest <= value <= self.highest:
             bounds = {"lowest": hundredths(self.lowest), "highest": hundredths(self.highest)}
             raise ValidationError(gettext("Must be from %(lowest)s to %(highest)s.") % bounds)
@@ -163,7 +163,7 @@ class CodeField(TextField):
         super().__init__(max_length=CODE_LENGTH, validators=[validate_code], **options)
 
     def run_validation(self, data: Any = empty) -> Any:
-        # A batch has thousands, and one that is right needs none of the five validators that word a fault.
+        # A batch has thousands of codes. A valid one skips the five validators, which only explain what is wrong.
         if isinstance(data, str) and len(data) <= CODE_LENGTH and _CODE.match(data):
             return data
         return super().run_validation(data)
@@ -222,7 +222,7 @@ class DayField(serializers.DateField):
 
 @lru_cache(maxsize=64)
 def _in_warsaw(utc: datetime) -> str:
-    """The orders of a batch all bear one time."""
+    """Cached, as all the orders of a batch have the same time."""
     return utc.astimezone(WARSAW).isoformat()
 
 

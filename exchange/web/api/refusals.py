@@ -1,4 +1,4 @@
-"""How the API words a refusal."""
+"""The status and body with which the API answers a refusal."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -58,7 +58,7 @@ def _plain(value: object) -> object:
 
 
 def of_malformed(detail: Any) -> dict[str, Any]:
-    """Words DRF's nested errors as one `invalid`, with fields named like `trigger.price`."""
+    """Flatten DRF's nested errors into one `invalid`, with fields named like `trigger.price`."""
     fields: dict[str, list[str]] = {}
     for name, message in _faults(detail, ()):
         fields.setdefault(name, []).append(message)

@@ -1,4 +1,4 @@
-"""URLs and the OpenAPI description of the declared calls."""
+"""URLs and the OpenAPI description of the declared endpoints."""
 
 import re
 from functools import cache
@@ -36,7 +36,7 @@ def urlpatterns() -> list[URLPattern]:
     by_path: dict[str, dict[str, Endpoint]] = {}
     for endpoint in declared():
         by_path.setdefault(endpoint.path, {})[endpoint.method] = endpoint
-    # Django tries them one by one, so the busiest are first. A fixed word goes before a value that would match it too.
+    # Django tries routes in order, so the busiest are first. A fixed word goes before a value that would match it too.
     ordered = sorted(by_path, key=lambda route: (not route.startswith("orders"), route.replace("<", "~")))
     routes = [path(route, _view(by_path[route]).as_view()) for route in ordered]
     return [*routes, re_path("", no_such_endpoint)]
@@ -49,18 +49,18 @@ def _view(endpoints: dict[str, Endpoint]) -> type[EndpointView]:
 
 def _described(endpoint: Endpoint) -> Any:
     def method() -> None:
-        """Only carries the description: `EndpointView.dispatch` serves the call."""
+        """Only carries the description: `EndpointView.dispatch` serves the request."""
 
     reads = endpoint.method == "GET"
     summary, _, more = (endpoint.handler.__doc__ or "").partition("\n")
     who = "anyone" if endpoint.roles == ANYONE else ", ".join(sorted(endpoint.roles)) or "the sandbox's key"
     parameters: list[Any] = [_DAY] if re.search("[<:]day>", endpoint.path) else []
     if reads:
-        parameters += [shape for shape in (endpoint.takes, PagingSerializer if endpoint.paged else None) if shape]
+        parameters += [query for query in (endpoint.takes, PagingSerializer if endpoint.paged else None) if query]
     elif not endpoint.guard:
         parameters.append(_IDEMPOTENCY_KEY)
-    reply: Any = _page_of(endpoint.reply) if endpoint.paged else endpoint.reply
-    done = _files_of(endpoint) if reply is Download else {endpoint.status: reply}
+    reply: Any = _page_serializer(endpoint.reply) if endpoint.paged else endpoint.reply
+    success = _file_responses(endpoint) if reply is Download else {endpoint.status: reply}
     media = "multipart/form-data" if endpoint.uploads else "application/json"
     security: list[Any] = [{"key": []}, {}] if NOBODY in endpoint.roles else [{"key": []}]
     return extend_schema(
@@ -71,7 +71,7 @@ def _described(endpoint: Endpoint) -> Any:
         auth=security,
         parameters=parameters,
         request=None if reads or not endpoint.takes else {media: endpoint.takes},
-        responses=done
+        responses=success
         | {
             "4XX": OpenApiResponse(RefusedSerializer, "A refusal. Nothing has changed but the journal."),
             503: OpenApiResponse(RefusedSerializer, "The database is unavailable or busy."),
@@ -79,13 +79,13 @@ def _described(endpoint: Endpoint) -> Any:
     )(method)
 
 
-def _files_of(endpoint: Endpoint) -> dict[Any, Any]:
+def _file_responses(endpoint: Endpoint) -> dict[Any, Any]:
     formats = getattr(endpoint.reader.fields.get("format"), "choices", ())
     as_json = {(200, "application/json"): OpenApiTypes.ANY} if "json" in formats else {}
     return as_json | {(200, "*/*"): OpenApiTypes.BINARY}
 
 
 @cache
-def _page_of(row: type[Serializer]) -> type[Serializer]:
+def _page_serializer(row: type[Serializer]) -> type[Serializer]:
     fields = {"results": row(many=True), "next": serializers.URLField(allow_null=True)}
     return type(f"{row.__name__.removesuffix('Serializer')}Page", (Serializer,), fields)

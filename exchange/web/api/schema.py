@@ -1,4 +1,4 @@
-"""How drf-spectacular describes the declared calls."""
+"""How drf-spectacular describes the declared endpoints."""
 
 from functools import cache
 from typing import Any
@@ -19,7 +19,7 @@ class Schema(AutoSchema):
 
 
 def close_objects(result: dict[str, Any], **_context: Any) -> dict[str, Any]:
-    """Say that bodies take no unknown fields."""
+    """Mark request bodies as taking no unknown fields."""
     for name, schema in result["components"]["schemas"].items():
         if name.endswith("Request") and "properties" in schema:
             schema["additionalProperties"] = False

@@ -1,4 +1,4 @@
-"""Serving a declared call: who asks, is it well formed, has it been asked before."""
+"""Serving an API request: authentication, validation, idempotency and the reply."""
 
 import hashlib
 import json
@@ -43,7 +43,7 @@ def no_such_endpoint(request: HttpRequest) -> HttpResponse:
 
 
 class EndpointView(APIView):
-    """The calls of one path. `routes` makes a subclass for each path."""
+    """The endpoints of one path. `routes` makes a subclass for each path."""
 
     endpoints: ClassVar[dict[str, Endpoint]]
 
@@ -73,7 +73,7 @@ class EndpointView(APIView):
             try:
                 return _command(request, endpoint, recalled, values)
             except (Refusal, exceptions.ValidationError):
-                # A key that has just been revoked is told that first, as on any other call.
+                # If the key has just been revoked, that refusal comes first, as at any other endpoint.
                 callers.identify(request, endpoint)
                 raise
         caller = callers.identify(request, endpoint)
@@ -94,13 +94,13 @@ def _day(text: str) -> Any:
 def _read(request: HttpRequest, endpoint: Endpoint, caller: User | None, values: dict[str, Any]) -> HttpResponseBase:
     query = request.GET.dict()
     paging = _PAGING.run_validation({name: query.pop(name) for name in ("limit", "after") if name in query})
-    found = endpoint.handler(ApiRequest(request, caller, endpoint.reader.run_validation(query)), **values)
+    result = endpoint.handler(ApiRequest(request, caller, endpoint.reader.run_validation(query)), **values)
     if endpoint.reply is Download:
-        download: HttpResponseBase = found
+        download: HttpResponseBase = result
         return download
     if endpoint.paged:
-        return respond(200, page(request, found, endpoint.writer, **paging))
-    return respond(200, endpoint.writer.to_representation(found))
+        return respond(200, page(request, result, endpoint.writer, **paging))
+    return respond(200, endpoint.writer.to_representation(result))
 
 
 def _command(request: HttpRequest, endpoint: Endpoint, caller: User | None, values: dict[str, Any]) -> HttpResponse:
@@ -127,9 +127,9 @@ def _command(request: HttpRequest, endpoint: Endpoint, caller: User | None, valu
     def refused(refusal: Refusal) -> Reply:
         return {"status": refusals.status_of(refusal.code), "body": refusals.of_refusal(refusal)}
 
-    asked = json.dumps([request.method, request.path, body], sort_keys=True, default=_digest_of_upload)
+    fingerprint = json.dumps([request.method, request.path, body], sort_keys=True, default=_digest_of_upload)
     reply, repeated = in_turn(
-        partial(run_idempotent, caller, key, hashlib.sha256(asked.encode()).hexdigest(), run, refused)
+        partial(run_idempotent, caller, key, hashlib.sha256(fingerprint.encode()).hexdigest(), run, refused)
     )
     response = respond(reply["status"], reply["body"] | shown_once)
     if repeated:

@@ -17,7 +17,7 @@ class Schema(Page):
 
 
 class Reference(Page):
-    """Swagger UI, in English and outside the site's frame, whose styles it would fight."""
+    """Swagger UI, in English and outside the site's frame, whose styles would clash with its own."""
 
     roles = ANYONE
     cache_seconds = 300

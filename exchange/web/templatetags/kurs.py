@@ -93,9 +93,10 @@ def attention(context: Context) -> dict[str, Any]:
 
 @register.simple_tag(takes_context=True)
 def frame(context: Context) -> dict[str, Any]:
-    """What surrounds every page."""
+    """The context of `base.html`."""
     request = context["request"]
-    user, theme = navigation.user_of(request), request.COOKIES.get("theme")
+    user = navigation.user_of(request)
+    theme = request.COOKIES.get("theme")
     menus, own = navigation.menus(user, request.path)
     # A refresh in the background must not use up messages that nobody would see.
     unseen = () if is_live_refresh(request) else context.get("messages") or ()
@@ -113,5 +114,5 @@ def frame(context: Context) -> dict[str, Any]:
 @register.simple_tag(takes_context=True)
 def banners(context: Context) -> str:
     request = context["request"]
-    shown = ((render_to_string(one.template, one.context, request),) for one in navigation.banners(request))
+    shown = ((render_to_string(banner.template, banner.context, request),) for banner in navigation.banners(request))
     return format_html_join("", "{}", shown)
