@@ -166,8 +166,8 @@ def test_a_long_number_that_a_spreadsheet_has_rounded_is_not_taken_for_text():
         assert "may have cut" in str(problem.phrase)
 
 
-def quantity(cell, unit, header="", beside=None):
-    return quantities.read(cell, Style(unit=header)).of(unit, quantities.MEASURES.get(beside))
+def quantity(cell, unit, header="", row_measure=None):
+    return quantities.read(cell, Style(unit=header)).in_unit(unit, quantities.MEASURES.get(row_measure))
 
 
 def test_a_quantity_of_rights_names_its_unit_in_the_header_the_row_or_the_cell():

@@ -130,7 +130,7 @@ def test_a_template_has_every_column_in_either_language_and_format(ex, kind):
 def test_a_long_import_outlives_a_dead_broker_and_a_worker_killed_while_writing(
     ex, database_url, broker_url, folder, monkeypatch
 ):
-    monkeypatch.setattr(worker, "CALL_AGAIN_AFTER", timedelta(seconds=0.5))
+    monkeypatch.setattr(worker, "WAKE_AGAIN_AFTER", timedelta(seconds=0.5))
     monkeypatch.setenv("BROKER_URL", folder.broker_url)
     sent = send(ex, "collateral", LONG, headers={"Idempotency-Key": "long"})
     assert (sent["status"], sent["rows"], sent["rows_read"]) == ("checking", 2001, 0)

@@ -118,7 +118,8 @@ class DataRange:
     def _read(self, number: int, line: Sequence[Cell]) -> Row | list[Problem]:
         values, problems = {}, []
         for header_cell in self.headers:
-            column, cell = header_cell.column, line[header_cell.position] if header_cell.position < len(line) else ""
+            column = header_cell.column
+            cell = line[header_cell.position] if header_cell.position < len(line) else ""
             try:
                 if cells.plain(cell):
                     values[column.key] = column.read(cell, header_cell.style)
