@@ -7,7 +7,6 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from exchange.control import queries
-from exchange.control.models import RemovalRequest, Requester, SuspensionRequest
 from exchange.members.models import User
 from exchange.members.roles import ANYONE, BOARD, BROKERS, CLEARING, CONTROL, OPERATOR, OVERSIGHT, SIGNED_IN
 from exchange.sequencer import clock
@@ -54,7 +53,7 @@ ATTENTION.register(
         _("Requests to suspend"),
         "suspension-requests",
         CONTROL,
-        _count(lambda: SuspensionRequest.objects.filter(decided_at=None)),
+        _count(queries.waiting_suspension_requests),
         "status=waiting",
         urgent=True,
     ),
@@ -62,7 +61,7 @@ ATTENTION.register(
         _("Requests to remove orders"),
         "removal-requests",
         CONTROL,
-        _count(lambda: RemovalRequest.objects.filter(decided_at=None)),
+        _count(queries.waiting_removal_requests),
         "status=waiting",
         urgent=True,
     ),
@@ -70,7 +69,7 @@ ATTENTION.register(
         _("Suspensions that end only with your consent"),
         "suspensions",
         CLEARING,
-        _count(lambda: queries.active_suspensions().filter(requested_by=Requester.CLEARING, consented_at=None)),
+        _count(queries.suspensions_awaiting_consent),
         "active=on",
         urgent=True,
     ),

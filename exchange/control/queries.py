@@ -9,6 +9,7 @@ from django.db.models import Count, Max, QuerySet
 from exchange.control.models import (
     BandChange,
     ConsultedMember,
+    PublishedCalendar,
     RemovalRequest,
     Request,
     Requester,
@@ -16,15 +17,19 @@ from exchange.control.models import (
     SuspensionRequest,
 )
 from exchange.markets import parameters
-from exchange.markets.models import Instrument, Suspension
+from exchange.markets.models import Instrument, ReferencePrice, SessionChange, Suspension
 from exchange.markets.parameters import Parameter
 from exchange.markets.reference import Reference
-from exchange.members.models import User
+from exchange.members.models import Member, User
 from exchange.rules.calendar import DAY, WARSAW, Phase, Session, day_of, moment
 from exchange.rules.markets import MARKETS, RTPM, STANDING_HOURS
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer import timetable
 from exchange.sequencer.models import Entry, ScheduledStep
+
+
+def suspensions() -> QuerySet[Suspension]:
+    return Suspension.objects.all()
 
 
 def suspension(suspension_id: int) -> Suspension:
@@ -35,6 +40,10 @@ def suspension(suspension_id: int) -> Suspension:
 
 def active_suspensions() -> QuerySet[Suspension]:
     return Suspension.objects.filter(ended_at=None).order_by("id")
+
+
+def suspensions_awaiting_consent() -> QuerySet[Suspension]:
+    return active_suspensions().filter(requested_by=Requester.CLEARING, consented_at=None)
 
 
 def scope_of(one: Suspension | Request) -> str:
@@ -54,6 +63,14 @@ def overlap(one: Suspension, other: Suspension) -> bool:
     return one.market == other.market and len(instruments) < 2
 
 
+def suspension_requests() -> QuerySet[SuspensionRequest]:
+    return SuspensionRequest.objects.all()
+
+
+def waiting_suspension_requests() -> QuerySet[SuspensionRequest]:
+    return SuspensionRequest.objects.filter(decided_at=None)
+
+
 def suspension_request(request_id: int) -> SuspensionRequest:
     for found in SuspensionRequest.objects.filter(id=request_id):
         return found
@@ -66,10 +83,26 @@ def removal_requests(user: User) -> QuerySet[RemovalRequest]:
     return requests.filter(member=user.member_id) if user.member_id else requests
 
 
+def waiting_removal_requests() -> QuerySet[RemovalRequest]:
+    return RemovalRequest.objects.filter(decided_at=None)
+
+
 def removal_request(user: User, request_id: int) -> RemovalRequest:
     for found in removal_requests(user).filter(id=request_id):
         return found
     raise Refusal("not_found", "There is no request %(id)s.", id=request_id)
+
+
+def session_changes() -> QuerySet[SessionChange]:
+    return SessionChange.objects.all()
+
+
+def published_calendars() -> QuerySet[PublishedCalendar]:
+    return PublishedCalendar.objects.all()
+
+
+def is_calendar_published(year: int) -> bool:
+    return PublishedCalendar.objects.filter(year=year).exists()
 
 
 def hours_of(session: Session | None) -> str:
@@ -82,6 +115,10 @@ def parameter(key: str) -> Parameter:
     if key not in (declared := parameters.declared()):
         raise Refusal("not_found", "There is no setting %(key)s.", key=key)
     return declared[key]
+
+
+def setting_changes(key: str) -> QuerySet[SettingChange]:
+    return SettingChange.objects.filter(key=key).select_related("by")
 
 
 def setting_change(change_id: int) -> SettingChange:
@@ -109,6 +146,10 @@ def quarter_start(day: date) -> date:
     return date(day.year, day.month - (day.month - 1) % 3, 1)
 
 
+def reference_prices(instrument: Instrument) -> QuerySet[ReferencePrice]:
+    return instrument.reference_prices.all()
+
+
 def without_reference_price(today: date) -> QuerySet[Instrument]:
     banded = [code for code, market in MARKETS.items() if market.has_static_band]
     return Instrument.objects.quoted_on(today).filter(market__in=banded, reference_price_grosze=None)
@@ -122,6 +163,10 @@ def stale_reference_prices(today: date) -> QuerySet[Instrument]:
 
 def due_for_review(today: date) -> QuerySet[Instrument]:
     return Instrument.objects.quoted_on(today).filter(review_on__lte=today)
+
+
+def band_changes(code: str) -> QuerySet[BandChange]:
+    return BandChange.objects.filter(instrument=code)
 
 
 def timed_band_changes(code: str) -> QuerySet[BandChange]:
@@ -149,6 +194,15 @@ def band_warned_at(code: str, today: date) -> datetime | None:
     return warned_at
 
 
+def admitted_members() -> QuerySet[Member]:
+    """The members that are admitted to at least one market."""
+    return Member.objects.exclude(admissions=None).order_by("code")
+
+
+def members_admitted_to(market: str) -> QuerySet[Member]:
+    return Member.objects.filter(admissions__market=market).order_by("name", "code")
+
+
 def consulted_members() -> QuerySet[ConsultedMember]:
     """A member is left out while it is not admitted to RTPM."""
     return ConsultedMember.objects.filter(member__admissions__market=RTPM).select_related("member")
@@ -156,6 +210,10 @@ def consulted_members() -> QuerySet[ConsultedMember]:
 
 def in_balancing(today: date) -> QuerySet[Instrument]:
     return Instrument.objects.quoted_on(today).filter(state__balancing_until__isnull=False)
+
+
+def scheduled_steps() -> QuerySet[ScheduledStep]:
+    return ScheduledStep.objects.all()
 
 
 def scheduled_step(step_id: int) -> ScheduledStep:
@@ -166,7 +224,8 @@ def scheduled_step(step_id: int) -> ScheduledStep:
 
 def failed_steps() -> QuerySet[ScheduledStep]:
     # Excluding what is done lets the database use the index of open steps.
-    return ScheduledStep.objects.exclude(state=ScheduledStep.State.DONE).filter(state=ScheduledStep.State.FAILED)
+    open_steps = ScheduledStep.objects.exclude(state=ScheduledStep.State.DONE)
+    return open_steps.filter(state=ScheduledStep.State.FAILED).order_by("due_at", "id")
 
 
 def step_label(one: ScheduledStep) -> str:

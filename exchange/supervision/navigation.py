@@ -4,7 +4,7 @@ from django.utils.translation import pgettext_lazy
 
 from exchange.members.roles import ANYONE, BOARD, BROKERS, CLEARING, CONTROL, OPERATOR, OVERSIGHT, SUPERVISOR
 from exchange.supervision.queries import overview
-from exchange.supervision.queries.cancellations import awaiting_answer
+from exchange.supervision.queries.cancellations import next_to_answer
 from exchange.web.navigation import ATTENTION, BANNERS, MENU, Attention, Banner, Group, MenuItem, user_of
 
 MENU.register(
@@ -66,7 +66,7 @@ ATTENTION.register(
 
 def _answer_due(request: HttpRequest) -> Banner | None:
     user = user_of(request)
-    if user and user.role in BROKERS and (pending := awaiting_answer(user).order_by("answer_by", "id").first()):
+    if user and user.role in BROKERS and (pending := next_to_answer(user)):
         return Banner("supervision/answer_banner.html", {"pending": pending})
     return None
 

@@ -61,7 +61,7 @@ def _session(market: str, day: date) -> dict[str, Any]:
 )
 def list_session_changes(request: ApiRequest) -> QuerySet[SessionChange]:
     """The days that differ from the standing calendar."""
-    return SessionChange.objects.filter(**request.data)
+    return queries.session_changes().filter(**request.data)
 
 
 @endpoint("PUT", _SESSION, roles=roles.BOARD, takes=NewSessionHoursSerializer, reply=DaysSessionSerializer)
@@ -119,7 +119,7 @@ class PublishedYearSerializer(fields.Serializer):
 @list_endpoint("published-calendars", roles=roles.ANYONE, reply=PublishedYearSerializer, tag="calendar")
 def list_published_calendars(request: ApiRequest) -> QuerySet[PublishedCalendar]:
     """When each year's calendar was published."""
-    return PublishedCalendar.objects.all()
+    return queries.published_calendars()
 
 
 @endpoint(

@@ -74,7 +74,7 @@ class BandDecisionSerializer(fields.Serializer):
 @list_endpoint("instruments/<code:code>/band-changes", roles=roles.STAFF, reply=BandDecisionSerializer)
 def list_band_changes(request: ApiRequest, code: str) -> QuerySet[BandChange]:
     """The changes of an instrument's bands."""
-    return BandChange.objects.filter(instrument=quote(code).instrument)
+    return queries.band_changes(quote(code).instrument.code)
 
 
 class BalancingApprovalSerializer(ControlNoteSerializer):

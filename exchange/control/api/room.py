@@ -62,7 +62,7 @@ def get_control_room(request: ApiRequest) -> dict[str, Any]:
         "scheduler_alive": heartbeat.is_alive(),
         "markets": queries.market_states(reference, now),
         "suspensions": reference.suspensions,
-        "failed_steps": queries.failed_steps().order_by("due_at", "id"),
+        "failed_steps": queries.failed_steps(),
         "waiting": navigation.attention(request.user),
     }
 
@@ -77,7 +77,7 @@ class TimetableFilterSerializer(fields.Serializer):
 )
 def list_timetable_steps(request: ApiRequest) -> QuerySet[ScheduledStep]:
     """The timetable's steps: done, failed and planned."""
-    return ScheduledStep.objects.filter(**request.data)
+    return queries.scheduled_steps().filter(**request.data)
 
 
 @endpoint(

@@ -65,7 +65,7 @@ def list_market_settings(request: ApiRequest) -> Rows:
 @list_endpoint("settings/<code:key>/changes", roles=roles.SIGNED_IN, reply=DatedSettingValueSerializer)
 def list_setting_changes(request: ApiRequest, key: str) -> Rows:
     """A setting's history."""
-    return Rows(SettingChange.objects.filter(key=queries.parameter(key).key), _change)
+    return Rows(queries.setting_changes(queries.parameter(key).key), _change)
 
 
 @endpoint(

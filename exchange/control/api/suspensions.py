@@ -47,7 +47,7 @@ class SuspensionFilterSerializer(fields.Serializer):
 @list_endpoint("suspensions", roles=roles.ANYONE, takes=SuspensionFilterSerializer, reply=TradingSuspensionSerializer)
 def list_suspensions(request: ApiRequest) -> QuerySet[Suspension]:
     """Suspensions of trading, past and present."""
-    return Suspension.objects.filter(**{name: value for name, value in request.data.items() if value is not None})
+    return queries.suspensions().filter(**{name: value for name, value in request.data.items() if value is not None})
 
 
 @endpoint("GET", "suspensions/<int:id>", roles=roles.ANYONE, reply=TradingSuspensionSerializer)
@@ -129,7 +129,7 @@ _REQUESTS: dict[str, Any] = {"reply": RequestedSuspensionSerializer, "tag": "sus
 )
 def list_suspension_requests(request: ApiRequest) -> QuerySet[SuspensionRequest]:
     """The clearing house's requests to suspend."""
-    return SuspensionRequest.objects.filter(**request.data)
+    return queries.suspension_requests().filter(**request.data)
 
 
 @endpoint(

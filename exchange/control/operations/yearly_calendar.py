@@ -5,7 +5,7 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
-from exchange.control import events
+from exchange.control import events, queries
 from exchange.control.models import PublishedCalendar
 from exchange.control.operations.notifying import announce_decision
 from exchange.markets.reference import Reference
@@ -25,7 +25,7 @@ def publish_calendar(*, by: User, year: int, reason: str = "") -> PublishedCalen
     with sequenced(by) as turn:
         if year not in (turn.today.year, turn.today.year + 1):
             raise Refusal("invalid", "Only this year's and next year's calendar can be published.", field="year")
-        if PublishedCalendar.objects.filter(year=year).exists():
+        if queries.is_calendar_published(year):
             raise Refusal("duplicate", "The calendar for %(year)s is already published.", field="year", year=year)
         return _publish(turn, year, reason)
 
@@ -51,7 +51,7 @@ def _december_midnights(_reference: Reference, day: date) -> Iterator[Slot]:
 
 
 def _publish_next_year(turn: Turn, _subject: str) -> None:
-    if not PublishedCalendar.objects.filter(year=turn.today.year + 1).exists():
+    if not queries.is_calendar_published(turn.today.year + 1):
         _publish(turn, turn.today.year + 1)
 
 

@@ -17,7 +17,6 @@ from exchange.control.views import common
 from exchange.control.views.common import permitted
 from exchange.control.views.instruments import AboutInstrument
 from exchange.members import language
-from exchange.members.models import Member
 from exchange.members.roles import ANYONE, BOARD, OPERATOR, OVERSIGHT
 from exchange.rules.auction import Outcome
 from exchange.rules.markets import RTPM
@@ -170,10 +169,7 @@ class ConsultedForm(forms.Form):
     reason = common.PublicReasonField()
 
     def prepare(self) -> None:
-        self.offer(
-            "members",
-            Member.objects.filter(admissions__market=RTPM).order_by("name", "code").values_list("code", "name"),
-        )
+        self.offer("members", [(member.code, member.name) for member in queries.members_admitted_to(RTPM)])
 
 
 class SetConsulted(CommandPage):
@@ -183,7 +179,7 @@ class SetConsulted(CommandPage):
     submit = _("Publish")
 
     def initial(self) -> dict[str, Any]:
-        return {"members": list(queries.consulted_members().values_list("member", flat=True))}
+        return {"members": [consulted.member_id for consulted in queries.consulted_members()]}
 
     def perform(self, data: dict[str, Any]) -> Done:
         balancing.set_consulted_members(by=self.user, **data)

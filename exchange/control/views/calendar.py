@@ -13,7 +13,6 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from exchange.control import queries
-from exchange.control.models import PublishedCalendar
 from exchange.control.operations import calendar, yearly_calendar
 from exchange.control.views import common
 from exchange.control.views.common import permitted
@@ -57,7 +56,7 @@ class Month(Page):
 
     def actions(self) -> Sequence[Action]:
         year = clock.today().year + 1
-        if PublishedCalendar.objects.filter(year=year).exists():
+        if queries.is_calendar_published(year):
             return []
         label = gettext("Publish the calendar for %(year)s") % {"year": year}
         return permitted(self, (BOARD, Action(label, url("publish-calendar", year))))
@@ -124,7 +123,7 @@ class Changes(ListPage):
         return _tabs()
 
     def rows(self) -> QuerySet[SessionChange]:
-        return SessionChange.objects.all()
+        return queries.session_changes()
 
 
 class SessionCommand(CommandPage):

@@ -140,7 +140,7 @@ class RemovalForm(ReachForm):
 
     def prepare(self) -> None:
         super().prepare()
-        members = Member.objects.exclude(admissions=None).order_by("code")
+        members = queries.admitted_members()
         self.offer(
             "member", [("", gettext("All members")), *((one.code, f"{one.code} · {one.name}") for one in members)]
         )

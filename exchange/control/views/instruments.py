@@ -96,8 +96,10 @@ class Instruments(ListPage):
         return quotes(clock.today())
 
     def narrow(self, rows: list[Quote], name: str, value: str) -> list[Quote]:
-        wanted = set(Instrument.objects.filter(market=value) if name == "market" else _NEEDS[value](clock.today()))
-        return [one for one in rows if one.instrument in wanted]
+        if name == "market":
+            return [row for row in rows if row.instrument.market == value]
+        wanted = set(_NEEDS[value](clock.today()))
+        return [row for row in rows if row.instrument in wanted]
 
     def row_actions(self, row: Quote) -> Sequence[Action]:
         instrument = row.instrument
@@ -181,17 +183,16 @@ class InstrumentPage(AboutInstrument, DetailPage):
             columns.price(_("Reference price"), "price_grosze"),
             columns.text(_("Set by"), lambda one: gettext("The session") if one.from_session else gettext("The board")),
         ]
-        band_changes = BandChange.objects.filter(instrument=self.instrument)
         return [
             Table(
                 changes,
-                band_changes,
+                queries.band_changes(self.instrument.code),
                 _("Changes of bands"),
                 "bands",
                 empty=_("No band has been changed."),
                 page_size=10,
             ),
-            Table(prices, self.instrument.reference_prices.all(), _("Reference prices"), "prices", page_size=10),
+            Table(prices, queries.reference_prices(self.instrument), _("Reference prices"), "prices", page_size=10),
         ]
 
 

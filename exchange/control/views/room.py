@@ -78,7 +78,7 @@ class Room(SchedulerState):
     def context(self) -> dict[str, Any]:
         now, reference = clock.now(), Reference()
         upcoming = list(timetable.upcoming(reference)[:NEXT_STEPS_SHOWN])
-        failed = list(queries.failed_steps().order_by("due_at", "id"))
+        failed = list(queries.failed_steps())
         return super().context() | {
             "markets": [self._market(state, str(day_of(now))) for state in queries.market_states(reference, now)],
             "failed": _panel(
@@ -156,7 +156,7 @@ class Steps(ListPage):
     ]
 
     def rows(self) -> QuerySet[ScheduledStep]:
-        return ScheduledStep.objects.all()
+        return queries.scheduled_steps()
 
     def row_actions(self, row: ScheduledStep) -> Sequence[Action]:
         return _retry(self, row)

@@ -100,7 +100,7 @@ class SettingPage(AboutSetting, DetailPage):
             action = Action(_("Withdraw"), url("withdraw-setting-change", one.id))
             return permitted(self, (BOARD, action)) if one.holds_from > today and not one.replaced_at else []
 
-        changes = SettingChange.objects.filter(key=parameter.key).select_related("by")
+        changes = queries.setting_changes(parameter.key)
         return [
             Table(shown, changes, _("History"), empty=_("This setting has never been changed."), row_actions=withdraw)
         ]

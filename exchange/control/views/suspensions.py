@@ -80,7 +80,7 @@ class Suspensions(ListPage):
     columns = [*IN_FORCE_COLUMNS, columns.instant(_("Resumed at"), "ended_at", wide=True)]
 
     def rows(self) -> QuerySet[Suspension]:
-        return Suspension.objects.all()
+        return queries.suspensions()
 
     def actions(self) -> Sequence[Action]:
         return permitted(
@@ -218,7 +218,7 @@ class Requests(ListPage):
     columns = [*_REQUEST_COLUMNS, common.REQUEST_STATUS, columns.text(_("The exchange's answer"), "answer", wide=True)]
 
     def rows(self) -> QuerySet[SuspensionRequest]:
-        return SuspensionRequest.objects.all()
+        return queries.suspension_requests()
 
     def actions(self) -> Sequence[Action]:
         ask = Action(_("Ask for a suspension"), url("request-suspension"), tone="primary")

@@ -52,7 +52,7 @@ def list_annulments(request: ApiRequest) -> QuerySet[models.Annulment]:
 @list_endpoint("annulments/<int:id>/trades", roles=_READERS, reply=TradeSerializer)
 def list_annulled_trades(request: ApiRequest, id: int) -> QuerySet[StoredTrade]:
     """The trades that one decision cancelled."""
-    return queries.annulment(id).trades.all()
+    return queries.annulled_trades(queries.annulment(id))
 
 
 @endpoint("POST", "annulments", roles=roles.BOARD, takes=NewAnnulmentSerializer, reply=AnnulmentSerializer, status=201)

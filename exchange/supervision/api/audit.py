@@ -8,7 +8,7 @@ from exchange.members import roles
 from exchange.rules.units import MAX_ID
 from exchange.sequencer.models import Entry
 from exchange.supervision.labels import journal as journal_labels
-from exchange.supervision.queries import journal, order_records
+from exchange.supervision.queries import journal, order_records, records
 from exchange.trading.api.orders import OrderFilterSerializer
 from exchange.trading.api.serializers import OrderSerializer
 from exchange.trading.models import Order as StoredOrder
@@ -70,4 +70,4 @@ class AllOrdersFilterSerializer(OrderFilterSerializer):
 @list_endpoint("all-orders", roles=roles.OVERSIGHT, takes=AllOrdersFilterSerializer, reply=OrderSerializer, tag=_TAG)
 def list_all_orders(request: ApiRequest) -> QuerySet[StoredOrder]:
     """Every member's orders."""
-    return StoredOrder.objects.filter(**request.data)
+    return records.all_orders().filter(**request.data)

@@ -44,7 +44,7 @@ class LimitedPositionSerializer(fields.Serializer):
 @list_endpoint("position-limits", roles=_READERS, reply=PositionLimitSerializer)
 def list_position_limits(request: ApiRequest) -> QuerySet[models.PositionLimit]:
     """Present and past position limits."""
-    return models.PositionLimit.objects.all()
+    return queries.limits()
 
 
 @endpoint(

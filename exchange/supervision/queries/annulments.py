@@ -25,6 +25,10 @@ def annulment(annulment_id: int) -> Annulment:
     raise Refusal("not_found", "There is no annulment %(id)s.", id=annulment_id)
 
 
+def annulled_trades(annulment: Annulment) -> QuerySet[Trade]:
+    return annulment.trades.select_related("instrument")
+
+
 def _standing(day: date) -> QuerySet[Trade]:
     trades = Trade.objects.filter(day=day, instrument__market=RTPM).exclude(status=Trade.Status.CANCELLED)
     return trades.order_by("id")

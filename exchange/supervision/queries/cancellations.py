@@ -179,3 +179,8 @@ class SeenRequest:
 def awaiting_answer(user: User) -> QuerySet[CancellationRequest]:
     asked = RequestedTrade.objects.filter(other_party=user.member_id or "", status=RequestStatus.ASKED)
     return CancellationRequest.objects.filter(status=RequestStatus.ASKED, id__in=asked.values("request"))
+
+
+def next_to_answer(user: User) -> CancellationRequest | None:
+    """Of the requests that await the answer of the user's member, the one with the earliest deadline."""
+    return awaiting_answer(user).order_by("answer_by", "id").first()

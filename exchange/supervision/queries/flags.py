@@ -30,6 +30,10 @@ def flags() -> QuerySet[Flag]:
     return Flag.objects.select_related("instrument", "closed_by")
 
 
+def newest_open_flags(count: int) -> list[Flag]:
+    return list(flags().filter(status=Flag.Status.OPEN).order_by("-id")[:count])
+
+
 def flag(flag_id: int) -> Flag:
     for found in flags().filter(id=flag_id):
         return found

@@ -57,6 +57,10 @@ def reports_seen_by(user: User) -> QuerySet[ComplianceReport]:
     return reports.filter(agreement__member=user.member_id) if user.member_id else reports
 
 
+def reports_of(agreement: Agreement) -> QuerySet[ComplianceReport]:
+    return agreement.reports.all()
+
+
 def measured_so_far(agreement: Agreement) -> list[ComplianceReport]:
     """Empty unless a session is under way."""
     now = clock.now()

@@ -38,6 +38,10 @@ class Exposure:
         return abs(self.counted) > self.limit
 
 
+def limits() -> QuerySet[PositionLimit]:
+    return PositionLimit.objects.all()
+
+
 def limits_in_force() -> QuerySet[PositionLimit]:
     return PositionLimit.objects.filter(ended_at=None).order_by("instrument")
 

@@ -1,9 +1,9 @@
-"""All members' orders."""
+"""All members' orders and trades."""
 
 from django.db.models import QuerySet
 
 from exchange.rules.refusal import Refusal
-from exchange.trading.models import Order
+from exchange.trading.models import Order, Trade
 
 
 def all_orders() -> QuerySet[Order]:
@@ -14,3 +14,7 @@ def order(order_id: int) -> Order:
     for found in all_orders().filter(id=order_id):
         return found
     raise Refusal("not_found", "There is no order %(id)s.", id=order_id)
+
+
+def all_trades() -> QuerySet[Trade]:
+    return Trade.objects.select_related("instrument")

@@ -100,7 +100,7 @@ class AnnulmentPage(DetailPage):
         ]
 
     def tables(self) -> Sequence[Table]:
-        trades = self.annulment.trades.select_related("instrument")
+        trades = queries.annulled_trades(self.annulment)
         shown = [columns.code(_("No."), "id"), *TRADE_TERMS]
         return [Table(shown, trades, title=_("Trades"), ordering=["id"], empty=_("The session had no trades."))]
 

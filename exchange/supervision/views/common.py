@@ -1,16 +1,16 @@
 """What the pages of supervision share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from django import forms as django_forms
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets.models import Instrument
 from exchange.members.models import Member
 from exchange.rules.units import MAX_ID
 from exchange.sequencer import clock
-from exchange.trading.queries import listing_order, quotes
+from exchange.supervision.queries import choices
+from exchange.trading.queries import quotes
 from exchange.web import columns, forms
 from exchange.web.pages import url
 
@@ -29,8 +29,7 @@ def quoted(*markets: str) -> Choices:
     return forms.code_choices(one.instrument.code for one in quotes(clock.today()) if one.instrument.market in markets)
 
 
-def member_choices(**wanted: object) -> Choices:
-    members = Member.objects.filter(**wanted).order_by("code")
+def member_choices(members: Iterable[Member]) -> Choices:
     return [(one.code, one.code if one.name == one.code else f"{one.code} · {one.name}") for one in members]
 
 
@@ -49,14 +48,14 @@ class InstrumentFilter(forms.FilterForm):
     regulated_only = False
 
     def prepare(self) -> None:
-        listed = sorted(Instrument.objects.all(), key=listing_order)
+        listed = choices.instruments()
         codes = [one.code for one in listed if one.rules.regulated or not self.regulated_only]
         self.offer("instrument", forms.code_choices(codes))
         if "member" in self.fields:
             if self.page.user.member_id:
                 del self.fields["member"]
             else:
-                self.offer("member", member_choices())
+                self.offer("member", member_choices(choices.members()))
 
 
 class MemberFilter(InstrumentFilter):

@@ -15,11 +15,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members import language, roles
-from exchange.members.models import User
 from exchange.sequencer.models import Entry
 from exchange.sequencer.turn import TIMETABLE
 from exchange.supervision.labels import journal as journal_labels
-from exchange.supervision.queries import journal, order_records
+from exchange.supervision.queries import choices, journal, order_records
 from exchange.supervision.views.common import MemberFilter, NumberField, link_to
 from exchange.web import columns, exports, forms
 from exchange.web.navigation import Link
@@ -71,7 +70,7 @@ class JournalFilter(RecordFilter):
             whole = gettext("%(family)s (all)") % {"family": journal_labels.event(family)}
             kinds += [(family, whole), *own] if len(own) > 1 else own
         self.offer("kind", sorted(kinds, key=lambda choice: choice[1]))
-        authors = User.objects.order_by("email").values_list("email", "email")
+        authors = [(email, email) for email in choices.user_emails()]
         self.offer("author", [(TIMETABLE, _("The timetable")), *authors])
 
 

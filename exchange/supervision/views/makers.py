@@ -17,6 +17,7 @@ from exchange.rules.markets import REGULATED
 from exchange.rules.units import scaled
 from exchange.supervision.models import Agreement, ComplianceReport
 from exchange.supervision.operations import makers as operations
+from exchange.supervision.queries import choices
 from exchange.supervision.queries import makers as queries
 from exchange.supervision.views.common import MemberFilter, link_to, member_choices, quoted
 from exchange.web import columns, forms
@@ -199,7 +200,7 @@ class AgreementPage(AboutAgreement, DetailPage):
             return []
         past = Table(
             [columns.day(_("Day"), "day"), *_MEASURES],
-            self.agreement.reports.all(),
+            queries.reports_of(self.agreement),
             title=_("Compliance"),
             empty=Compliance.empty,
         )
@@ -224,8 +225,8 @@ class AgreementForm(forms.Form):
     reason = forms.ReasonField(label=_("The board's resolution"))
 
     def prepare(self) -> None:
-        admitted = dict(member_choices(admissions__market__in=REGULATED))
-        self.offer("member", [("", _("Choose…")), *admitted.items()])
+        admitted = member_choices(choices.members_admitted_to(REGULATED))
+        self.offer("member", [("", _("Choose…")), *admitted])
         self.offer("instruments", quoted(*REGULATED))
 
 

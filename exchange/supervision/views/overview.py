@@ -10,7 +10,6 @@ from exchange.markets.reference import Reference
 from exchange.members import roles
 from exchange.rules.calendar import DAY
 from exchange.sequencer import clock
-from exchange.supervision.models import Flag
 from exchange.supervision.queries import flags, overview
 from exchange.supervision.views import flags as flag_pages
 from exchange.supervision.views.journal import OrderRecords
@@ -75,7 +74,7 @@ class Overview(DetailPage):
         return {"tiles": tiles}
 
     def tables(self) -> Sequence[Table]:
-        newest = list(flags.flags().filter(status=Flag.Status.OPEN).order_by("-id")[:_NEWEST_FLAGS])
+        newest = flags.newest_open_flags(_NEWEST_FLAGS)
         tables = [
             Table(_SUSPENSIONS, Reference().suspensions, _("Suspensions in force"), "suspensions", exportable=False),
             Table(flag_pages.COLUMNS, newest, _("Flags to review"), "flags", exportable=False),

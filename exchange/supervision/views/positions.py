@@ -11,11 +11,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members import roles
-from exchange.members.models import Account
 from exchange.rules.markets import RIF
 from exchange.rules.units import Unit
 from exchange.supervision.models import HedgingApplication, PositionLimit
 from exchange.supervision.operations import positions as operations
+from exchange.supervision.queries import choices
 from exchange.supervision.queries import positions as queries
 from exchange.supervision.views.common import link_to, quoted
 from exchange.web import columns, forms
@@ -79,9 +79,7 @@ class Limits(Tabbed, DetailPage):
         ]
         no_limit, no_position = _("The supervisor has set no position limit."), _("No position is subject to a limit.")
         return [
-            Table(
-                limits, PositionLimit.objects.all(), title=_("Limits"), name="limits", empty=no_limit, row_actions=lift
-            ),
+            Table(limits, queries.limits(), title=_("Limits"), name="limits", empty=no_limit, row_actions=lift),
             Table(positions, queries.exposures(self.user.member_id), title=_("Positions"), empty=no_position),
         ]
 
@@ -154,8 +152,7 @@ class ApplicationForm(forms.Form):
     approval = forms.TextField(label=_("The supervisor's approval"), help_text=_("Its reference and date."))
 
     def prepare(self) -> None:
-        accounts = Account.objects.filter(member=self.page.user.member_code, active=True).order_by("code")
-        self.offer("account", forms.code_choices(accounts.values_list("code", flat=True)))
+        self.offer("account", forms.code_choices(choices.active_account_codes(self.page.user.member_code)))
 
 
 class Apply(CommandPage):

@@ -115,7 +115,7 @@ class AllTrades(ListPage):
     ]
 
     def rows(self) -> QuerySet[Trade]:
-        return Trade.objects.select_related("instrument")
+        return records.all_trades()
 
     def narrow(self, rows: Any, name: str, value: Any) -> Any:
         return rows.filter(Q(buyer=value) | Q(seller=value)) if name == "member" else super().narrow(rows, name, value)
