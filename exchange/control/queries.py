@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Count, Max, QuerySet
 
+from exchange.control import events
 from exchange.control.models import (
     BandChange,
     ConsultedMember,
@@ -26,6 +27,7 @@ from exchange.rules.markets import MARKETS, RTPM, STANDING_HOURS
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer import timetable
 from exchange.sequencer.models import Entry, ScheduledStep
+from exchange.trading.events import OrderRefused
 
 
 def suspensions() -> QuerySet[Suspension]:
@@ -186,11 +188,13 @@ def is_extreme(reference: Reference, now: datetime, instrument: Instrument, stat
 def band_warned_at(code: str, today: date) -> datetime | None:
     """When members were told that the static band would change today, unless it has changed since."""
     warned_at = None
-    for entry in Entry.objects.filter(instrument=code, kind__in=("band.warning", "band.changed")).order_by("seq"):
-        if entry.data.get("band") == BandChange.Band.STATIC:
+    kinds = (events.BandWarning.KIND, events.BandChanged.KIND)
+    for entry in Entry.objects.filter(instrument=code, kind__in=kinds).order_by("seq"):
+        if entry.kind == events.BandWarning.KIND:
+            if day_of(events.BandWarning.read(entry).expected_at) == today:
+                warned_at = entry.at
+        elif events.BandChanged.read(entry).band == BandChange.Band.STATIC:
             warned_at = None
-        elif entry.kind == "band.warning" and day_of(datetime.fromisoformat(entry.data["expected_at"])) == today:
-            warned_at = entry.at
     return warned_at
 
 
@@ -263,7 +267,9 @@ def market_states(reference: Reference, now: datetime) -> list[MarketState]:
 def throttles(today: date) -> list[dict[str, Any]]:
     """Each exchange member's limit, and how many of its orders were refused over it in this month."""
     reference = Reference()
-    refusals = Entry.objects.filter(at__gte=moment(today.replace(day=1)), kind="order.refused", data__code="throttled")
+    refusals = Entry.objects.filter(
+        at__gte=moment(today.replace(day=1)), kind=OrderRefused.KIND, data__code="throttled"
+    )
     excess = dict(refusals.values_list("member").annotate(count=Count("seq")))
     admitted = {member for member, _market in reference.admissions}
     return [

@@ -6,6 +6,8 @@ from datetime import date, datetime
 from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import OuterRef, Q, QuerySet
 
+from exchange.control.events import BandChanged, BandRestored
+from exchange.control.models import BandChange
 from exchange.markets.reference import Reference
 from exchange.members.models import User
 from exchange.rules import compliance
@@ -117,18 +119,18 @@ def _exceptional(agreement: Agreement, instrument: str, day: date, until: dateti
 
 def _extreme(instrument: str, day: date, until: datetime) -> Iterator[Period]:
     """From a change of the static band in session to its restoration or the close."""
-    changes = Entry.objects.filter(
-        instrument=instrument, at__gte=moment(day), at__lt=moment(day + DAY), kind__in=["band.changed", "band.restored"]
-    )
+    kinds = [BandChanged.KIND, BandRestored.KIND]
+    entries = Entry.objects.filter(instrument=instrument, at__gte=moment(day), at__lt=moment(day + DAY), kind__in=kinds)
     since = None
-    for at, data in changes.order_by("seq").values_list("at", "data"):
-        if data.get("extreme"):
-            since = since or at
-            # Undoing a later, timed change only brings this one back.
-            if not data["until"]:
+    for entry in entries.order_by("seq"):
+        change = BandChanged.read(entry) if entry.kind == BandChanged.KIND else BandRestored.read(entry)
+        if isinstance(change, BandChanged) and change.extreme:
+            since = since or entry.at
+            # A change without an end lasts to the close: when a later, timed change ends, this width returns.
+            if not change.until:
                 break
-        elif since and data["band"] == "static":
-            yield since, at
+        elif since and change.band == BandChange.Band.STATIC:
+            yield since, entry.at
             since = None
     if since:
         yield since, until

@@ -11,6 +11,7 @@ from django.http import HttpResponseBase
 from exchange.rules.units import hundredths
 from exchange.sequencer.models import Entry
 from exchange.supervision.queries import journal
+from exchange.trading.events import OrderRefused
 from exchange.trading.models import Order
 from exchange.trading.queries import regulatory_fields
 from exchange.web import columns, exports, paging
@@ -40,7 +41,7 @@ def _records(*, instrument: str = "", **wanted: Any) -> Iterator[dict[str, Any]]
     entries = journal.search(kind="order", **wanted).filter(seq__lte=end)
     if instrument:
         # A refused change is journalled without its instrument, which only its order gives.
-        entries = entries.filter(instrument=instrument) | entries.filter(instrument="", kind="order.refused")
+        entries = entries.filter(instrument=instrument) | entries.filter(instrument="", kind=OrderRefused.KIND)
     rows = paging.every(entries.values(), ["seq"])
     while chunk := list(islice(rows, _CHUNK)):
         found = Order.objects.filter(id__in={entry["order"] for entry in chunk} - {None})
