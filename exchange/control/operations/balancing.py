@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+from django.urls import reverse
+
 from exchange.control import events
 from exchange.control.models import ConsultedMember
 from exchange.control.operations.notifying import announce_decision, with_reason
@@ -66,4 +68,6 @@ def set_consulted_members(*, by: User, members: list[str], reason: str = "") -> 
             names = ", ".join(turn.reference.members[code].name for code in wanted)
             text = Phrase("Before approving a price, the session operator may consult: %(names)s.", names=names)
         title = Phrase("Members consulted in a balancing")
-        announce_decision(turn, RTPM, "consulted_members", title, with_reason(text, reason), link="/consulted-members")
+        announce_decision(
+            turn, RTPM, "consulted_members", title, with_reason(text, reason), link=reverse("consulted-members")
+        )

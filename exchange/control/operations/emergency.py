@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from django.urls import reverse
+
 from exchange.control import events, queries
 from exchange.control.models import RemovalRequest, Request
 from exchange.control.operations.answers import record_answer
@@ -22,7 +24,6 @@ MAX_ORDERS_PER_SECOND = 100_000
 MAX_NAMED_ORDERS = 1000
 ON_REQUEST = "removed_on_request"
 BY_DECISION = "removed_by_decision"
-_LIST = "/removal-requests"
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,9 @@ def request_removal(
         )
         title = Phrase("%(member)s asks for the removal of its orders", member=member)
         text = with_reason(Phrase("The request covers: %(scope)s.", scope=queries.reach_of(request)), reason)
-        notices.notify(turn, notices.staff(roles.CONTROL), "removal_requested", title, text, link=_LIST)
+        notices.notify(
+            turn, notices.staff(roles.CONTROL), "removal_requested", title, text, link=reverse("removal-requests")
+        )
         return request
 
 
@@ -148,7 +151,7 @@ def grant_removal(*, by: User, request_id: int, reason: str = "") -> RemovalRequ
             "removal_granted",
             Phrase("Your request to remove orders is granted"),
             text,
-            _LIST,
+            link=reverse("removal-requests"),
         )
         return request
 
@@ -167,7 +170,7 @@ def decline_removal(*, by: User, request_id: int, reason: str) -> RemovalRequest
             "removal_declined",
             Phrase("Your request to remove orders is declined"),
             text,
-            _LIST,
+            link=reverse("removal-requests"),
         )
         return request
 

@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+from django.urls import reverse
+
 from exchange.control import events, queries
 from exchange.control.models import Request, Requester, SuspensionRequest
 from exchange.control.operations import suspensions
@@ -14,8 +16,6 @@ from exchange.rules.refusal import Phrase
 from exchange.sequencer import notices
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
-
-_LIST = "/suspension-requests"
 
 
 def request_suspension(
@@ -43,7 +43,12 @@ def request_suspension(
             _grant(turn, by, request, until, "")
             text = Phrase("%(text)s On RIF that cannot be declined, so trading is already suspended.", text=text)
         notices.notify(
-            turn, notices.staff(roles.CONTROL), "suspension_requested", title, with_reason(text, reason), link=_LIST
+            turn,
+            notices.staff(roles.CONTROL),
+            "suspension_requested",
+            title,
+            with_reason(text, reason),
+            link=reverse("suspension-requests"),
         )
         return request
 
@@ -65,7 +70,9 @@ def decline_suspension(*, by: User, request_id: int, reason: str) -> SuspensionR
         request.save()
         title = Phrase("The request to suspend %(scope)s is declined", scope=queries.scope_of(request))
         text = with_reason(Phrase("Trading goes on."), reason)
-        notices.notify(turn, notices.staff(roles.CLEARING), "suspension_declined", title, text, link=_LIST)
+        notices.notify(
+            turn, notices.staff(roles.CLEARING), "suspension_declined", title, text, link=reverse("suspension-requests")
+        )
         return request
 
 

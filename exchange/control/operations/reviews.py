@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from exchange.control import queries
@@ -25,11 +26,11 @@ def _prompt(turn: Turn, _subject: str) -> None:
     board, today = notices.staff(roles.BOARD), turn.today
     if today == queries.quarter_start(today) and (standing := list(queries.stale_reference_prices(today))):
         text = Phrase("These stood for the whole of the last quarter: %(codes)s.", codes=_codes(standing))
-        link = "/control/instruments?needs=price_review"
+        link = f"{reverse('control-instruments')}?needs=price_review"
         notices.notify(turn, board, "price_review", Phrase("Reference prices to review"), text, link=link)
     if due := list(queries.due_for_review(today).filter(review_on=today)):
         text = Phrase("Today is the date of the regular review of: %(codes)s.", codes=_codes(due))
-        link = "/control/instruments?needs=review"
+        link = f"{reverse('control-instruments')}?needs=review"
         notices.notify(turn, board, "instrument_review", Phrase("Instruments to review"), text, link=link)
 
 

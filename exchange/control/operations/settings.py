@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from django.urls import reverse
+
 from exchange.control import events, queries
 from exchange.control.labels import in_words
 from exchange.control.models import SettingChange
@@ -93,4 +95,4 @@ def _follow(turn: Turn, parameter: Parameter, holds_from: date, text: Phrase) ->
             require_close_before_clearing(turn.reference, market, day, session, field="value")
     sessions.follow_calendar(turn)
     title = Phrase("Change of a setting: %(setting)s", setting=parameter.label)
-    announce_decision(turn, None, "setting_changed", title, text, link=f"/market-settings/{parameter.key}")
+    announce_decision(turn, None, "setting_changed", title, text, link=reverse("market-setting", args=[parameter.key]))

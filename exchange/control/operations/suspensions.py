@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from exchange.control import events, queries
@@ -22,7 +23,7 @@ from exchange.sequencer.turn import Turn
 from exchange.trading.operations import sessions
 
 OPERATORS_LONGEST_ON_RPM = timedelta(hours=12)
-PUBLIC_LIST = "/suspensions"
+PUBLIC_LIST = reverse_lazy("suspensions")
 
 
 def operators_limit(reference: Reference, market: str, start: datetime) -> datetime:
@@ -119,7 +120,7 @@ def consent_to_resume(*, by: User, suspension_id: int, reason: str = "") -> Susp
             "suspension_consented",
             title,
             with_reason(text, reason),
-            link="/control",
+            link=reverse("control-room"),
         )
         return suspension
 
@@ -184,7 +185,7 @@ def _tell(turn: Turn, suspension: Suspension, kind: str, title: Phrase, reason: 
         text = Phrase("%(text)s The clearing house asked for the suspension, and must consent to its end.", text=text)
     elif suspension.requested_by == Requester.SUPERVISOR:
         text = Phrase("%(text)s The supervisor (KNF) ordered the suspension.", text=text)
-    announce_decision(turn, suspension.market, kind, title, with_reason(text, reason), link=PUBLIC_LIST)
+    announce_decision(turn, suspension.market, kind, title, with_reason(text, reason), link=str(PUBLIC_LIST))
 
 
 def _end(turn: Turn, suspension: Suspension, event_type: type[events.SuspensionEvent], reason: str = "") -> None:
@@ -195,7 +196,9 @@ def _end(turn: Turn, suspension: Suspension, event_type: type[events.SuspensionE
     if any(queries.overlap(suspension, other) for other in turn.reference.suspensions):
         text = Phrase("%(text)s Another suspension is still in force.", text=text)
     title = Phrase("The suspension of %(scope)s has ended", scope=queries.scope_of(suspension))
-    announce_decision(turn, suspension.market, "suspension_ended", title, with_reason(text, reason), link=PUBLIC_LIST)
+    announce_decision(
+        turn, suspension.market, "suspension_ended", title, with_reason(text, reason), link=str(PUBLIC_LIST)
+    )
     sessions.follow_decisions(turn)
 
 
@@ -206,7 +209,7 @@ def _run_out(turn: Turn, suspension_id: str) -> None:
             return
         title = Phrase("The suspension of %(scope)s continues", scope=queries.scope_of(suspension))
         text = Phrase("Its time has run out, and trading resumes as soon as the clearing house consents.")
-        announce_decision(turn, suspension.market, "suspension_overdue", title, text, link=PUBLIC_LIST)
+        announce_decision(turn, suspension.market, "suspension_overdue", title, text, link=str(PUBLIC_LIST))
 
 
 END_SUSPENSION = Step("end_suspension", _("End of a suspension"), _run_out)

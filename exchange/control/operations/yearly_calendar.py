@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from exchange.control import events, queries
@@ -31,7 +32,8 @@ def publish_calendar(*, by: User, year: int, reason: str = "") -> PublishedCalen
 
 
 def _publish(turn: Turn, year: int, reason: str = "") -> PublishedCalendar:
-    calendar, every_day = turn.reference.calendar, list(days(date(year, 1, 1), date(year, 12, 31)))
+    calendar = turn.reference.calendar
+    every_day = list(days(date(year, 1, 1), date(year, 12, 31)))
     counts = {market: sum(bool(calendar.session(market, day)) for day in every_day) for market in STANDING_HOURS}
     turn.journal(events.CalendarPublished(year=year, sessions=counts, reason=reason))
     text = Phrase(
@@ -39,13 +41,18 @@ def _publish(turn: Turn, year: int, reason: str = "") -> PublishedCalendar:
         counts=", ".join(f"{market} {count}" for market, count in counts.items()),
     )
     announce_decision(
-        turn, None, "calendar_published", Phrase("Trading calendar for %(year)s", year=year), text, link="/calendar"
+        turn,
+        None,
+        "calendar_published",
+        Phrase("Trading calendar for %(year)s", year=year),
+        text,
+        link=reverse("public-calendar"),
     )
     return PublishedCalendar.objects.create(year=year, at=turn.now)
 
 
 def _december_midnights(_reference: Reference, day: date) -> Iterator[Slot]:
-    # Every night, for an exchange that is founded during the month.
+    # Not only on the 1st, so that an exchange founded later in December publishes too.
     if day.month == _PUBLICATION_MONTH:
         yield Slot(moment(day))
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 
+from django.urls import reverse
 from django.utils.translation import gettext_noop
 
 from exchange.control.operations import suspensions
@@ -135,7 +136,7 @@ def _carry_out(turn: Turn, annulment: Annulment, trades: Sequence[Trade], public
             "trades_cancelled",
             Phrase("Your trades cancelled by the exchange: %(count)s", count=len(ids)),
             Phrase("These trades count as never made: %(numbers)s.", numbers=numbers),
-            link="/trades?status=cancelled",
+            link=f"{reverse('trades')}?status=cancelled",
         )
 
 

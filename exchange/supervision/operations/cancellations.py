@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import TypedDict
 
 from django.db.models import Q
+from django.urls import reverse
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from exchange.members.models import User
@@ -229,4 +230,4 @@ def _event_keys(request: CancellationRequest, *, member: str = "") -> _EventKeys
 
 def _tell(turn: Turn, request: CancellationRequest, to: Q, news: Phrase) -> None:
     subject = Phrase("Cancellation request %(id)s (%(instrument)s)", id=request.id, instrument=request.instrument_id)
-    notices.notify(turn, to, "cancellation_request", subject, news, link=f"/cancellation-requests/{request.id}")
+    notices.notify(turn, to, "cancellation_request", subject, news, link=reverse("cancellation", args=[request.id]))

@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+from django.urls import reverse
+
 from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.control.operations.suspensions import require_ahead
 from exchange.members.models import User
@@ -72,10 +74,11 @@ def _journal_and_notify(
             member=member, instrument=instrument, id=exemption.id, market=market, until=exemption.until, reason=reason
         )
     )
-    scope, link = instrument or market, "/exceptional-circumstances"
+    scope = instrument or market
     if member:
         title = Phrase("Exceptional circumstances at %(member)s: %(scope)s", member=member, scope=scope)
-        notices.notify(turn, audiences.CONTROL | audiences.brokers_of(member), "maker_exempt", title, text, link=link)
+        to = audiences.CONTROL | audiences.brokers_of(member)
+        notices.notify(turn, to, "maker_exempt", title, text, link=reverse("circumstances"))
     else:
         title = Phrase("Exceptional circumstances for market makers: %(scope)s", scope=scope)
         announce_decision(turn, market, "maker_exempt", title, text)

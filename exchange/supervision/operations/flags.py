@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from django.db.models import Count, F, Sum
+from django.urls import reverse
 
 from exchange.members.models import User
 from exchange.rules.events import OTC_KINDS, SESSION_KINDS
@@ -41,11 +42,12 @@ def raise_flags(turn: Turn, market: str) -> None:
         if flag.kind == Flag.Kind.POSITION_LIMIT:
             to = audiences.brokers_of(flag.member_id) | audiences.SUPERVISOR
             title = Phrase("The position limit in %(instrument)s is exceeded", instrument=flag.instrument_id)
-            notices.notify(turn, to, "position_exceeded", title, queries.summary(flag), link="/position-limits")
+            notices.notify(turn, to, "position_exceeded", title, queries.summary(flag), link=reverse("position-limits"))
     if new:
         title = Phrase("New surveillance flags: %(count)s", count=len(new))
         text = Phrase("They concern today's trading on %(market)s, and wait for a review.", market=market)
-        notices.notify(turn, audiences.CONTROL, "flags_raised", title, text, link="/flags?status=open", mail=False)
+        link = f"{reverse('flags')}?status=open"
+        notices.notify(turn, audiences.CONTROL, "flags_raised", title, text, link=link, mail=False)
 
 
 def _self_trades(turn: Turn, market: str) -> Iterator[Flag]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.db.models import Q
+from django.urls import reverse
 from django.utils.translation import gettext_lazy
 
 from exchange.control.operations.notifying import announce_decision
@@ -196,7 +197,7 @@ def _change_status(
     agreement.save()
     turn.reference_changed()
     turn.journal(event_type(member=agreement.member_id, agreement=agreement.id))
-    announce_decision(turn, agreement.market, notice_kind, title, text, link="/market-makers")
+    announce_decision(turn, agreement.market, notice_kind, title, text, link=reverse("market-makers"))
 
 
 def _follow_agreement(turn: Turn, agreement_id: str) -> None:
@@ -240,4 +241,4 @@ def report_compliance(turn: Turn, market: str, session: Session) -> None:
 
 def _tell(turn: Turn, agreement: Agreement, to: Q, news: Phrase) -> None:
     subject = Phrase("Market maker's agreement %(id)s", id=agreement.id)
-    notices.notify(turn, to, "maker_agreement", subject, news, link=f"/maker-agreements/{agreement.id}")
+    notices.notify(turn, to, "maker_agreement", subject, news, link=reverse("maker-agreement", args=[agreement.id]))

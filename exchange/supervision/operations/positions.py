@@ -1,6 +1,7 @@
 """Position limits and hedging codes."""
 
 from django.db.models import Max, Q
+from django.urls import reverse
 
 from exchange.control.operations.notifying import announce_decision, with_reason
 from exchange.members.models import User
@@ -145,4 +146,6 @@ def _conclude(turn: Turn, application: HedgingApplication, status: Status, reaso
 
 def _tell(turn: Turn, application: HedgingApplication, to: Q, news: Phrase) -> None:
     subject = Phrase("Application %(id)s for a hedging code", id=application.id)
-    notices.notify(turn, to, "hedging_application", subject, news, link=f"/hedging-applications/{application.id}")
+    notices.notify(
+        turn, to, "hedging_application", subject, news, link=reverse("hedging-application", args=[application.id])
+    )
