@@ -1,4 +1,24 @@
-"""Suspending trading in an instrument or a market, and resuming it."""
+"""Suspending trading in an instrument or a market, and resuming it.
+
+Who may suspend, and for how long:
+
+- The session operator: for 12 hours on RPM, and until the day's close on RIF and RTPM. An extension counts from the
+  start of the suspension.
+- The board: for any time. It also suspends when it restricts a session, or annuls trades and takes no new orders.
+- The clearing house may only ask (`requests.request_suspension`), and the operator or the board decides. On RIF its
+  request cannot be declined: it takes effect at once, for any time.
+- The supervisor (KNF) does not suspend here. The operator or the board carries out its order, with `requested_by`.
+
+A suspension ends at its time (`END_SUSPENSION`), or earlier if the operator or the board lifts it. One that the
+clearing house asked for ends in neither way without its consent.
+
+Where that is enforced:
+
+- Who: by the `roles` of each page and endpoint, in `control/views/suspensions.py` and `control/api/suspensions.py`.
+  `roles.CONTROL` is the operator and the board. These functions trust their caller to have checked the role.
+- How long: by `_put_in_force` below, which refuses the operator an end after `operators_limit`.
+- The stop itself: by `rules.pre_trade.require_taking_orders` for orders, and by `otc.rules` for deals.
+"""
 
 from datetime import datetime, timedelta
 
@@ -27,7 +47,10 @@ PUBLIC_LIST = reverse_lazy("suspensions")
 
 
 def operators_limit(reference: Reference, market: str, start: datetime) -> datetime:
-    """The latest end that the session operator may give a suspension. Without a close ahead it is `start` itself."""
+    """The latest end that the session operator may give a suspension.
+
+    On RIF and RTPM, with no close left on that day, this is `start` itself: the operator cannot suspend at all.
+    """
     if market == RPM:
         return start + OPERATORS_LONGEST_ON_RPM
     session = reference.calendar.session(market, day_of(start))
@@ -71,7 +94,7 @@ def suspend(
         )
         _put_in_force(turn, by, suspension, events.SuspensionStarted, reason)
         title = Phrase("Trading in %(scope)s is suspended", scope=queries.scope_of(suspension))
-        _tell(turn, suspension, "suspension_started", title, reason)
+        _announce_in_force(turn, suspension, "suspension_started", title, reason)
         sessions.follow_decisions(turn)
         return suspension
 
@@ -85,7 +108,7 @@ def extend_suspension(*, by: User, suspension_id: int, until: datetime, reason: 
         suspension.until = until
         _put_in_force(turn, by, suspension, events.SuspensionExtended, reason)
         title = Phrase("The suspension of %(scope)s is extended", scope=queries.scope_of(suspension))
-        _tell(turn, suspension, "suspension_extended", title, reason)
+        _announce_in_force(turn, suspension, "suspension_extended", title, reason)
         return suspension
 
 
@@ -101,7 +124,7 @@ def lift_suspension(*, by: User, suspension_id: int, reason: str = "") -> Suspen
 
 
 def consent_to_resume(*, by: User, suspension_id: int, reason: str = "") -> Suspension:
-    """The clearing house lets a suspension that it asked for end: at its time, or at once if that has passed."""
+    """Record the clearing house's consent. The suspension then ends at its time, or at once if that has passed."""
     with sequenced(by) as turn:
         suspension = _in_force(suspension_id)
         if not queries.awaits_consent(suspension):
@@ -135,6 +158,7 @@ def _in_force(suspension_id: int) -> Suspension:
 def _put_in_force(
     turn: Turn, by: User, suspension: Suspension, event_type: type[events.SuspensionImposed], reason: str
 ) -> None:
+    """Check the operator's limit, save and journal the suspension, and schedule its end."""
     limit = operators_limit(turn.reference, suspension.market, suspension.started_at)
     beyond_limit = suspension.until > limit
     if beyond_limit and by.role in roles.OPERATOR:
@@ -176,7 +200,7 @@ def _event(event_type: type[events.SuspensionEvent], suspension: Suspension, rea
     return event_type(instrument=code, id=suspension.id, market=suspension.market, reason=reason)
 
 
-def _tell(turn: Turn, suspension: Suspension, kind: str, title: Phrase, reason: str) -> None:
+def _announce_in_force(turn: Turn, suspension: Suspension, kind: str, title: Phrase, reason: str) -> None:
     text = Phrase(
         "Trading is expected to resume at %(until)s. Orders stay in the book and can be cancelled.",
         until=suspension.until,
@@ -202,7 +226,7 @@ def _end(turn: Turn, suspension: Suspension, event_type: type[events.SuspensionE
     sessions.follow_decisions(turn)
 
 
-def _run_out(turn: Turn, suspension_id: str) -> None:
+def _end_on_time(turn: Turn, suspension_id: str) -> None:
     for suspension in Suspension.objects.filter(id=int(suspension_id), ended_at=None, until__lte=turn.now):
         if not queries.awaits_consent(suspension):
             _end(turn, suspension, events.SuspensionEnded)
@@ -212,4 +236,4 @@ def _run_out(turn: Turn, suspension_id: str) -> None:
         announce_decision(turn, suspension.market, "suspension_overdue", title, text, link=str(PUBLIC_LIST))
 
 
-END_SUSPENSION = Step("end_suspension", _("End of a suspension"), _run_out)
+END_SUSPENSION = Step("end_suspension", _("End of a suspension"), _end_on_time)
