@@ -1,4 +1,4 @@
-"""A setting's whole number, as programs and people write it."""
+"""Formatting and parsing a setting's value, which is stored as an integer."""
 
 import re
 
@@ -10,7 +10,7 @@ IN_HUNDREDTHS = frozenset({Measure.BASIS_POINTS, Measure.GROSZE})
 
 
 def as_text(parameter: Parameter, value: int) -> str:
-    """For programs: `15.00`, `14:30` or `5`."""
+    """For the API: `15.00`, `14:30` or `5`."""
     if parameter.measure == Measure.MINUTE_OF_DAY:
         return f"{value // 60:02}:{value % 60:02}"
     return hundredths(value) if parameter.measure in IN_HUNDREDTHS else str(value)
@@ -18,11 +18,11 @@ def as_text(parameter: Parameter, value: int) -> str:
 
 def from_text(parameter: Parameter, text: str) -> int:
     if parameter.measure == Measure.MINUTE_OF_DAY:
-        if found := re.fullmatch(r"([0-9]{2}):([0-5][0-9])", text):
-            return int(found[1]) * 60 + int(found[2])
+        if match := re.fullmatch(r"([0-9]{2}):([0-5][0-9])", text):
+            return int(match[1]) * 60 + int(match[2])
     elif parameter.measure in IN_HUNDREDTHS:
-        if found := re.fullmatch(r"([0-9]{1,18})(?:\.([0-9]{1,2}))?", text):
-            return int(found[1] + (found[2] or "").ljust(2, "0"))
+        if match := re.fullmatch(r"([0-9]{1,18})(?:\.([0-9]{1,2}))?", text):
+            return int(match[1] + (match[2] or "").ljust(2, "0"))
     elif re.fullmatch(r"[0-9]{1,18}", text):
         return int(text)
     example = as_text(parameter, parameter.default)
@@ -30,7 +30,7 @@ def from_text(parameter: Parameter, text: str) -> int:
 
 
 def in_words(parameter: Parameter, value: int) -> object:
-    """For people, as the figure of a `Phrase` or a fact."""
+    """For pages and notices: an argument of a `Phrase`, or the value of a page's fact."""
     match parameter.measure:
         case Measure.BASIS_POINTS:
             return Phrase("%(percent)s%%", percent=scaled(value, 2))

@@ -54,7 +54,7 @@ class RemovalRequest(Request):
 
 
 class BandChange(models.Model):
-    """A band's new width, or with None its lifting. With `until`, the width `restores_bp` returns then."""
+    """A band's new width, where None lifts the band. A timed change ends at `until`, when `restores_bp` returns."""
 
     class Band(models.TextChoices):
         STATIC = "static", _("Static band")
@@ -91,7 +91,7 @@ class SettingChange(models.Model):
     holds_from = models.DateField()
     value = models.BigIntegerField()
     reason = models.CharField(max_length=REASON_LENGTH)
-    # When another value was set for the same date.
+    # When it was withdrawn, or another value was set for the same date.
     replaced_at = models.DateTimeField(null=True)
 
 

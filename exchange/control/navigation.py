@@ -31,12 +31,12 @@ MENU.register(
 )
 
 
-def _count(find: Callable[[], QuerySet[Any]]) -> Callable[[User], int]:
-    return lambda _user: find().count()
+def _count(query: Callable[[], QuerySet[Any]]) -> Callable[[User], int]:
+    return lambda _user: query().count()
 
 
-def _today(find: Callable[[date], QuerySet[Any]]) -> Callable[[User], int]:
-    return _count(lambda: find(clock.today()))
+def _count_today(query: Callable[[date], QuerySet[Any]]) -> Callable[[User], int]:
+    return _count(lambda: query(clock.today()))
 
 
 ATTENTION.register(
@@ -45,7 +45,7 @@ ATTENTION.register(
         _("Series in balancing"),
         "control-instruments",
         OPERATOR,
-        _today(queries.in_balancing),
+        _count_today(queries.in_balancing),
         "needs=balancing",
         urgent=True,
     ),
@@ -77,7 +77,7 @@ ATTENTION.register(
         _("Instruments without a reference price"),
         "control-instruments",
         BOARD,
-        _today(queries.without_reference_price),
+        _count_today(queries.without_reference_price),
         "needs=price",
         urgent=True,
     ),
@@ -85,14 +85,16 @@ ATTENTION.register(
         _("Reference prices to review"),
         "control-instruments",
         BOARD,
-        _today(queries.stale_reference_prices),
+        _count_today(queries.stale_reference_prices),
         "needs=price_review",
     ),
-    Attention(_("Instruments to review"), "control-instruments", BOARD, _today(queries.due_for_review), "needs=review"),
+    Attention(
+        _("Instruments to review"), "control-instruments", BOARD, _count_today(queries.due_for_review), "needs=review"
+    ),
 )
 
 
-def _suspended(_request: HttpRequest) -> Banner | None:
+def _suspension_banner(_request: HttpRequest) -> Banner | None:
     active = list(queries.active_suspensions())
     if not active:
         return None
@@ -102,4 +104,4 @@ def _suspended(_request: HttpRequest) -> Banner | None:
     return Banner("control/suspended.html", context)
 
 
-BANNERS.register(_suspended)
+BANNERS.register(_suspension_banner)

@@ -35,8 +35,8 @@ def suspensions() -> QuerySet[Suspension]:
 
 
 def suspension(suspension_id: int) -> Suspension:
-    for found in Suspension.objects.filter(id=suspension_id):
-        return found
+    for suspension in Suspension.objects.filter(id=suspension_id):
+        return suspension
     raise Refusal("not_found", "There is no suspension %(id)s.", id=suspension_id)
 
 
@@ -61,6 +61,7 @@ def awaits_consent(one: Suspension) -> bool:
 
 
 def overlap(one: Suspension, other: Suspension) -> bool:
+    """Whether the two suspensions cover an instrument in common."""
     instruments = {one.instrument_id, other.instrument_id} - {None}
     return one.market == other.market and len(instruments) < 2
 
@@ -74,8 +75,8 @@ def waiting_suspension_requests() -> QuerySet[SuspensionRequest]:
 
 
 def suspension_request(request_id: int) -> SuspensionRequest:
-    for found in SuspensionRequest.objects.filter(id=request_id):
-        return found
+    for request in SuspensionRequest.objects.filter(id=request_id):
+        return request
     raise Refusal("not_found", "There is no request %(id)s.", id=request_id)
 
 
@@ -90,8 +91,8 @@ def waiting_removal_requests() -> QuerySet[RemovalRequest]:
 
 
 def removal_request(user: User, request_id: int) -> RemovalRequest:
-    for found in removal_requests(user).filter(id=request_id):
-        return found
+    for request in removal_requests(user).filter(id=request_id):
+        return request
     raise Refusal("not_found", "There is no request %(id)s.", id=request_id)
 
 
@@ -124,8 +125,8 @@ def setting_changes(key: str) -> QuerySet[SettingChange]:
 
 
 def setting_change(change_id: int) -> SettingChange:
-    for found in SettingChange.objects.filter(id=change_id):
-        return found
+    for change in SettingChange.objects.filter(id=change_id):
+        return change
     raise Refusal("not_found", "There is no change %(id)s.", id=change_id)
 
 
@@ -138,9 +139,11 @@ class Setting:
 
 def settings(today: date) -> dict[str, Setting]:
     coming = SettingChange.objects.filter(holds_from__gt=today, replaced_at=None).order_by("-holds_from", "id")
-    reference, nearest = Reference(), {change.key: change for change in coming}
+    reference = Reference()
+    nearest = {change.key: change for change in coming}
     return {
-        key: Setting(one, reference.value(one, today), nearest.get(key)) for key, one in parameters.declared().items()
+        key: Setting(declared, reference.value(declared, today), nearest.get(key))
+        for key, declared in parameters.declared().items()
     }
 
 
@@ -172,7 +175,7 @@ def band_changes(code: str) -> QuerySet[BandChange]:
 
 
 def timed_band_changes(code: str) -> QuerySet[BandChange]:
-    """Those that still hold: at most one for each band."""
+    """The timed changes that are still in force: at most one for each band."""
     return BandChange.objects.filter(instrument=code, ended_at=None).exclude(until=None)
 
 
@@ -180,13 +183,13 @@ def is_extreme(reference: Reference, now: datetime, instrument: Instrument, stat
     """Whether giving the static band this width now would count as extreme market conditions."""
     session = reference.calendar.session(instrument.market, day_of(now))
     timed = timed_band_changes(instrument.code).filter(band=BandChange.Band.STATIC).first()
-    # Going back to the standing width early ends the exception; it does not make another.
+    # Returning early to the standing width ends the extreme conditions, and does not count as new ones.
     standing_bp = timed.restores_bp if timed else instrument.static_band_bp
     return session is not None and now in session and static_band_bp != standing_bp
 
 
 def band_warned_at(code: str, today: date) -> datetime | None:
-    """When members were told that the static band would change today, unless it has changed since."""
+    """When members were warned that the static band would change today, unless it has changed since."""
     warned_at = None
     kinds = (events.BandWarning.KIND, events.BandChanged.KIND)
     for entry in Entry.objects.filter(instrument=code, kind__in=kinds).order_by("seq"):
@@ -221,8 +224,8 @@ def scheduled_steps() -> QuerySet[ScheduledStep]:
 
 
 def scheduled_step(step_id: int) -> ScheduledStep:
-    for found in ScheduledStep.objects.filter(id=step_id):
-        return found
+    for step in ScheduledStep.objects.filter(id=step_id):
+        return step
     raise Refusal("not_found", "There is no step %(id)s.", id=step_id)
 
 
@@ -250,7 +253,7 @@ class MarketState:
 
 def market_states(reference: Reference, now: datetime) -> list[MarketState]:
     calendar = reference.calendar
-    suspended = {one.market for one in reference.suspensions if one.instrument_id is None}
+    suspended = {suspension.market for suspension in reference.suspensions if suspension.instrument_id is None}
     return [
         MarketState(
             code,
@@ -273,14 +276,19 @@ def throttles(today: date) -> list[dict[str, Any]]:
     excess = dict(refusals.values_list("member").annotate(count=Count("seq")))
     admitted = {member for member, _market in reference.admissions}
     return [
-        {"member": code, "name": one.name, "orders_per_second": one.orders_per_second, "excess": excess.get(code, 0)}
-        for code, one in reference.members.items()
-        if code in admitted or one.orders_per_second
+        {
+            "member": code,
+            "name": member.name,
+            "orders_per_second": member.orders_per_second,
+            "excess": excess.get(code, 0),
+        }
+        for code, member in reference.members.items()
+        if code in admitted or member.orders_per_second
     ]
 
 
 def known_market(code: str) -> str:
-    """A market of the calendar, of which OTC is one."""
+    """Return `code` if the calendar has sessions for it, as it has for OTC too. Refuse any other."""
     if code not in STANDING_HOURS:
         raise Refusal("not_found", "There is no market %(code)s.", code=code)
     return code

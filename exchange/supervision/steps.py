@@ -13,7 +13,7 @@ from exchange.supervision.operations import cancellations, flags, makers, positi
 
 
 def _closes(reference: Reference, day: date) -> Iterator[Slot]:
-    # Without a scope: a failure here must not halt a market.
+    # The slots have no scope, so that a failed review halts no market.
     for market in (*MARKETS, OTC):
         if session := reference.calendar.session(market, day):
             yield Slot(session.closes, market)

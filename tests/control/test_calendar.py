@@ -18,7 +18,7 @@ def crossed(database):
 
 
 def auctions():
-    return [one.at.strftime("%H:%M UTC") for one in journalled("book.called") if one.instrument == GREEN]
+    return [entry.at.strftime("%H:%M UTC") for entry in journalled("book.called") if entry.instrument == GREEN]
 
 
 def test_a_delay_a_second_before_the_auction_moves_it(crossed):
@@ -193,7 +193,7 @@ def test_a_restricted_session_trades_only_the_named_instruments(crossed):
 
 
 def series(ex):
-    return [one["code"] for one in ex.all(None, "/instruments?market=RTPM")]
+    return [series["code"] for series in ex.all(None, "/instruments?market=RTPM")]
 
 
 def test_an_expiry_follows_its_session(database):

@@ -49,7 +49,7 @@ def test_named_orders_are_removed_all_or_none(ex, orders):
     assert ex.post("operator", "/order-removals", orders=ids, reason="duplicates") == {"removed": ids}
     assert (removed(ex, orders), told("removal_decided")) == (["white", "other"], ["A", "B"])
     assert ex.get("B", "/cover")["required"] == "0.00"
-    assert [(one.author, one.data["reason"]) for one in journalled("orders.removal_decided")] == [
+    assert [(entry.author, entry.data["reason"]) for entry in journalled("orders.removal_decided")] == [
         ("operator@exchange.example", "duplicates")
     ]
 
@@ -81,7 +81,7 @@ def test_a_throttled_member_can_still_cancel_and_pull_the_kill_switch(ex, orders
     wall.time = lambda: 1001.0
     order = {"action": "place", "instrument": GREEN, "side": "buy", "quantity": 1, "price": "20.00", "validity": "gte"}
     results = ex.post("A", "/orders/batch", commands=[order | {"quantity": 10**12}, *[order] * 3])["results"]
-    assert [one.get("code") for one in results] == ["insufficient_collateral", None, None, "throttled"]
+    assert [result.get("code") for result in results] == ["insufficient_collateral", None, None, "throttled"]
     ex.call("operator", "PUT", "/throttles/A", {"orders_per_second": None, "reason": "repaired"})
     assert ex.buy("A", 1, "20.00")["status"] == "open"
 

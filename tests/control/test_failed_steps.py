@@ -21,9 +21,9 @@ def test_a_failed_auction_halts_its_own_market_and_a_retry_catches_up_in_order(e
     spare, killed = ex.buy("A", 1, "20.00"), ex.buy("C", 1, "20.00")
     with broken("change_phase", "RPM"):
         ex.at(TUE, "12:00")
-        assert [pick(one, "step", "error") for one in failed(ex)] == [("change_phase", "RuntimeError: out of order")]
+        assert [pick(step, "step", "error") for step in failed(ex)] == [("change_phase", "RuntimeError: out of order")]
         assert (ex.trades(), told("step_failed")) == ([], ["board", "operator"])
-        assert [one["halted"] for one in ex.get("board", "/control-room")["markets"]] == [True, False, False]
+        assert [market["halted"] for market in ex.get("board", "/control-room")["markets"]] == [True, False, False]
         with refusal("halted"):
             ex.buy("A", 1, "20.00")
         assert ex.buy("A", 1, "100.00", EUA)["status"] == "open"
@@ -35,8 +35,8 @@ def test_a_failed_auction_halts_its_own_market_and_a_retry_catches_up_in_order(e
     assert (ex.result(TUE), DaySeed.objects.get(day=TUE).public_seed) == (None, None)
 
     step = retry(ex)
-    caught_up = [one for one in journalled("step.ran") if one.data["subject"] == "RPM"][-4:]
-    assert [(one.data["step"], f"{one.at:%H:%M}") for one in caught_up] == [
+    caught_up = [entry for entry in journalled("step.ran") if entry.data["subject"] == "RPM"][-4:]
+    assert [(entry.data["step"], f"{entry.at:%H:%M}") for entry in caught_up] == [
         ("change_phase", "10:00"),
         ("change_phase", "10:01"),
         ("change_phase", "12:30"),
@@ -64,7 +64,7 @@ def test_a_failed_clearing_run_leaves_trading_alone(ex):
 def test_a_failed_start_of_day_halts_every_market_until_it_is_retried(ex):
     with broken("start_day"):
         ex.at(WED, "12:00")
-    assert all(one["halted"] for one in ex.get("board", "/control-room")["markets"])
+    assert all(market["halted"] for market in ex.get("board", "/control-room")["markets"])
     retry(ex)
     assert [state(ex, code)["phase"] for code in (GREEN, EUA)] == ["pre_auction", "continuous"]
     assert ex.result(TUE)["trades"] == 0

@@ -10,7 +10,7 @@ def widths(ex, code=MAY):
 
 
 def waiting(ex, who="board"):
-    return {one["what"]: one["count"] for one in ex.get(who, "/control-room")["waiting"]}
+    return {item["what"]: item["count"] for item in ex.get(who, "/control-room")["waiting"]}
 
 
 def test_the_first_reference_price_opens_trading(ex):
@@ -57,9 +57,11 @@ def test_a_timed_change_restores_itself_and_is_extreme_only_for_a_static_band_in
         ex.buy("A", 1, "110.01", EUA)
     ex.at(TUE, "09:00")
     set_terms(ex, MAY, dynamic_band_percent="7")
-    changes = [(one.instrument, one.data["extreme"], bool(one.data["until"])) for one in journalled("band.changed")]
+    changes = [
+        (entry.instrument, entry.data["extreme"], bool(entry.data["until"])) for entry in journalled("band.changed")
+    ]
     assert changes == [(EUA, False, False), (EUA, True, True), (MAY, False, False)]
-    assert [(one.instrument, one.data["width_bp"]) for one in journalled("band.restored")] == [(EUA, 1000)]
+    assert [(entry.instrument, entry.data["width_bp"]) for entry in journalled("band.restored")] == [(EUA, 1000)]
     assert ex.all("clearing", f"/instruments/{EUA}/band-changes")[1]["agreement"] == "by phone"
 
 
@@ -129,9 +131,9 @@ def test_the_list_of_consulted_members_is_public(ex):
         ex.call("board", "PUT", "/consulted-members", {"members": members})
     with refusal("not_found"):
         ex.call("board", "PUT", "/consulted-members", {"members": ["Z"]})
-    assert [one["member"] for one in ex.all(None, "/consulted-members")] == ["B", "C"]
+    assert [row["member"] for row in ex.all(None, "/consulted-members")] == ["B", "C"]
     ex.post("board", "/members/B/admissions/RTPM/revoke", reason="resigned")
-    assert [one["member"] for one in ex.all(None, "/consulted-members")] == ["C"]
+    assert [row["member"] for row in ex.all(None, "/consulted-members")] == ["C"]
 
 
 def test_a_size_limit_is_for_one_series(ex):

@@ -72,7 +72,7 @@ def test_the_boards_forms_reach_their_operations(ex):
     accepted(board, "/market-settings/clearing.time/change", value="16:00", holds_from=TUE, **why)
     accepted(board, "/market-settings/rif.static_band/change", value="12.5", holds_from=TUE, **why)
     accepted(board, "/market-settings/changes/2/withdraw", **why)
-    coming = {one["key"]: one["next_value"] for one in ex.all("A", "/settings") if one["next_value"]}
+    coming = {setting["key"]: setting["next_value"] for setting in ex.all("A", "/settings") if setting["next_value"]}
     assert coming == {"clearing.time": "16:00"}
 
     accepted(board, f"{SESSION}/RPM", opens="12:00", closes="15:30", **why)
@@ -85,7 +85,7 @@ def test_the_boards_forms_reach_their_operations(ex):
     ex.at(TUE, "09:00")
     accepted(board, f"{SESSION}/RTPM/restrict", instruments=[MAY], **why)
     accepted(board, f"{SESSION}/RTPM/end", **why)
-    changed = [(one["market"], one["closes"][11:16]) for one in ex.all(None, "/session-changes")]
+    changed = [(change["market"], change["closes"][11:16]) for change in ex.all(None, "/session-changes")]
     assert (changed, len(ex.all(None, "/suspensions"))) == ([("RPM", "15:30"), ("RTPM", "09:00")], 3)
 
 
@@ -115,7 +115,10 @@ def test_the_other_roles_forms_reach_their_operations(ex):
     accepted(operator, "/suspensions/3/extend", until=f"{TUE}T12:30", **why)
     accepted(clearing, "/suspensions/1/consent", **why)
     accepted(operator, "/suspensions/1/lift", **why)
-    active = [(one["instrument"], one["until"][11:16]) for one in ex.all(None, "/suspensions?active=true")]
+    active = [
+        (suspension["instrument"], suspension["until"][11:16])
+        for suspension in ex.all(None, "/suspensions?active=true")
+    ]
     assert active == [(WHITE, "13:00"), (MAY, "12:30")]
 
 

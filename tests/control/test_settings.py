@@ -9,8 +9,8 @@ def change(ex, key, value, holds_from):
 
 
 def setting(ex, key):
-    found = next(one for one in ex.all("A", "/settings") if one["key"] == key)
-    return found["value"], found["next_value"], found["next_from"]
+    row = next(row for row in ex.all("A", "/settings") if row["key"] == key)
+    return row["value"], row["next_value"], row["next_from"]
 
 
 def test_after_the_first_trade_a_change_needs_14_days_notice(ex):
@@ -33,12 +33,12 @@ def test_the_history_keeps_what_was_replaced_or_withdrawn(ex):
     today, _replaced, coming = change(ex, key, "3", MON), change(ex, key, "4", TUE), change(ex, key, "5", TUE)
     assert setting(ex, key) == ("3", "5", TUE)
     ex.post("board", f"/setting-changes/{coming['id']}/withdraw", reason="a mistake")
-    for one in (today, coming):
+    for row in (today, coming):
         with refusal("wrong_state"):
-            ex.post("board", f"/setting-changes/{one['id']}/withdraw", reason="a mistake")
+            ex.post("board", f"/setting-changes/{row['id']}/withdraw", reason="a mistake")
     ex.at(TUE)
     assert setting(ex, key) == ("3", None, None)
-    history = [(one["value"], bool(one["replaced_at"])) for one in ex.all("A", f"/settings/{key}/changes")]
+    history = [(row["value"], bool(row["replaced_at"])) for row in ex.all("A", f"/settings/{key}/changes")]
     assert history == [("3", False), ("4", True), ("5", True)]
 
 

@@ -125,9 +125,9 @@ def test_an_early_consent_leaves_the_suspension_to_its_time(ex):
     own = suspend(ex, "board", f"{MON}T07:00", market="RIF")
     asked = suspend(ex, "board", f"{MON}T07:00", market="RPM", requested_by="clearing")
     assert ex.post("clearing", f"/suspensions/{asked['id']}/consent")["ended_at"] is None
-    for one in (own, asked):
+    for suspension in (own, asked):
         with refusal("wrong_state"):
-            ex.post("clearing", f"/suspensions/{one['id']}/consent")
+            ex.post("clearing", f"/suspensions/{suspension['id']}/consent")
     ex.at(MON, "07:00")
     assert not state(ex, GREEN)["suspended"]
 
@@ -145,7 +145,7 @@ def test_the_exchange_decides_on_a_request_but_not_on_a_demand(ex):
     with refusal("too_long"):
         ex.post("operator", f"/suspension-requests/{granted['id']}/grant")
     ex.post("board", f"/suspension-requests/{granted['id']}/grant")
-    active = [pick(one, "market", "instrument", "requested_by") for one in ex.all(None, "/suspensions")]
+    active = [pick(suspension, "market", "instrument", "requested_by") for suspension in ex.all(None, "/suspensions")]
     assert active == [("RIF", None, "clearing"), ("RTPM", MAY, "clearing")]
     assert ex.all("clearing", "/suspension-requests?status=waiting") == []
 
@@ -166,4 +166,4 @@ def test_a_balancing_is_approved_only_when_old_enough_and_not_suspended(ex):
         ex.post("operator", approve, price="107.00")
     assert ex.post("operator", approve, price="108.00", reason="asked C")["phase"] == "continuous"
     assert ex.trades("kind", "price") == [("balancing", "108.00")]
-    assert [one.data["reason"] for one in journalled("balancing.approved")] == ["asked C"]
+    assert [entry.data["reason"] for entry in journalled("balancing.approved")] == ["asked C"]

@@ -12,7 +12,7 @@ from tests.support.otc import agree, propose
 from tests.support.supervision import set_parameter
 
 
-def found(ex, query, *names):
+def searched(ex, query, *names):
     return [pick(entry, *names) for entry in ex.all("supervisor", f"/journal?{query}")]
 
 
@@ -29,13 +29,13 @@ def test_the_journal_is_searched_by_each_column(rif_open):
     with refusal("outside_band"):
         ex.patch("A", "/orders/1", price="999.00")
     ex.buy("B", 4, "330.00", EUA)
-    assert found(ex, "order=1", "kind") == [("order.placed",), ("order.refused",), ("order.executed",)]
-    assert found(ex, "kind=order&member=B", "order") == [(2,), (2,)]
-    assert found(ex, "kind=order.placed&author=A@member.example", "order") == [(1,)]
-    assert found(ex, f"kind=order.placed&instrument={EUA}&until={MON}T11:30", "order") == [(1,)]
-    assert found(ex, f"kind=order.placed&since={MON}T11:30", "order") == [(2,)]
-    assert found(ex, f"kind=order&instrument={GREEN}") == found(ex, "kind=unheard") == []
-    assert found(ex, "order=1", "text")[0][0].startswith(
+    assert searched(ex, "order=1", "kind") == [("order.placed",), ("order.refused",), ("order.executed",)]
+    assert searched(ex, "kind=order&member=B", "order") == [(2,), (2,)]
+    assert searched(ex, "kind=order.placed&author=A@member.example", "order") == [(1,)]
+    assert searched(ex, f"kind=order.placed&instrument={EUA}&until={MON}T11:30", "order") == [(1,)]
+    assert searched(ex, f"kind=order.placed&since={MON}T11:30", "order") == [(2,)]
+    assert searched(ex, f"kind=order&instrument={GREEN}") == searched(ex, "kind=unheard") == []
+    assert searched(ex, "order=1", "text")[0][0].startswith(
         "Order – placed: side: sell; quantity: 10; price: 330.00\N{NO-BREAK SPACE}PLN"
     )
     with refusal("forbidden"):
@@ -48,7 +48,7 @@ def test_a_search_by_time_finds_the_entries_before_a_step_that_ran_late(ex):
     with sequenced(None) as turn:
         turn.now = warsaw(MON, "07:00")
         turn.record("step.ran")
-    assert found(ex, f"member=A&since={MON}T08:00", "author") == [("clearing@exchange.example",)]
+    assert searched(ex, f"member=A&since={MON}T08:00", "author") == [("clearing@exchange.example",)]
 
 
 @translation.override("en")
@@ -89,13 +89,13 @@ def test_order_records_hold_every_event_with_its_regulatory_fields(rif_open):
         ex.post("B", "/orders/1/cancel")
     ex.post("A", "/orders/1/cancel")
     records = json.loads(download(ex, f"format=json&member=A&instrument={EUA}"))
-    assert [pick(one, "event", "price", "remaining", "trade", "reason") for one in records] == [
+    assert [pick(record, "event", "price", "remaining", "trade", "reason") for record in records] == [
         ("placed", "330.00", 10, None, None),
         ("executed", "330.00", 6, 1, None),
         ("refused", "999.00", None, None, "outside_band"),
         ("cancelled", "330.00", 6, None, None),
     ]
-    assert {pick(one, "time", "order", "instrument", "client", "execution", "validity") for one in records} == {
+    assert {pick(record, "time", "order", "instrument", "client", "execution", "validity") for record in records} == {
         ("2027-02-01T10:00:00.000123Z", 1, EUA, "=CLIENT", "ALGO-7", "gte")
     }
     rows = list(csv.DictReader(io.StringIO(download(ex))))

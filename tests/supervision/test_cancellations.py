@@ -57,7 +57,7 @@ def test_a_cancellation_after_the_close_corrects_the_results_and_keeps_the_earli
     cancel(ex, 1)
     assert ex.get(None, f"/instruments/{EUA}")["reference_price"] == "300.00"
     versions = Result.objects.filter(instrument=EUA, day=MON).order_by("version")
-    assert [(one.index_grosze, bool(one.superseded_at)) for one in versions] == [
+    assert [(version.index_grosze, bool(version.superseded_at)) for version in versions] == [
         (32000, True),
         (31000, True),
         (None, False),

@@ -32,7 +32,7 @@ def test_an_agreement_starts_once_the_clearing_house_confirms_and_is_then_public
     ex.buy("A", 10, "297.00", EUA, account="A-MM")
     with refusal("self_trade"):
         ex.sell("A", 10, "297.00", EUA)
-    assert [pick(one, "name", "instruments", "ended_at") for one in ex.all(None, "/market-makers")] == [
+    assert [pick(maker, "name", "instruments", "ended_at") for maker in ex.all(None, "/market-makers")] == [
         ("A", [EUA], None)
     ]
     with refusal("not_found"):
@@ -130,7 +130,7 @@ def test_a_member_gives_notice_only_as_a_market_maker_and_ends_only_its_own(maki
         ex.post("B", CIRCUMSTANCES, market="RIF", reason="We are no market maker")
     ex.post("A", CIRCUMSTANCES, market="RIF", reason="Our gateway is down")
     ex.post("board", CIRCUMSTANCES, market="RIF", reason="War")
-    assert [one["id"] for one in ex.all("B", CIRCUMSTANCES)] == [2]
+    assert [exemption["id"] for exemption in ex.all("B", CIRCUMSTANCES)] == [2]
     for code, who, number in [("not_found", "B", 1), ("forbidden", "A", 2)]:
         with refusal(code):
             ex.post(who, f"{CIRCUMSTANCES}/{number}/end")

@@ -1,4 +1,4 @@
-"""The calls of the board and the session operator."""
+"""The API endpoints of the board and the session operator."""
 
 from exchange.control.api import calendar, emergency, instruments, room, settings, suspensions
 

@@ -56,7 +56,8 @@ class ControlRoomSerializer(fields.Serializer):
 @endpoint("GET", "control-room", roles=roles.OVERSIGHT, reply=ControlRoomSerializer)
 def get_control_room(request: ApiRequest) -> dict[str, Any]:
     """The markets, the scheduler, and what waits for the caller."""
-    now, reference = clock.now(), Reference()
+    now = clock.now()
+    reference = Reference()
     return {
         "now": now,
         "scheduler_alive": heartbeat.is_alive(),

@@ -1,4 +1,4 @@
-"""Shapes that several calls share."""
+"""Serializers that several endpoints share."""
 
 from rest_framework import serializers
 

@@ -1,4 +1,4 @@
-"""The rules' standing figures."""
+"""The market settings."""
 
 from typing import Any
 
@@ -40,7 +40,8 @@ class DatedSettingValueSerializer(NewSettingValueSerializer):
 
 
 def _setting(setting: queries.Setting) -> dict[str, Any]:
-    parameter, coming = setting.parameter, setting.next_change
+    parameter = setting.parameter
+    coming = setting.next_change
     values = {"value": setting.value, "lowest": parameter.lowest, "highest": parameter.highest}
     return {
         "key": parameter.key,

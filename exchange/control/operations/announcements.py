@@ -15,7 +15,7 @@ MAX_BODY_LENGTH = 5000
 
 
 class _InEitherLanguage:
-    """A figure that reads as the text of the active language."""
+    """An argument for a `Phrase` that renders as the text written for the reader's language."""
 
     def __init__(self, texts: dict[str, str]) -> None:
         self.texts = texts
@@ -27,7 +27,7 @@ class _InEitherLanguage:
 def publish_announcement(
     *, by: User, title_pl: str, body_pl: str, title_en: str = "", body_en: str = "", notify_members: bool = False
 ) -> Announcement:
-    """Publish for good. Where the English is left out, its readers get the Polish."""
+    """Publish an announcement, which can never be changed. English text that is left out falls back to the Polish."""
     titles = {"pl": " ".join(title_pl.split()), "en": " ".join((title_en or title_pl).split())}
     bodies = {"pl": body_pl, "en": body_en or body_pl}
     with sequenced(by) as turn:

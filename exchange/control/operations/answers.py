@@ -1,4 +1,4 @@
-"""What the answers to both kinds of request share."""
+"""Recording the exchange's answer to a request to suspend trading or to remove orders."""
 
 from exchange.control import events
 from exchange.control.models import Request

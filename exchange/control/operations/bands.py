@@ -27,9 +27,10 @@ def change_bands(
     _require_such_bands(instrument, wanted)
     if until and until <= turn.now:
         raise Refusal("invalid", "The end must be after %(now)s.", field="until", now=turn.now)
-    timed = {one.band: one for one in queries.timed_band_changes(instrument.code)}
+    timed = {change.band: change for change in queries.timed_band_changes(instrument.code)}
     for band, width_bp in wanted.items():
-        present_bp, replaced = _width_bp(instrument, band), timed.get(band)
+        present_bp = _width_bp(instrument, band)
+        replaced = timed.get(band)
         if width_bp == present_bp and not replaced:
             continue
         extreme = band == STATIC and queries.is_extreme(turn.reference, turn.now, instrument, width_bp)
@@ -73,14 +74,14 @@ def _require_such_bands(instrument: Instrument, wanted: Widths) -> None:
 
 
 def _require_one_band(turn: Turn, code: str, *, field: str) -> None:
-    """A series has a band now, and after each timed change has run out."""
+    """Refuse if a futures series would have no band, now or after any timed change has run out."""
     instrument = turn.reference.instruments[code]
     if not instrument.rules.has_dynamic_band:
         return
     widths: Widths = {band: _width_bp(instrument, band) for band in BandChange.Band}
     timed = list(queries.timed_band_changes(code))
-    for at in sorted({turn.now, *(one.until for one in timed if one.until)}):
-        widths |= {one.band: one.restores_bp for one in timed if one.until == at}
+    for at in sorted({turn.now, *(change.until for change in timed if change.until)}):
+        widths |= {change.band: change.restores_bp for change in timed if change.until == at}
         if not any(widths.values()):
             raise Refusal(
                 "invalid",
@@ -106,7 +107,7 @@ def _apply(turn: Turn, change: BandChange) -> None:
             agreement=change.agreement,
         )
     )
-    text = _state(change, change.width_bp)
+    text = _describe_width(change, change.width_bp)
     if change.until:
         timetable.schedule(turn, RESTORE_BANDS, Slot(change.until, instrument.code, instrument.market))
         text = Phrase("%(text)s The change holds until %(until)s.", text=text, until=change.until)
@@ -121,7 +122,7 @@ def _set_width(turn: Turn, change: BandChange, width_bp: int | None) -> None:
     turn.reference_changed()
 
 
-def _state(change: BandChange, width_bp: int | None) -> Phrase:
+def _describe_width(change: BandChange, width_bp: int | None) -> Phrase:
     band = Phrase("The static band") if change.band == STATIC else Phrase("The dynamic band")
     if width_bp is None:
         return Phrase("%(band)s of %(code)s is lifted.", band=band, code=change.instrument_id)
@@ -139,12 +140,14 @@ def _end(turn: Turn, change: BandChange, *, width_bp: int | None) -> None:
 
 
 def _restore(turn: Turn, code: str) -> None:
-    # Both bands in one step, so that no balancing is judged between the two.
+    # Both bands are restored before `follow_decisions`, so a balancing never ends under one old band and one new.
     for change in queries.timed_band_changes(code).filter(until__lte=turn.now).order_by("id"):
         _set_width(turn, change, change.restores_bp)
         _end(turn, change, width_bp=change.restores_bp)
         title = Phrase("Price band of %(code)s restored", code=code)
-        announce_decision(turn, change.instrument.market, "band_restored", title, _state(change, change.restores_bp))
+        announce_decision(
+            turn, change.instrument.market, "band_restored", title, _describe_width(change, change.restores_bp)
+        )
     sessions.follow_decisions(turn)
 
 

@@ -24,13 +24,15 @@ SHORTEST_SESSION_MINUTES = 5
 # Time for the cancellations and annulments that follow a close.
 MINUTES_BEFORE_CLEARING = 30
 YEARS_AHEAD = 5
-# The clearing house declares it, and its app is above this one.
 
 
 def set_hours(
     *, by: User, market: str, day: date, reason: str, opens: time | None = None, closes: time | None = None
 ) -> None:
-    """Add a session, or move its opening or its close. An hour left out stays, or is the market's usual one."""
+    """Add a session, or move its opening or its close.
+
+    A time that is left out keeps its present value. For a new session, it comes from the standing hours.
+    """
     with sequenced(by) as turn:
         hours = STANDING_HOURS[market]
         present = _changeable(turn, market, day) or Session(moment(day, hours.opens), moment(day, hours.closes))
@@ -55,7 +57,7 @@ def restore_day(*, by: User, market: str, day: date, reason: str) -> None:
 
 
 def end_session(*, by: User, market: str, day: date, reason: str) -> None:
-    """Close the session under way now, with all that a close brings."""
+    """Close the running session now. The steps of an ordinary close then run."""
     with sequenced(by) as turn:
         session = _changeable(turn, market, day)
         if not session or turn.now not in session:
@@ -71,7 +73,9 @@ def restrict_session(*, by: User, market: str, day: date, instruments: list[str]
         if market == OTC or day != turn.today or not session:
             raise Refusal("wrong_state", "Only a market's session of today can be restricted.")
         quoted = [
-            one.code for one in turn.reference.instruments.values() if one.market == market and one.is_quoted(day)
+            instrument.code
+            for instrument in turn.reference.instruments.values()
+            if instrument.market == market and instrument.is_quoted(day)
         ]
         if not set() < set(instruments) < set(quoted):
             raise Refusal(
@@ -86,7 +90,7 @@ def restrict_session(*, by: User, market: str, day: date, instruments: list[str]
 
 
 def _changeable(turn: Turn, market: str, day: date) -> Session | None:
-    """The day's session as it stands."""
+    """The day's present session, if any. Refuses a day that can no longer, or not yet, be changed."""
     session = turn.reference.calendar.session(market, day)
     if day < turn.today:
         raise Refusal("wrong_state", "A past day cannot be changed.")
@@ -144,7 +148,8 @@ def require_close_before_clearing(
 
 
 def _store(turn: Turn, market: str, day: date, session: Session | None, reason: str) -> None:
-    before, listed = turn.reference.calendar.session(market, day), turn.reference.instruments
+    before = turn.reference.calendar.session(market, day)
+    instruments_before = turn.reference.instruments
     opens, closes = (session.opens, session.closes) if session else (None, None)
     SessionChange.objects.filter(market=market, day=day).delete()
     if session != Calendar().session(market, day):
@@ -155,16 +160,16 @@ def _store(turn: Turn, market: str, day: date, session: Session | None, reason: 
     if market != OTC and turn.reference.is_halted(market):
         # A halted market follows the change once its failed step has been retried.
         timetable.schedule(turn, CHANGE_PHASE, Slot(turn.now, market, market))
-    title, text = _wording(turn, market, day, before, session)
-    for code, earlier in listed.items():
+    title, text = _describe_change(turn, market, day, before, session)
+    for code, earlier in instruments_before.items():
         if (expiry := turn.reference.instruments[code].last_day) != earlier.last_day:
             text = Phrase("%(text)s The last day of %(code)s is now %(day)s.", text=text, code=code, day=expiry)
-            # The session before may be past already, and then the series has expired.
+            # If the new last day is already past, the series has just expired, and its orders must go.
             sessions.expire_orders(turn, RTPM)
     announce_decision(turn, RPM if market == OTC else market, "session_changed", title, with_reason(text, reason))
 
 
-def _wording(
+def _describe_change(
     turn: Turn, market: str, day: date, before: Session | None, after: Session | None
 ) -> tuple[Phrase, Phrase]:
     if after is None:

@@ -34,7 +34,7 @@ class Selection:
     market: str | None = None
     instrument: str | None = None
     orders: Collection[int] = ()
-    # The exchange's own orders in a member's name are not the member's to remove.
+    # Close-out orders are placed by the exchange in a member's name, so the member cannot have them removed.
     spare_close_outs: bool = False
 
     @classmethod
@@ -43,13 +43,13 @@ class Selection:
 
     def owners(self, reference: Reference) -> dict[int, str]:
         """The member of each selected order, by the order's number."""
-        found = Order.objects.filter(status__in=(Status.OPEN, Status.WAITING))
+        orders = Order.objects.filter(status__in=(Status.OPEN, Status.WAITING))
         if self.member:
-            found = found.filter(member=reference.member(self.member))
+            orders = orders.filter(member=reference.member(self.member))
         if self.market:
-            found = found.filter(instrument__market=self.market)
+            orders = orders.filter(instrument__market=self.market)
         if self.instrument:
-            found = found.filter(instrument=reference.instrument(self.instrument))
+            orders = orders.filter(instrument=reference.instrument(self.instrument))
             if self.market and reference.instruments[self.instrument].market != self.market:
                 raise Refusal(
                     "invalid",
@@ -59,8 +59,8 @@ class Selection:
                     market=self.market,
                 )
         if self.spare_close_outs:
-            found = found.filter(close_out=False)
-        owners = dict((found.filter(id__in=self.orders) if self.orders else found).values_list("id", "member"))
+            orders = orders.filter(close_out=False)
+        owners = dict((orders.filter(id__in=self.orders) if self.orders else orders).values_list("id", "member"))
         if missing := set(self.orders) - set(owners):
             raise Refusal(
                 "wrong_state", "Order %(id)s is not among these orders on the market.", field="orders", id=min(missing)
@@ -77,7 +77,7 @@ def remove_orders(
     instrument: str | None = None,
     orders: Collection[int] = (),
 ) -> list[int]:
-    """Remove orders by the exchange's decision. Those of all members at once go only while trading is suspended."""
+    """Remove orders by the exchange's decision. Removing all members' orders needs a suspension of trading."""
     with sequenced(by) as turn:
         owners = removable(turn.reference, Selection(member, market, instrument, orders))
         turn.journal(
@@ -90,18 +90,21 @@ def remove_orders(
             )
         )
         text = with_reason(Phrase("The exchange has decided to remove orders of your firm."), reason)
-        _tell(turn, set(owners.values()), "removal_decided", Phrase("Why your orders were removed"), text)
+        _notify_brokers(turn, set(owners.values()), "removal_decided", Phrase("Why your orders were removed"), text)
         return sorted(sessions.remove_orders(turn, lambda order: order.id in owners, reason=BY_DECISION))
 
 
 def removable(reference: Reference, selection: Selection) -> dict[int, str]:
-    """What `remove_orders` would remove."""
+    """The orders that `remove_orders` would remove, as `Selection.owners` gives them."""
     owners = selection.owners(reference)
     if not (selection.member or selection.orders):
         if selection.instrument:
             suspended = reference.is_suspended(reference.instruments[selection.instrument])
         else:
-            suspended = any(one.market == selection.market and not one.instrument_id for one in reference.suspensions)
+            suspended = any(
+                suspension.market == selection.market and not suspension.instrument_id
+                for suspension in reference.suspensions
+            )
         if not suspended:
             raise Refusal(
                 "wrong_state",
@@ -145,7 +148,7 @@ def grant_removal(*, by: User, request_id: int, reason: str = "") -> RemovalRequ
         request.removed = len(sessions.remove_orders(turn, lambda order: order.id in owners, reason=ON_REQUEST))
         request.save()
         text = with_reason(Phrase("Orders removed: %(count)s.", count=request.removed), reason)
-        _tell(
+        _notify_brokers(
             turn,
             {request.member_id},
             "removal_granted",
@@ -164,7 +167,7 @@ def decline_removal(*, by: User, request_id: int, reason: str) -> RemovalRequest
         )
         request.save()
         text = with_reason(Phrase("Your orders stay on the market."), reason)
-        _tell(
+        _notify_brokers(
             turn,
             {request.member_id},
             "removal_declined",
@@ -188,8 +191,10 @@ def set_throttle(*, by: User, member: str, orders_per_second: int | None, reason
                 "Orders that your firm may send in a second: %(limit)s. Cancelling is never limited.",
                 limit=orders_per_second,
             )
-        _tell(turn, {member}, "throttle_changed", Phrase("Limit on orders per second"), with_reason(text, reason))
+        _notify_brokers(
+            turn, {member}, "throttle_changed", Phrase("Limit on orders per second"), with_reason(text, reason)
+        )
 
 
-def _tell(turn: Turn, members: set[str], kind: str, title: Phrase, text: Phrase, link: str = "") -> None:
+def _notify_brokers(turn: Turn, members: set[str], kind: str, title: Phrase, text: Phrase, link: str = "") -> None:
     notices.notify(turn, notices.members(*members) & notices.staff(roles.BROKERS), kind, title, text, link=link)

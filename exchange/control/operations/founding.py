@@ -19,8 +19,8 @@ class WrongKind(Exception):
 
 def open_venue(*, sandbox: bool | None, stopped_at: datetime | None = None) -> Venue:
     """Found the venue if the database has none. `sandbox=None` accepts either kind, and founds a real one."""
-    first = {"sandbox": bool(sandbox), "last_at": stopped_at or timezone.now(), "clock_stopped_at": stopped_at}
-    venue, _new = Venue.objects.get_or_create(defaults=first)
+    defaults = {"sandbox": bool(sandbox), "last_at": stopped_at or timezone.now(), "clock_stopped_at": stopped_at}
+    venue, _created = Venue.objects.get_or_create(defaults=defaults)
     if sandbox is not None and venue.sandbox != sandbox:
         raise WrongKind("this database holds " + ("a sandbox" if venue.sandbox else "a real exchange"))
     if not ScheduledStep.objects.exists():

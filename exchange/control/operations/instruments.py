@@ -18,7 +18,7 @@ from exchange.trading.operations import sessions
 
 
 class Keep(Enum):
-    """Leaves a figure as it is, where None has a meaning of its own."""
+    """The default that leaves a term unchanged. None cannot serve, since it lifts a band or a limit."""
 
     KEEP = "keep"
 
@@ -42,7 +42,8 @@ def change_instrument(
 ) -> None:
     """Change any of an instrument's terms together. None lifts a band, and puts a size back to the market's own.
 
-    `until` ends the changes of bands, and `agreement` records the clearing house's.
+    With `until`, the bands return to their widths at that time. `agreement` records how the clearing house agreed to
+    the change of bands.
     """
     given = {bands.STATIC: static_band_bp, bands.DYNAMIC: dynamic_band_bp}
     widths: bands.Widths = {band: width for band, width in given.items() if width is not KEEP}
@@ -79,7 +80,7 @@ def _store(turn: Turn, instrument: Instrument, **terms: int | date | None) -> No
 
 
 def _set_reference_price(turn: Turn, instrument: Instrument, price_grosze: int, reason: str) -> None:
-    """Setting the same price again confirms it, which is how a standing one is reviewed."""
+    """Setting the same price again confirms it, which is how the board reviews a stale one."""
     code = instrument.code
     if not instrument.rules.has_static_band:
         raise Refusal(
@@ -95,7 +96,9 @@ def _set_reference_price(turn: Turn, instrument: Instrument, price_grosze: int, 
 
 
 def _set_largest_order(turn: Turn, instrument: Instrument, quantity: int | None, reason: str) -> None:
-    code, most, unit = instrument.code, instrument.rules.max_quantity, Unit(instrument.unit)
+    code = instrument.code
+    most = instrument.rules.max_quantity
+    unit = Unit(instrument.unit)
     if most is None:
         raise Refusal("invalid", "%(market)s has no largest order.", field="max_quantity", market=instrument.market)
     quantity = quantity or most
@@ -131,7 +134,7 @@ def _set_smallest_cleared_deal(turn: Turn, instrument: Instrument, quantity: int
 
 
 def warn_of_band_change(*, by: User, code: str, expected_at: datetime, reason: str) -> None:
-    """Tell members beforehand that an instrument's static band is about to change."""
+    """Notify members beforehand that an instrument's static band is about to change."""
     with sequenced(by) as turn:
         instrument = quoted(turn, code)
         if not instrument.rules.has_static_band:

@@ -1,4 +1,4 @@
-"""Who learns of a decision."""
+"""Announcing a decision, and notifying those whom it concerns."""
 
 from django.db.models import Q
 

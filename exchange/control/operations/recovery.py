@@ -17,7 +17,7 @@ def retry_step(*, by: User, appointment_id: int, reason: str = "") -> ScheduledS
             raise Refusal("wrong_state", "Only a failed step can be retried.")
         turn.journal(events.StepRetried(step=scheduled.step, subject=scheduled.subject, reason=reason))
         timetable.retry(turn, scheduled)
-        # A seed stays secret while a market is halted.
+        # The day's seed for draws is not revealed while a market is halted, so that step must run again.
         timetable.schedule(turn, REVEAL_SEED, timetable.Slot(turn.now))
     timetable.catch_up()
     return queries.scheduled_step(appointment_id)

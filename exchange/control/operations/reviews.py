@@ -1,4 +1,4 @@
-"""Prompting the board to review standing reference prices and listed instruments."""
+"""Prompting the board to review stale reference prices and listed instruments."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -18,14 +18,17 @@ from exchange.sequencer.turn import Turn
 
 
 def _review_days(reference: Reference, day: date) -> Iterator[Slot]:
-    if day == queries.quarter_start(day) or any(one.review_on == day for one in reference.instruments.values()):
+    if day == queries.quarter_start(day) or any(
+        instrument.review_on == day for instrument in reference.instruments.values()
+    ):
         yield Slot(moment(day))
 
 
 def _prompt(turn: Turn, _subject: str) -> None:
-    board, today = notices.staff(roles.BOARD), turn.today
-    if today == queries.quarter_start(today) and (standing := list(queries.stale_reference_prices(today))):
-        text = Phrase("These stood for the whole of the last quarter: %(codes)s.", codes=_codes(standing))
+    board = notices.staff(roles.BOARD)
+    today = turn.today
+    if today == queries.quarter_start(today) and (stale := list(queries.stale_reference_prices(today))):
+        text = Phrase("These stood for the whole of the last quarter: %(codes)s.", codes=_codes(stale))
         link = f"{reverse('control-instruments')}?needs=price_review"
         notices.notify(turn, board, "price_review", Phrase("Reference prices to review"), text, link=link)
     if due := list(queries.due_for_review(today).filter(review_on=today)):
@@ -35,7 +38,7 @@ def _prompt(turn: Turn, _subject: str) -> None:
 
 
 def _codes(instruments: list[Instrument]) -> str:
-    return ", ".join(sorted(one.code for one in instruments))
+    return ", ".join(sorted(instrument.code for instrument in instruments))
 
 
 PROMPT_REVIEWS = Step("prompt_reviews", _("Reminder of reviews"), _prompt, _review_days)

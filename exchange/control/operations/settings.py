@@ -1,4 +1,4 @@
-"""The rules' standing figures, each from a date."""
+"""Changing the market settings. Each value holds from a date."""
 
 from datetime import date
 
@@ -24,7 +24,7 @@ NOTICE_DAYS = 14
 
 
 def earliest_change(today: date) -> date:
-    """Members get notice, but an exchange that has yet to trade is still being set up."""
+    """Members get `NOTICE_DAYS` of notice. Before its first trade the exchange is being set up, and needs none."""
     return today + DAY * NOTICE_DAYS if Trade.objects.exists() else today
 
 
@@ -60,7 +60,7 @@ def change_setting(*, by: User, key: str, value: int, holds_from: date, reason: 
             value=in_words(parameter, value),
             before=in_words(parameter, before),
         )
-        _follow(turn, parameter, holds_from, with_reason(text, reason))
+        _apply_and_announce(turn, parameter, holds_from, with_reason(text, reason))
     timetable.catch_up()
     return change
 
@@ -79,7 +79,7 @@ def withdraw_setting_change(*, by: User, change_id: int, reason: str) -> Setting
             value=in_words(parameter, change.value),
             day=change.holds_from,
         )
-        _follow(turn, parameter, change.holds_from, with_reason(text, reason))
+        _apply_and_announce(turn, parameter, change.holds_from, with_reason(text, reason))
         return queries.setting_change(change_id)
 
 
@@ -88,7 +88,7 @@ def _drop(turn: Turn, key: str, holds_from: date) -> None:
     SettingChange.objects.filter(key=key, holds_from=holds_from, replaced_at=None).update(replaced_at=turn.now)
 
 
-def _follow(turn: Turn, parameter: Parameter, holds_from: date, text: Phrase) -> None:
+def _apply_and_announce(turn: Turn, parameter: Parameter, holds_from: date, text: Phrase) -> None:
     turn.reference_changed()
     for (market, day), session in turn.reference.calendar.changes.items():
         if session and day >= holds_from:

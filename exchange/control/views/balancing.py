@@ -40,7 +40,7 @@ class AboutBalancing(AboutInstrument):
         return indicative(self.instrument.code) if self.quote.balancing_until else None
 
     def indicative_price(self) -> str:
-        """Both prices, where a draw would decide."""
+        """One price, or the two between which a draw would decide."""
         prices = sorted({self.outcome.low_grosze, self.outcome.high_grosze}) if self.outcome else []
         return " / ".join(map(language.money, prices))
 
@@ -68,7 +68,9 @@ class Balancing(AboutBalancing):
         return permitted(self, *offers)
 
     def context(self) -> dict[str, Any]:
-        code, band, outcome = self.instrument.code, self.quote.dynamic_band, self.outcome
+        code = self.instrument.code
+        band = self.quote.dynamic_band
+        outcome = self.outcome
         shown = [
             columns.price(_("Price"), "price_grosze"),
             columns.quantity(_("Quantity"), "quantity", unit=Unit(self.instrument.unit)),

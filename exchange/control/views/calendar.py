@@ -62,9 +62,10 @@ class Month(Page):
         return permitted(self, (BOARD, Action(label, url("publish-calendar", year))))
 
     def context(self) -> dict[str, Any]:
-        now, sessions = clock.now(), Reference().calendar
-        asked = self.request.GET.get("month")
-        first = (_day(f"{asked}-01") if asked else day_of(now)).replace(day=1)
+        now = clock.now()
+        sessions = Reference().calendar
+        month = self.request.GET.get("month")
+        first = (_day(f"{month}-01") if month else day_of(now)).replace(day=1)
         last = first.replace(day=monthrange(first.year, first.month)[1])
         rows = [
             {
@@ -114,8 +115,8 @@ class Changes(ListPage):
     columns = [
         columns.day(_("Day"), "day"),
         columns.code(_("Market"), "market"),
-        columns.text(_("Hours"), lambda one: _hours(one.opens and Session(one.opens, one.closes))),
-        columns.text(_("Standing hours"), lambda one: _hours(Calendar().session(one.market, one.day))),
+        columns.text(_("Hours"), lambda change: _hours(change.opens and Session(change.opens, change.closes))),
+        columns.text(_("Standing hours"), lambda change: _hours(Calendar().session(change.market, change.day))),
         columns.text(_("Reason"), "reason"),
     ]
 
@@ -131,23 +132,23 @@ class SessionCommand(CommandPage):
     form_class: type[forms.Form] = common.PublicReasonForm
 
     @cached_property
-    def which(self) -> dict[str, Any]:
+    def market_and_day(self) -> dict[str, Any]:
         return {"market": queries.known_market(self.kwargs["market"]), "day": _day(self.kwargs["day"])}
 
     @cached_property
     def session(self) -> Session | None:
-        return Reference().calendar.session(**self.which)
+        return Reference().calendar.session(**self.market_and_day)
 
     def back(self) -> Link:
-        return Link(_("Sessions"), url("control-calendar", month=f"{self.which['day']:%Y-%m}"))
+        return Link(_("Sessions"), url("control-calendar", month=f"{self.market_and_day['day']:%Y-%m}"))
 
     def facts(self) -> Sequence[Fact]:
-        day = self.which["day"]
+        day = self.market_and_day["day"]
         return [
-            (_("Market"), self.which["market"]),
+            (_("Market"), self.market_and_day["market"]),
             (_("Day"), f"{format_date(day, 'l')}, {language.day(day)}"),
             (_("Hours"), _hours(self.session)),
-            (_("Standing hours"), _hours(Calendar().session(**self.which))),
+            (_("Standing hours"), _hours(Calendar().session(**self.market_and_day))),
         ]
 
     def done(self) -> Done:
@@ -172,18 +173,20 @@ class SetHours(SessionCommand):
         return gettext("Change a session") if self.session else gettext("Add a session")
 
     def get_lead(self) -> str:
-        if is_business_day(self.which["day"]):
+        if is_business_day(self.market_and_day["day"]):
             return ""
         return gettext("This is no business day, so its trades would clear on the next one.")
 
     def initial(self) -> dict[str, Any]:
         if self.session:
             return {"opens": _hour(self.session.opens), "closes": _hour(self.session.closes)}
-        usual = STANDING_HOURS[self.which["market"]]
+        usual = STANDING_HOURS[self.market_and_day["market"]]
         return {"opens": usual.opens, "closes": usual.closes}
 
     def actions(self) -> Sequence[Action]:
-        now, session, (market, day) = clock.now(), self.session, self.which.values()
+        now = clock.now()
+        session = self.session
+        market, day = self.market_and_day.values()
         if day < day_of(now) or (session and session.closes <= now):
             return []
         offered = []
@@ -198,7 +201,7 @@ class SetHours(SessionCommand):
         return offered
 
     def perform(self, data: dict[str, Any]) -> Done:
-        calendar.set_hours(by=self.user, **self.which, **data)
+        calendar.set_hours(by=self.user, **self.market_and_day, **data)
         return self.done()
 
 
@@ -208,8 +211,8 @@ class CallOff(SessionCommand):
     tone = "danger"
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation | None:
-        market, day = self.which.values()
-        expiring = [one.instrument for one in quotes(day, market) if one.instrument.last_day == day]
+        market, day = self.market_and_day.values()
+        expiring = [quote.instrument for quote in quotes(day, market) if quote.instrument.last_day == day]
         if market != RTPM or not expiring:
             return None
         warning = Phrase(
@@ -220,7 +223,7 @@ class CallOff(SessionCommand):
         return Confirmation(warning, self.facts())
 
     def perform(self, data: dict[str, Any]) -> Done:
-        calendar.call_off(by=self.user, **self.which, **data)
+        calendar.call_off(by=self.user, **self.market_and_day, **data)
         return self.done()
 
 
@@ -233,12 +236,12 @@ class EndEarly(SessionCommand):
         warning = _(
             "The session closes now and cannot be reopened: the day's orders expire and its results are published."
         )
-        if self.which["market"] == OTC:
+        if self.market_and_day["market"] == OTC:
             warning = _("Entry closes now and cannot be reopened: confirmed deals are taken, and the rest are dropped.")
         return Confirmation(warning, [*self.facts(), (_("Reason"), data["reason"])])
 
     def perform(self, data: dict[str, Any]) -> Done:
-        calendar.end_session(by=self.user, **self.which, **data)
+        calendar.end_session(by=self.user, **self.market_and_day, **data)
         return self.done()
 
 
@@ -246,7 +249,7 @@ class Restore(SessionCommand):
     title = submit = _("Restore the standing hours")
 
     def perform(self, data: dict[str, Any]) -> Done:
-        calendar.restore_day(by=self.user, **self.which, **data)
+        calendar.restore_day(by=self.user, **self.market_and_day, **data)
         return self.done()
 
 
@@ -257,7 +260,7 @@ class RestrictionForm(forms.Form):
     reason = common.PublicReasonField()
 
     def prepare(self) -> None:
-        self.offer("instruments", ((one.instrument.code,) * 2 for one in quotes(**self.page.which)))
+        self.offer("instruments", ((quote.instrument.code,) * 2 for quote in quotes(**self.page.market_and_day)))
 
 
 class Restrict(SessionCommand):
@@ -267,7 +270,7 @@ class Restrict(SessionCommand):
     lead = _("The other instruments are suspended from now until the close.")
 
     def perform(self, data: dict[str, Any]) -> Done:
-        calendar.restrict_session(by=self.user, **self.which, **data)
+        calendar.restrict_session(by=self.user, **self.market_and_day, **data)
         return Done(_("The session is changed, and members are told."), url("control-room"))
 
 

@@ -43,12 +43,12 @@ def scope_choices() -> list[tuple[str, str]]:
     choices = []
     for market in MARKETS:
         choices.append((market, gettext("%(market)s, the whole market") % {"market": market}))
-        choices += [(one.instrument.code,) * 2 for one in quoted if one.instrument.market == market]
+        choices += [(quote.instrument.code,) * 2 for quote in quoted if quote.instrument.market == market]
     return choices
 
 
 def with_scope(data: dict[str, Any]) -> dict[str, Any]:
-    """A form's values, with its one choice of scope as the `market` or `instrument` that operations take."""
+    """A form's values, with `scope` replaced by the `market` or `instrument` argument that operations take."""
     rest = {name: value for name, value in data.items() if name != "scope"}
     return rest | {"market" if data["scope"] in MARKETS else "instrument": data["scope"] or None}
 

@@ -101,7 +101,10 @@ class RequestCommand(CommandPage):
     def facts(self) -> Sequence[Fact]:
         request = queries.removal_request(self.user, self.kwargs["id"])
         count = len(Selection.asked_in(request).owners(Reference()))
-        return [*((one.label, one.value(request)) for one in _REQUEST_COLUMNS), (_("Orders on the market now"), count)]
+        return [
+            *((column.label, column.value(request)) for column in _REQUEST_COLUMNS),
+            (_("Orders on the market now"), count),
+        ]
 
 
 class GrantRequest(RequestCommand):
@@ -142,16 +145,17 @@ class RemovalForm(ReachForm):
         super().prepare()
         members = queries.admitted_members()
         self.offer(
-            "member", [("", gettext("All members")), *((one.code, f"{one.code} · {one.name}") for one in members)]
+            "member",
+            [("", gettext("All members")), *((member.code, f"{member.code} · {member.name}") for member in members)],
         )
 
     def clean_orders(self) -> list[int]:
         numbers = re.findall(r"[^\s,;]+", self.cleaned_data["orders"])
-        if wrong := [one for one in numbers if not re.fullmatch(r"[0-9]{1,18}", one)]:
+        if wrong := [number for number in numbers if not re.fullmatch(r"[0-9]{1,18}", number)]:
             raise ValidationError(gettext("“%(text)s” is not an order's number."), params={"text": wrong[0][:20]})
         if len(numbers) > (most := emergency.MAX_NAMED_ORDERS):
             raise ValidationError(gettext("Name at most %(most)s orders at a time."), params={"most": most})
-        return [int(one) for one in numbers]
+        return [int(number) for number in numbers]
 
 
 class RemoveOrders(CommandPage):

@@ -55,12 +55,12 @@ def band_in_words(exists: bool, width_bp: int | None, edges: Band | None) -> str
     )
 
 
-def static_band(one: Quote) -> str:
-    return band_in_words(one.instrument.rules.has_static_band, one.instrument.static_band_bp, one.static_band)
+def static_band(quote: Quote) -> str:
+    return band_in_words(quote.instrument.rules.has_static_band, quote.instrument.static_band_bp, quote.static_band)
 
 
-def dynamic_band(one: Quote) -> str:
-    return band_in_words(one.instrument.rules.has_dynamic_band, one.instrument.dynamic_band_bp, one.dynamic_band)
+def dynamic_band(quote: Quote) -> str:
+    return band_in_words(quote.instrument.rules.has_dynamic_band, quote.instrument.dynamic_band_bp, quote.dynamic_band)
 
 
 class InstrumentFilter(forms.FilterForm):
@@ -140,7 +140,8 @@ class InstrumentPage(AboutInstrument, DetailPage):
         return Link(_("Instruments and bands"), url("control-instruments"))
 
     def actions(self) -> Sequence[Action]:
-        code, offers = self.instrument.code, []
+        code = self.instrument.code
+        offers = []
         if self.instrument.rules.has_static_band:
             offers += [
                 (BOARD, Action(_("Set the reference price"), url("set-reference-price", code))),
@@ -155,15 +156,16 @@ class InstrumentPage(AboutInstrument, DetailPage):
         return permitted(self, *offers) if self.instrument.is_quoted(clock.today()) else []
 
     def facts(self) -> Sequence[Fact]:
-        one, unit = self.instrument, Unit(self.instrument.unit)
+        instrument = self.instrument
+        unit = Unit(instrument.unit)
         return [
-            (_("Market"), one.market),
+            (_("Market"), instrument.market),
             (_("Phase"), common.STATE.html(self.quote)),
             *self.prices(),
-            (_LARGEST, one.max_quantity and Quantity(one.max_quantity, unit)),
-            (_SMALLEST, one.min_cleared_quantity and Quantity(one.min_cleared_quantity, unit)),
-            (_("Last day"), one.last_day),
-            (_("Next review"), one.review_on),
+            (_LARGEST, instrument.max_quantity and Quantity(instrument.max_quantity, unit)),
+            (_SMALLEST, instrument.min_cleared_quantity and Quantity(instrument.min_cleared_quantity, unit)),
+            (_("Last day"), instrument.last_day),
+            (_("Next review"), instrument.review_on),
         ]
 
     def tables(self) -> Sequence[Table]:
@@ -172,8 +174,8 @@ class InstrumentPage(AboutInstrument, DetailPage):
         changes = [
             columns.instant(_("Changed at"), "at"),
             columns.choice(_("Band"), "band", BandChange.Band.choices),
-            columns.code(_("Width"), lambda one: band_in_words(True, one.width_bp, None)),
-            columns.instant(_("Until"), lambda one: one.ended_at or one.until),
+            columns.code(_("Width"), lambda change: band_in_words(True, change.width_bp, None)),
+            columns.instant(_("Until"), lambda change: change.ended_at or change.until),
             columns.yes_no(_("Extreme conditions"), "extreme", wide=True),
             columns.text(_("Reason"), "reason"),
             columns.text(_("The clearing house's agreement"), "agreement", wide=True),
@@ -181,7 +183,9 @@ class InstrumentPage(AboutInstrument, DetailPage):
         prices = [
             columns.day(_("Day"), "day"),
             columns.price(_("Reference price"), "price_grosze"),
-            columns.text(_("Set by"), lambda one: gettext("The session") if one.from_session else gettext("The board")),
+            columns.text(
+                _("Set by"), lambda price: gettext("The session") if price.from_session else gettext("The board")
+            ),
         ]
         return [
             Table(
@@ -254,7 +258,8 @@ class ChangeBand(InstrumentCommand):
     field_names = {"static_band_percent": "band", "dynamic_band_percent": "band"}
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation | None:
-        now, static = clock.now(), data["band"] == BandChange.Band.STATIC
+        now = clock.now()
+        static = data["band"] == BandChange.Band.STATIC
         if not (static and queries.is_extreme(Reference(), now, self.instrument, data["width_bp"])):
             return None
         warning = _("A session is under way, so this counts as extreme market conditions.")
@@ -303,7 +308,8 @@ class SizeForm(forms.Form):
         del self.fields["max_quantity" if instrument.market == RPM else "min_cleared_quantity"]
         for name, field in self.fields.items():
             if isinstance(field, forms.QuantityField):
-                field.unit, field.initial = instrument.unit, getattr(instrument, name)
+                field.unit = instrument.unit
+                field.initial = getattr(instrument, name)
 
 
 class ChangeSize(InstrumentCommand):

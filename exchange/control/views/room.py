@@ -52,7 +52,7 @@ def _retry(page: Page, step: ScheduledStep) -> list[Action]:
 
 
 class SchedulerState(Page):
-    """Asked for every few seconds, since a scheduler that has died sends no change."""
+    """The browser polls this every few seconds, since a dead scheduler triggers no live update."""
 
     roles = OVERSIGHT
     template_name = "control/scheduler.html"
@@ -76,20 +76,21 @@ class Room(SchedulerState):
         )
 
     def context(self) -> dict[str, Any]:
-        now, reference = clock.now(), Reference()
+        now = clock.now()
+        reference = Reference()
         upcoming = list(timetable.upcoming(reference)[:NEXT_STEPS_SHOWN])
         failed = list(queries.failed_steps())
         return super().context() | {
             "markets": [self._market(state, str(day_of(now))) for state in queries.market_states(reference, now)],
             "failed": _panel(
-                _("Failed steps"), "failed", [*_STEP_COLUMNS, _ERROR], failed, lambda one: _retry(self, one)
+                _("Failed steps"), "failed", [*_STEP_COLUMNS, _ERROR], failed, lambda step: _retry(self, step)
             ),
             "suspended": _panel(
                 _("Suspensions in force"),
                 "suspended",
                 suspensions.IN_FORCE_COLUMNS,
                 reference.suspensions,
-                lambda one: suspensions.actions_on(self, one),
+                lambda suspension: suspensions.actions_on(self, suspension),
             ),
             "upcoming": _panel(_("Next steps"), "upcoming", _STEP_COLUMNS, upcoming),
             "instruments": _panel(
@@ -117,7 +118,8 @@ class Room(SchedulerState):
         }
 
     def _instrument_actions(self, quote: Quote) -> list[Action]:
-        code, offers = quote.instrument.code, []
+        code = quote.instrument.code
+        offers = []
         if quote.phase is Phase.BALANCING:
             offers.append((OVERSIGHT, Action(_("See the balancing"), url("balancing", code), tone="primary")))
         if not quote.suspended:
@@ -136,9 +138,8 @@ class StepFilter(forms.FilterForm):
     to = forms.DayField(label=_("To"))
 
     def prepare(self) -> None:
-        self.offer(
-            "step", sorted(((name, str(one.label)) for name, one in timetable.steps().items()), key=lambda c: c[1])
-        )
+        steps = [(name, str(step.label)) for name, step in timetable.steps().items()]
+        self.offer("step", sorted(steps, key=lambda choice: choice[1]))
 
 
 class Steps(ListPage):

@@ -1,4 +1,4 @@
-"""The rules' standing figures and their history."""
+"""The market settings and their history."""
 
 from collections.abc import Sequence
 from datetime import time
@@ -40,9 +40,14 @@ class Settings(ListPage):
     filter_form = SettingFilter
     lead = _("The standing figures of the rules. Members get 14 days' notice of a change.")
     columns = [
-        columns.text(_("Setting"), "parameter.label", link=lambda one: url("market-setting", one.parameter.key)),
-        columns.text(_VALUE, lambda one: in_words(one.parameter, one.value)),
-        columns.text(_("Next value"), lambda one: one.next_change and in_words(one.parameter, one.next_change.value)),
+        columns.text(
+            _("Setting"), "parameter.label", link=lambda setting: url("market-setting", setting.parameter.key)
+        ),
+        columns.text(_VALUE, lambda setting: in_words(setting.parameter, setting.value)),
+        columns.text(
+            _("Next value"),
+            lambda setting: setting.next_change and in_words(setting.parameter, setting.next_change.value),
+        ),
         columns.day(_("Holds from"), "next_change.holds_from"),
     ]
 
@@ -50,7 +55,7 @@ class Settings(ListPage):
         return list(queries.settings(clock.today()).values())
 
     def narrow(self, rows: list[queries.Setting], name: str, value: str) -> list[queries.Setting]:
-        return [one for one in rows if value.casefold() in str(one.parameter.label).casefold()]
+        return [setting for setting in rows if value.casefold() in str(setting.parameter.label).casefold()]
 
     def row_actions(self, row: queries.Setting) -> Sequence[Action]:
         return permitted(self, (BOARD, Action(_("Change"), url("change-setting", row.parameter.key))))
@@ -85,10 +90,11 @@ class SettingPage(AboutSetting, DetailPage):
         return permitted(self, (BOARD, Action(_("Change"), url("change-setting", self.kwargs["key"]), tone="primary")))
 
     def tables(self) -> Sequence[Table]:
-        parameter, today = self.setting.parameter, clock.today()
+        parameter = self.setting.parameter
+        today = clock.today()
         shown = [
             columns.day(_("Holds from"), "holds_from"),
-            columns.text(_VALUE, lambda one: in_words(parameter, one.value)),
+            columns.text(_VALUE, lambda change: in_words(parameter, change.value)),
             columns.instant(_("Decided at"), "at"),
             columns.text(_("Reason"), "reason"),
             columns.instant(_("Withdrawn or replaced at"), "replaced_at"),
@@ -96,9 +102,9 @@ class SettingPage(AboutSetting, DetailPage):
         if self.user.role in STAFF:
             shown.insert(3, columns.text(_("Decided by"), "by.name", wide=True))
 
-        def withdraw(one: SettingChange) -> list[Action]:
-            action = Action(_("Withdraw"), url("withdraw-setting-change", one.id))
-            return permitted(self, (BOARD, action)) if one.holds_from > today and not one.replaced_at else []
+        def withdraw(change: SettingChange) -> list[Action]:
+            action = Action(_("Withdraw"), url("withdraw-setting-change", change.id))
+            return permitted(self, (BOARD, action)) if change.holds_from > today and not change.replaced_at else []
 
         changes = queries.setting_changes(parameter.key)
         return [

@@ -38,10 +38,10 @@ _STATES = {
 }
 
 
-def _state(one: Suspension) -> str:
-    if one.ended_at:
+def _state(suspension: Suspension) -> str:
+    if suspension.ended_at:
         return "ended"
-    return "awaits_consent" if queries.awaits_consent(one) else "in_force"
+    return "awaits_consent" if queries.awaits_consent(suspension) else "in_force"
 
 
 IN_FORCE_COLUMNS = [
@@ -50,17 +50,17 @@ IN_FORCE_COLUMNS = [
     columns.instant(_("Suspended at"), "started_at", wide=True),
     columns.instant(_UNTIL, "until"),
     columns.text(_("Reason"), "reason"),
-    columns.choice(_("Asked for by"), lambda one: one.requested_by or None, Requester.choices, wide=True),
+    columns.choice(_("Asked for by"), lambda suspension: suspension.requested_by or None, Requester.choices, wide=True),
 ]
 
 
-def actions_on(page: Page, one: Suspension) -> list[Action]:
-    if one.ended_at:
+def actions_on(page: Page, suspension: Suspension) -> list[Action]:
+    if suspension.ended_at:
         return []
-    next_move = (CONTROL, Action(_("Lift"), url("lift-suspension", one.id), tone="primary"))
-    if queries.awaits_consent(one):
-        next_move = (CLEARING, Action(_("Consent to resume"), url("consent-to-resume", one.id), tone="primary"))
-    return permitted(page, next_move, (CONTROL, Action(_("Extend"), url("extend-suspension", one.id))))
+    ending = (CONTROL, Action(_("Lift"), url("lift-suspension", suspension.id), tone="primary"))
+    if queries.awaits_consent(suspension):
+        ending = (CLEARING, Action(_("Consent to resume"), url("consent-to-resume", suspension.id), tone="primary"))
+    return permitted(page, ending, (CONTROL, Action(_("Extend"), url("extend-suspension", suspension.id))))
 
 
 class SuspensionFilter(forms.FilterForm):
@@ -94,8 +94,9 @@ class Suspensions(ListPage):
 
 
 def _usual_end(scope: str) -> datetime:
-    """The day's close, which the operator may always choose; without one ahead, an hour from now."""
-    now, reference = clock.now(), Reference()
+    """The end that the form proposes: the day's close, within the operator's limit, or else an hour from now."""
+    now = clock.now()
+    reference = Reference()
     market = reference.instruments[scope].market if scope in reference.instruments else scope
     session = reference.calendar.session(market, day_of(now)) if market in MARKETS else None
     if session and now < session.closes:
@@ -247,19 +248,19 @@ class AskToSuspend(CommandPage):
 
     def perform(self, data: dict[str, Any]) -> Done:
         request = requests.request_suspension(by=self.user, **common.with_scope(data))
-        told = _("Trading is suspended.") if request.suspension else _("The request is sent.")
-        return Done(told, url("suspension-requests"))
+        message = _("Trading is suspended.") if request.suspension else _("The request is sent.")
+        return Done(message, url("suspension-requests"))
 
 
 class RequestCommand(CommandPage):
     roles = CONTROL
 
     @cached_property
-    def asked(self) -> SuspensionRequest:
+    def suspension_request(self) -> SuspensionRequest:
         return queries.suspension_request(self.kwargs["id"])
 
     def facts(self) -> Sequence[Fact]:
-        return [(column.label, column.value(self.asked)) for column in _REQUEST_COLUMNS]
+        return [(column.label, column.value(self.suspension_request)) for column in _REQUEST_COLUMNS]
 
 
 class GrantForm(common.NoteForm):
@@ -274,7 +275,7 @@ class GrantRequest(RequestCommand):
     tone = "danger"
 
     def initial(self) -> dict[str, Any]:
-        return {"until": self.asked.until}
+        return {"until": self.suspension_request.until}
 
     def perform(self, data: dict[str, Any]) -> Done:
         requests.grant_suspension(by=self.user, request_id=self.kwargs["id"], **data)

@@ -1,4 +1,4 @@
-"""The calls of supervision."""
+"""The API endpoints of supervision."""
 
 from exchange.supervision.api import annulments, audit, cancellations, defaults, flags, makers, positions
 

@@ -14,7 +14,7 @@ from exchange.supervision.queries.cancellations import SeenRequest
 from exchange.web.api import ApiRequest, Rows, endpoint, fields, list_endpoint
 
 _READERS = roles.BROKERS | roles.OVERSIGHT
-_ONE = "cancellation-requests/<int:id>"
+_REQUEST = "cancellation-requests/<int:id>"
 
 
 class NewCancellationRequestSerializer(fields.Serializer):
@@ -86,10 +86,10 @@ class CancellationDecisionSerializer(fields.Serializer):
 )
 def list_cancellation_requests(request: ApiRequest) -> Rows:
     """The requests that a member made or must answer, or all of them for the staff."""
-    found = queries.requests_seen_by(request.user)
+    requests = queries.requests_seen_by(request.user)
     if status := request.data.pop("status", None):
-        found = queries.with_status(request.user, found, status)
-    return Rows(found.filter(**request.data), lambda asked: SeenRequest(asked, request.user))
+        requests = queries.with_status(request.user, requests, status)
+    return Rows(requests.filter(**request.data), lambda cancellation: SeenRequest(cancellation, request.user))
 
 
 @endpoint(
@@ -108,13 +108,13 @@ def request_cancellation(request: ApiRequest) -> SeenRequest:
     return SeenRequest(operations.request_cancellation(by=request.user, **request.data), request.user)
 
 
-@endpoint("GET", _ONE, roles=_READERS, reply=CancellationRequestSerializer)
+@endpoint("GET", _REQUEST, roles=_READERS, reply=CancellationRequestSerializer)
 def get_cancellation_request(request: ApiRequest, id: int) -> SeenRequest:
     """One request."""
     return SeenRequest(queries.request_of(request.user, id), request.user)
 
 
-@endpoint("POST", f"{_ONE}/withdraw", roles=roles.BROKERS, reply=CancellationRequestSerializer)
+@endpoint("POST", f"{_REQUEST}/withdraw", roles=roles.BROKERS, reply=CancellationRequestSerializer)
 def withdraw_cancellation_request(request: ApiRequest, id: int) -> SeenRequest:
     """Withdraw a request, until the board has decided."""
     return SeenRequest(operations.withdraw_request(by=request.user, request_id=id), request.user)
@@ -122,14 +122,15 @@ def withdraw_cancellation_request(request: ApiRequest, id: int) -> SeenRequest:
 
 @endpoint(
     "POST",
-    f"{_ONE}/answer",
+    f"{_REQUEST}/answer",
     roles=roles.BROKERS,
     takes=CancellationAnswerSerializer,
     reply=CancellationRequestSerializer,
 )
 def answer_cancellation_request(request: ApiRequest, id: int) -> SeenRequest:
     """Consent or refuse, as the other party."""
-    consent, reason = request.data["consent"], request.data.get("reason") or ""
+    consent = request.data["consent"]
+    reason = request.data.get("reason") or ""
     return SeenRequest(
         operations.answer_request(by=request.user, request_id=id, consent=consent, reason=reason), request.user
     )
@@ -137,7 +138,7 @@ def answer_cancellation_request(request: ApiRequest, id: int) -> SeenRequest:
 
 @endpoint(
     "POST",
-    f"{_ONE}/extend",
+    f"{_REQUEST}/extend",
     roles=roles.CONTROL,
     takes=CancellationExtensionSerializer,
     reply=CancellationRequestSerializer,
@@ -149,7 +150,7 @@ def extend_cancellation_answer(request: ApiRequest, id: int) -> SeenRequest:
 
 @endpoint(
     "POST",
-    f"{_ONE}/decide",
+    f"{_REQUEST}/decide",
     roles=roles.BOARD,
     takes=CancellationDecisionSerializer,
     reply=CancellationRequestSerializer,

@@ -7,16 +7,16 @@ from exchange.trading.queries import regulatory_fields
 from exchange.web.api import ApiRequest, endpoint, fields
 
 
-def _regulatory_column(help_text: str = "") -> fields.TextField:
+def _regulatory_field(help_text: str = "") -> fields.TextField:
     return fields.TextField(max_length=REGULATORY_FIELD_LENGTH, required=False, allow_blank=True, help_text=help_text)
 
 
 class OrderDefaultsSerializer(fields.Serializer):
-    client = _regulatory_column("If empty, the order's account.")
-    non_executing_broker = _regulatory_column()
-    investment_decision = _regulatory_column("The person or algorithm that decides. If empty, the broker.")
-    execution = _regulatory_column("The person or algorithm that executes. If empty, the broker.")
-    hedging_code = _regulatory_column("It marks only orders on the account for which it was granted.")
+    client = _regulatory_field("If empty, the order's account.")
+    non_executing_broker = _regulatory_field()
+    investment_decision = _regulatory_field("The person or algorithm that decides. If empty, the broker.")
+    execution = _regulatory_field("The person or algorithm that executes. If empty, the broker.")
+    hedging_code = _regulatory_field("It marks only orders on the account for which it was granted.")
 
 
 @endpoint("GET", "order-defaults", roles=roles.BROKERS, reply=OrderDefaultsSerializer, tag="orders")

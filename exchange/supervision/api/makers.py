@@ -16,7 +16,7 @@ from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 _READERS = roles.BROKERS | roles.OVERSIGHT
 _DECLARERS = roles.BROKERS | roles.CONTROL
-_ONE = "maker-agreements/<int:id>"
+_AGREEMENT = "maker-agreements/<int:id>"
 _CIRCUMSTANCES = "exceptional-circumstances"
 _TAG = "market-makers"
 
@@ -95,13 +95,13 @@ def conclude_maker_agreement(request: ApiRequest) -> models.Agreement:
     return operations.conclude_agreement(by=request.user, **request.data)
 
 
-@endpoint("GET", _ONE, roles=_READERS | roles.CLEARING, reply=MakerAgreementSerializer, tag=_TAG)
+@endpoint("GET", _AGREEMENT, roles=_READERS | roles.CLEARING, reply=MakerAgreementSerializer, tag=_TAG)
 def get_maker_agreement(request: ApiRequest, id: int) -> models.Agreement:
     """One agreement."""
     return queries.agreement_of(request.user, id)
 
 
-@endpoint("POST", f"{_ONE}/confirm", roles=roles.CLEARING, reply=MakerAgreementSerializer, tag=_TAG)
+@endpoint("POST", f"{_AGREEMENT}/confirm", roles=roles.CLEARING, reply=MakerAgreementSerializer, tag=_TAG)
 def confirm_maker_account(request: ApiRequest, id: int) -> models.Agreement:
     """Confirm the market maker's separate account."""
     return operations.confirm_account(by=request.user, agreement_id=id)
@@ -109,7 +109,7 @@ def confirm_maker_account(request: ApiRequest, id: int) -> models.Agreement:
 
 @endpoint(
     "POST",
-    f"{_ONE}/end",
+    f"{_AGREEMENT}/end",
     roles=roles.BOARD,
     takes=MakerAgreementEndSerializer,
     reply=MakerAgreementSerializer,
@@ -154,7 +154,7 @@ def list_compliance_reports(request: ApiRequest) -> QuerySet[models.ComplianceRe
     return queries.reports_seen_by(request.user).filter(**request.data)
 
 
-@list_endpoint(f"{_ONE}/today", roles=_READERS, reply=ComplianceReportSerializer, tag=_TAG)
+@list_endpoint(f"{_AGREEMENT}/today", roles=_READERS, reply=ComplianceReportSerializer, tag=_TAG)
 def list_compliance_today(request: ApiRequest, id: int) -> list[models.ComplianceReport]:
     """Compliance so far in the session that is under way."""
     return queries.measured_so_far(queries.agreement_of(request.user, id))

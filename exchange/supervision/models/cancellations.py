@@ -1,4 +1,4 @@
-"""Trades that are to count as never made."""
+"""Members' requests to cancel trades, and the exchange's own annulments."""
 
 from django.db import models
 from django.db.models import Q
@@ -33,7 +33,7 @@ class CancellationRequest(models.Model):
     error = models.CharField(max_length=8, choices=Error)
     explanation = models.CharField(max_length=500, blank=True)
     fee_grosze = models.BigIntegerField()
-    # Sums up the statuses of its trades.
+    # Derived from the statuses of its trades, by `queries.cancellations.status_of`.
     status = models.CharField(max_length=9, choices=RequestStatus, default=RequestStatus.ASKED)
     asked_at = models.DateTimeField()
     answer_by = models.DateTimeField()

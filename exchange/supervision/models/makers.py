@@ -1,4 +1,4 @@
-"""Market makers' agreements, the times at which they need not quote, and how they did."""
+"""Market makers' agreements, the times at which they need not quote, and their compliance reports."""
 
 from functools import cached_property
 
@@ -33,7 +33,7 @@ class Agreement(models.Model):
 
     @cached_property
     def instrument_codes(self) -> list[str]:
-        """A list's query gives them with each row."""
+        """`queries.makers` annotates each row with these, which spares this property's query."""
         return sorted(instrument.code for instrument in self.instruments.all())
 
 

@@ -25,7 +25,7 @@ class PositionLimit(models.Model):
 
 
 class CarriedPositions(models.Model):
-    """The positions from an instrument's trades up to one of them, all final, so that only later ones are summed."""
+    """The positions from an instrument's final trades up to `last_trade`, so that a read sums only later trades."""
 
     instrument = models.OneToOneField(Instrument, models.PROTECT, primary_key=True, related_name="+")
     last_trade = models.BigIntegerField(default=0)

@@ -1,1 +1,1 @@
-"""Changes. Each takes its turn in the sequence and is journalled."""
+"""Supervision's writes. Each runs in a turn of the sequencer."""

@@ -33,18 +33,20 @@ _MOST_NAMED = 20
 def cancel_after_malfunction(*, by: User, trades: Sequence[int], reason: str) -> Annulment:
     """Cancel trades made while the price bands did not work. No party is asked."""
     with sequenced(by) as turn:
-        found = cancellable_trades(by, trades, turn.now)
-        codes = sorted({trade.instrument_id for trade in found})
+        cancelled = cancellable_trades(by, trades, turn.now)
+        codes = sorted({trade.instrument_id for trade in cancelled})
         annulment = Annulment(
             kind=Annulment.Kind.BAND_MALFUNCTION,
             by=by,
             reason=reason,
             instrument_id=codes[0] if len(codes) == 1 else None,
         )
-        _carry_out(turn, annulment, found, gettext_noop("Trades made while the bands malfunctioned were cancelled."))
-        markets = {trade.instrument.market for trade in found}
+        _carry_out(
+            turn, annulment, cancelled, gettext_noop("Trades made while the bands malfunctioned were cancelled.")
+        )
+        markets = {trade.instrument.market for trade in cancelled}
         title = Phrase("Trades in %(instruments)s were cancelled", instruments=", ".join(codes))
-        text = Phrase("Trades cancelled because the price bands malfunctioned: %(count)s.", count=len(found))
+        text = Phrase("Trades cancelled because the price bands malfunctioned: %(count)s.", count=len(cancelled))
         announce_decision(
             turn, markets.pop() if len(markets) == 1 else None, "annulment", title, with_reason(text, reason)
         )
@@ -73,7 +75,7 @@ def annul(
         kind = Annulment.Kind.SERIES if instrument else Annulment.Kind.SESSION
         annulment = Annulment(kind=kind, by=by, reason=reason, instrument_id=instrument or None, since=since)
         annulment.until = min(until or turn.now, turn.now) if instrument else None
-        # The book is dealt with first: cancelling moves the dynamic band, which could let a balancing execute.
+        # Suspend and remove orders first: cancelling trades moves the dynamic band, which could end a balancing.
         if not take_new_orders:
             if resume_at and resume_at <= turn.now:
                 raise Refusal("invalid", "The end must be after %(now)s.", field="resume_at", now=turn.now)
@@ -89,15 +91,17 @@ def annul(
         public_reason = gettext_noop("The board annulled trades of this session.")
         _carry_out(turn, annulment, trades, public_reason)
         if not trades:
-            # The session's orders alone may have set its prices.
+            # Without trades the results may still change, since a settlement price can come from orders alone.
             results.correct(turn, RTPM, turn.today, reason=public_reason)
-        _tell_of_annulment(turn, annulment, remove_orders=remove_orders)
+        _announce_annulment(turn, annulment, remove_orders=remove_orders)
         return annulment
 
 
 def _remove_orders(turn: Turn, instrument: str | None) -> int:
     codes = (
-        {instrument} if instrument else {one.code for one in turn.reference.instruments.values() if one.market == RTPM}
+        {instrument}
+        if instrument
+        else {series.code for series in turn.reference.instruments.values() if series.market == RTPM}
     )
 
     def on_the_market(order: Order) -> bool:
@@ -107,7 +111,8 @@ def _remove_orders(turn: Turn, instrument: str | None) -> int:
 
 
 def _carry_out(turn: Turn, annulment: Annulment, trades: Sequence[Trade], public_reason: str) -> None:
-    annulment.at, annulment.trade_count = turn.now, len(trades)
+    annulment.at = turn.now
+    annulment.trade_count = len(trades)
     annulment.save()
     annulment.trades.add(*trades)
     turn.journal(
@@ -140,7 +145,7 @@ def _carry_out(turn: Turn, annulment: Annulment, trades: Sequence[Trade], public
         )
 
 
-def _tell_of_annulment(turn: Turn, annulment: Annulment, *, remove_orders: bool) -> None:
+def _announce_annulment(turn: Turn, annulment: Annulment, *, remove_orders: bool) -> None:
     if annulment.since and annulment.until:
         title = Phrase(
             "Trades in %(instrument)s from %(since)s to %(until)s are annulled",

@@ -1,4 +1,4 @@
-"""Who is told."""
+"""The recipients of supervision's notices, as filters on users."""
 
 from django.db.models import Q
 

@@ -31,17 +31,17 @@ LONGEST_EXTENSION_MINUTES = 120
 def request_cancellation(*, by: User, trades: Sequence[int], error: str, explanation: str = "") -> CancellationRequest:
     member = by.member_code
     with sequenced(by) as turn:
-        wanted = queries.askable_trades(by, trades, turn.now)
+        requested = queries.askable_trades(by, trades, turn.now)
         request = CancellationRequest.objects.create(
             requester_id=member,
-            instrument_id=wanted[0].instrument_id,
+            instrument_id=requested[0].instrument_id,
             error=error,
             explanation=explanation,
             fee_grosze=turn.reference.value(parameters.CANCELLATION_FEE, turn.today),
             asked_at=turn.now,
             answer_by=turn.now + queries.TIME_TO_ANSWER,
         )
-        others = {trade.id: trade.seller_id if trade.buyer_id == member else trade.buyer_id for trade in wanted}
+        others = {trade.id: trade.seller_id if trade.buyer_id == member else trade.buyer_id for trade in requested}
         RequestedTrade.objects.bulk_create(
             RequestedTrade(request=request, trade_id=trade, other_party_id=other) for trade, other in others.items()
         )
@@ -54,12 +54,12 @@ def request_cancellation(*, by: User, trades: Sequence[int], error: str, explana
                 fee_grosze=request.fee_grosze,
             )
         )
-        _watch(turn, request)
-        _tell_of_request(turn, request, set(others.values()))
+        _schedule_deadline(turn, request)
+        _notify_of_new_request(turn, request, set(others.values()))
         return queries.request_of(by, request.id)
 
 
-def _tell_of_request(turn: Turn, request: CancellationRequest, others: set[str]) -> None:
+def _notify_of_new_request(turn: Turn, request: CancellationRequest, others: set[str]) -> None:
     instrument = request.instrument_id
     notices.notify(
         turn,
@@ -70,15 +70,15 @@ def _tell_of_request(turn: Turn, request: CancellationRequest, others: set[str])
             "A member has asked the exchange to cancel an erroneous trade in %(instrument)s.", instrument=instrument
         ),
     )
-    asked = Phrase(
+    question = Phrase(
         "The other party asks to cancel a trade with you in %(instrument)s. "
         "Consent or refuse before %(deadline)s. Silence counts as a refusal.",
         instrument=instrument,
         deadline=request.answer_by,
     )
-    _tell(turn, request, audiences.brokers_of(*others), asked)
+    _notify(turn, request, audiences.brokers_of(*others), question)
     waiting = Phrase("The other party has until %(deadline)s to answer.", deadline=request.answer_by)
-    _tell(turn, request, audiences.CONTROL, waiting)
+    _notify(turn, request, audiences.CONTROL, waiting)
 
 
 def withdraw_request(*, by: User, request_id: int) -> CancellationRequest:
@@ -89,9 +89,9 @@ def withdraw_request(*, by: User, request_id: int) -> CancellationRequest:
         if request.status not in UNDECIDED:
             raise Refusal("wrong_state", "The request has already ended.")
         turn.journal(events.CancellationWithdrawn(**_event_keys(request)))
-        others = _move(turn, request, Q(status__in=UNDECIDED), Status.WITHDRAWN)
+        others = _set_status(turn, request, Q(status__in=UNDECIDED), Status.WITHDRAWN)
         to = audiences.brokers_of(*others) | audiences.CONTROL
-        _tell(turn, request, to, Phrase("The request was withdrawn. The trades stand."))
+        _notify(turn, request, to, Phrase("The request was withdrawn. The trades stand."))
         return queries.request_of(by, request_id)
 
 
@@ -108,12 +108,12 @@ def answer_request(*, by: User, request_id: int, consent: bool, reason: str = ""
         turn.journal(events.CancellationAnswered(**_event_keys(request, member=member), consent=consent, reason=reason))
         own = Q(other_party=member, status=Status.ASKED)
         request.items.filter(own).update(answered_at=turn.now, refusal_reason="" if consent else reason)
-        _move(turn, request, own, Status.CONSENTED if consent else Status.REFUSED)
+        _set_status(turn, request, own, Status.CONSENTED if consent else Status.REFUSED)
         if consent:
-            news = Phrase("The other party has consented. The board decides before the clearing run.")
+            text = Phrase("The other party has consented. The board decides before the clearing run.")
         else:
-            news = Phrase("The other party has refused, so its trades stand. Its reason: %(reason)s", reason=reason)
-        _tell(turn, request, audiences.brokers_of(request.requester_id), news)
+            text = Phrase("The other party has refused, so its trades stand. Its reason: %(reason)s", reason=reason)
+        _notify(turn, request, audiences.brokers_of(request.requester_id), text)
         return queries.request_of(by, request_id)
 
 
@@ -130,11 +130,11 @@ def extend_answer(*, by: User, request_id: int, minutes: int, reason: str) -> Ca
                 field="minutes",
                 run=request.decide_by,
             )
-        _watch(turn, request)
+        _schedule_deadline(turn, request)
         turn.journal(events.CancellationExtended(**_event_keys(request), until=request.answer_by, reason=reason))
         silent = {item.other_party_id for item in request.items.all() if item.status == Status.ASKED}
-        news = Phrase("The time to answer was extended until %(deadline)s.", deadline=request.answer_by)
-        _tell(turn, request, audiences.brokers_of(request.requester_id, *silent), news)
+        text = Phrase("The time to answer was extended until %(deadline)s.", deadline=request.answer_by)
+        _notify(turn, request, audiences.brokers_of(request.requester_id, *silent), text)
         return request
 
 
@@ -149,53 +149,55 @@ def decide_request(*, by: User, request_id: int, cancel: bool, reason: str = "")
             queries.require_uncleared(trades, turn.now)
         request.decision_reason = reason
         turn.journal(events.CancellationDecided(**_event_keys(request), cancel=cancel, reason=reason))
-        others = _move(turn, request, Q(status=Status.CONSENTED), Status.CANCELLED if cancel else Status.DECLINED)
+        others = _set_status(turn, request, Q(status=Status.CONSENTED), Status.CANCELLED if cancel else Status.DECLINED)
         if cancel:
             undo_trades(turn, trades, public_reason=gettext_noop("Erroneous trades were cancelled."))
-            news = Phrase("The board has cancelled the trades that had consent. They count as never made.")
+            text = Phrase("The board has cancelled the trades that had consent. They count as never made.")
         else:
-            news = Phrase("The board has declined the request. The trades stand.")
-        _tell(turn, request, audiences.brokers_of(request.requester_id, *others), news)
+            text = Phrase("The board has declined the request. The trades stand.")
+        _notify(turn, request, audiences.brokers_of(request.requester_id, *others), text)
         return queries.request_of(by, request_id)
 
 
 def undo_trades(turn: Turn, trades: Sequence[Trade], *, public_reason: str) -> None:
-    """Make trades count as never made, correct what was published, and close the requests that they were in."""
+    """Cancel trades, correct the published results, and mark the trades as cancelled in any undecided request."""
     if not trades:
         return
     trading.cancel(turn, [trade.terms() for trade in trades], reason=public_reason)
-    for market, day in sorted({(turn.reference.instruments[one.instrument_id].market, one.day) for one in trades}):
+    for market, day in sorted(
+        {(turn.reference.instruments[trade.instrument_id].market, trade.day) for trade in trades}
+    ):
         results.correct(turn, market, day, reason=public_reason)
     overtaken = Q(status__in=UNDECIDED, trade__status=Trade.Status.CANCELLED)
     concerned = RequestedTrade.objects.filter(overtaken).values("request")
     for request in CancellationRequest.objects.filter(id__in=concerned).order_by("id"):
         turn.journal(events.CancellationOvertaken(**_event_keys(request)))
-        _move(turn, request, overtaken, Status.CANCELLED)
+        _set_status(turn, request, overtaken, Status.CANCELLED)
 
 
 def _end_overdue(turn: Turn, _subject: str) -> None:
     for request in CancellationRequest.objects.filter(status__in=UNDECIDED).order_by("id"):
         run = queries.next_clearing_run(request.asked_at)
-        clearing = run is not None and run <= turn.now
-        if request.status == Status.ASKED and (clearing or request.answer_by <= turn.now):
+        clearing_has_run = run is not None and run <= turn.now
+        if request.status == Status.ASKED and (clearing_has_run or request.answer_by <= turn.now):
             turn.journal(events.CancellationUnanswered(**_event_keys(request)))
-            silent = _move(turn, request, Q(status=Status.ASKED), Status.REFUSED)
-            news = Phrase("No answer came in time, which counts as a refusal. Trades without consent stand.")
-            _tell(turn, request, audiences.brokers_of(request.requester_id, *silent), news)
-        if request.status == Status.CONSENTED and clearing:
+            silent = _set_status(turn, request, Q(status=Status.ASKED), Status.REFUSED)
+            text = Phrase("No answer came in time, which counts as a refusal. Trades without consent stand.")
+            _notify(turn, request, audiences.brokers_of(request.requester_id, *silent), text)
+        if request.status == Status.CONSENTED and clearing_has_run:
             turn.journal(events.CancellationLapsed(**_event_keys(request)))
-            others = _move(turn, request, Q(status=Status.CONSENTED), Status.DECLINED)
-            news = Phrase("The board did not decide before the clearing run. The trades stand.")
-            _tell(turn, request, audiences.brokers_of(request.requester_id, *others) | audiences.BOARD, news)
+            others = _set_status(turn, request, Q(status=Status.CONSENTED), Status.DECLINED)
+            text = Phrase("The board did not decide before the clearing run. The trades stand.")
+            _notify(turn, request, audiences.brokers_of(request.requester_id, *others) | audiences.BOARD, text)
         if request.status in UNDECIDED:
-            _watch(turn, request)
+            _schedule_deadline(turn, request)
 
 
 END_OVERDUE = Step("end_cancellation_requests", gettext_lazy("Deadline of a cancellation request"), _end_overdue)
 
 
-def _watch(turn: Turn, request: CancellationRequest) -> None:
-    """Look at the request again at its next deadline, or at midnight if no clearing run is planned yet."""
+def _schedule_deadline(turn: Turn, request: CancellationRequest) -> None:
+    """Schedule `END_OVERDUE` for the request's next deadline, or for midnight if no clearing run is scheduled yet."""
     request.decide_by = queries.next_clearing_run(request.asked_at)
     request.save()
     due = request.decide_by or moment(turn.today + DAY)
@@ -204,17 +206,18 @@ def _watch(turn: Turn, request: CancellationRequest) -> None:
     timetable.schedule(turn, END_OVERDUE, Slot(due))
 
 
-def _move(turn: Turn, request: CancellationRequest, which: Q, status: Status) -> set[str]:
-    """Give some of a request's trades a new status, and the request its own. Returns those trades' other parties."""
+def _set_status(turn: Turn, request: CancellationRequest, which: Q, status: Status) -> set[str]:
+    """Set the status of the trades that match `which`, and recompute the request's. Return their other parties."""
     items = RequestedTrade.objects.filter(request=request)
     others = set(items.filter(which).values_list("other_party", flat=True))
     items.filter(which).update(status=status)
-    before, request.status = request.status, queries.status_of(items.values_list("status", flat=True))
+    before = request.status
+    request.status = queries.status_of(items.values_list("status", flat=True))
     request.ended_at = None if request.status in UNDECIDED else turn.now
     request.save()
     turn.concerns(request.requester_id, *others)
     if before == Status.ASKED and request.status == Status.CONSENTED:
-        _tell(turn, request, audiences.CONTROL, Phrase("There is consent. The board must decide before clearing."))
+        _notify(turn, request, audiences.CONTROL, Phrase("There is consent. The board must decide before clearing."))
     return others
 
 
@@ -228,6 +231,6 @@ def _event_keys(request: CancellationRequest, *, member: str = "") -> _EventKeys
     return {"member": member or request.requester_id, "instrument": request.instrument_id, "request": request.id}
 
 
-def _tell(turn: Turn, request: CancellationRequest, to: Q, news: Phrase) -> None:
+def _notify(turn: Turn, request: CancellationRequest, to: Q, text: Phrase) -> None:
     subject = Phrase("Cancellation request %(id)s (%(instrument)s)", id=request.id, instrument=request.instrument_id)
-    notices.notify(turn, to, "cancellation_request", subject, news, link=reverse("cancellation", args=[request.id]))
+    notices.notify(turn, to, "cancellation_request", subject, text, link=reverse("cancellation", args=[request.id]))

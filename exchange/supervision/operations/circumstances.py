@@ -21,7 +21,7 @@ from exchange.supervision.queries import makers as queries
 def declare_circumstances(
     *, by: User, market: str, reason: str, instrument: str | None = None, until: datetime | None = None
 ) -> Exemption:
-    """From now on: for all market makers when the exchange announces them, or for the one that gives notice."""
+    """Lift the duty to quote from now: for all market makers if `by` is staff, or else for `by`'s member alone."""
     with sequenced(by) as turn:
         require_regulated(market, field="market")
         if instrument and turn.reference.instrument(instrument).market != market:

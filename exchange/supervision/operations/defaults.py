@@ -9,13 +9,12 @@ from exchange.trading.queries import regulatory_fields
 
 
 def save_order_defaults(*, by: User, **fields: str) -> dict[str, str]:
-    """Replace the broker's defaults with these of `regulatory_fields.FIELDS`. Returns what its orders will carry."""
+    """Replace the broker's defaults, named as in `regulatory_fields.FIELDS`. Return what its orders will carry."""
     member = by.member_code
     saved = dict.fromkeys(regulatory_fields.FIELDS, "") | fields
     with sequenced(by) as turn:
-        if (code := saved["hedging_code"]) and not regulatory_fields.hedging_codes_of(member).filter(
-            code=code
-        ).exists():
+        code = saved["hedging_code"]
+        if code and not regulatory_fields.hedging_codes_of(member).filter(code=code).exists():
             raise Refusal("invalid", "Your firm has no hedging code %(code)s.", field="hedging_code", code=code)
         BrokerDefaults.objects.update_or_create(broker=by, defaults=saved)
         turn.journal(events.BrokerDefaultsSaved(member=member, particulars=saved))

@@ -1,4 +1,4 @@
-"""Looking over a day's trading after each close, and reviewing what was found."""
+"""Surveillance: raising flags after each close, and closing them after a review."""
 
 from collections.abc import Iterator
 
@@ -24,15 +24,16 @@ from exchange.trading.models import Trade
 
 def raise_flags(turn: Turn, market: str) -> None:
     """Flag what happened today on a market that has closed, or in OTC deals."""
-    found = [*_far_prices(turn), *_dropped_deals(turn)] if market == OTC else [*_self_trades(turn, market)]
+    flags = [*_far_prices(turn), *_dropped_deals(turn)] if market == OTC else [*_self_trades(turn, market)]
     if market == RIF:
-        found += _excess_positions()
-    if not found:
+        flags += _excess_positions()
+    if not flags:
         return
     known = set(Flag.objects.filter(day=turn.today).values_list("kind", "instrument", "subject"))
-    new = [flag for flag in found if (flag.kind, flag.instrument_id, flag.subject) not in known]
+    new = [flag for flag in flags if (flag.kind, flag.instrument_id, flag.subject) not in known]
     for flag in new:
-        flag.day, flag.raised_at = turn.today, turn.now
+        flag.day = turn.today
+        flag.raised_at = turn.now
         flag.save()
         turn.journal(
             events.FlagRaised(
@@ -51,7 +52,7 @@ def raise_flags(turn: Turn, market: str) -> None:
 
 
 def _self_trades(turn: Turn, market: str) -> Iterator[Flag]:
-    """One flag for a member's day in an instrument, so that a busy program cannot bury the rest."""
+    """One flag per member, instrument and day, so that one member's many self-trades do not bury other flags."""
     own = Trade.objects.filter(day=turn.today, instrument__market=market, kind__in=SESSION_KINDS, buyer=F("seller"))
     totals = own.exclude(status=Trade.Status.CANCELLED).values_list("instrument", "buyer")
     for instrument, member, count, quantity in totals.annotate(Count("id"), Sum("quantity")).order_by(
@@ -66,7 +67,7 @@ def _self_trades(turn: Turn, market: str) -> Iterator[Flag]:
 def _far_prices(turn: Turn) -> Iterator[Flag]:
     widest_bp = turn.reference.value(parameters.OTC_DEVIATION, turn.today)
     trades = list(Trade.objects.filter(day=turn.today, kind__in=OTC_KINDS).order_by("id"))
-    latest = {code: queries.latest_index(code) for code in {one.instrument_id for one in trades}}
+    latest = {code: queries.latest_index(code) for code in {trade.instrument_id for trade in trades}}
     for trade in trades:
         if (index := latest[trade.instrument_id]) is None:
             continue
@@ -100,14 +101,14 @@ def _dropped_deals(turn: Turn) -> Iterator[Flag]:
 
 
 def _excess_positions() -> Iterator[Flag]:
-    for one in exposures():
-        if one.exceeded:
+    for exposure in exposures():
+        if exposure.exceeded:
             yield Flag(
                 kind=Flag.Kind.POSITION_LIMIT,
-                instrument_id=one.instrument,
-                subject=one.holder,
-                member_id=one.member,
-                figures={"counted": one.counted, "limit": one.limit},
+                instrument_id=exposure.instrument,
+                subject=exposure.holder,
+                member_id=exposure.member,
+                figures={"counted": exposure.counted, "limit": exposure.limit},
             )
 
 
@@ -116,7 +117,10 @@ def close_flag(*, by: User, flag_id: int, finding: str) -> Flag:
         flag = queries.flag(flag_id)
         if flag.status == Flag.Status.CLOSED:
             raise Refusal("wrong_state", "This flag is already closed.")
-        flag.status, flag.closed_at, flag.closed_by, flag.finding = Flag.Status.CLOSED, turn.now, by, finding
+        flag.status = Flag.Status.CLOSED
+        flag.closed_at = turn.now
+        flag.closed_by = by
+        flag.finding = finding
         flag.save()
         turn.journal(
             events.FlagClosed(

@@ -1,4 +1,4 @@
-"""Market makers' agreements: their life, and the report after each session."""
+"""Concluding, starting and ending market makers' agreements, and measuring compliance after each session."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -71,23 +71,25 @@ def conclude_agreement(
                 reason=reason,
             )
         )
-        news = Phrase(
+        text = Phrase(
             "The agreement with %(member)s starts once the clearing house has confirmed the account %(account)s.",
             member=member,
             account=account,
         )
-        _tell(turn, agreement, audiences.CLEARING | audiences.brokers_of(member), news)
+        _notify(turn, agreement, audiences.CLEARING | audiences.brokers_of(member), text)
         return agreement
 
 
 def _coverable(turn: Turn, member: str, codes: Sequence[str]) -> list[Instrument]:
     covered = [turn.reference.instrument(code, field="instruments") for code in sorted(set(codes))]
-    if len({one.market for one in covered}) != 1:
+    if len({instrument.market for instrument in covered}) != 1:
         raise Refusal("invalid", "An agreement covers instruments of one market.", field="instruments")
     require_regulated(covered[0].market, field="instruments")
-    for one in covered:
-        if not one.is_quoted(turn.today):
-            raise Refusal("not_quoted", "%(instrument)s is not quoted.", field="instruments", instrument=one.code)
+    for instrument in covered:
+        if not instrument.is_quoted(turn.today):
+            raise Refusal(
+                "not_quoted", "%(instrument)s is not quoted.", field="instruments", instrument=instrument.code
+            )
     running = Agreement.objects.filter(member=member, instruments__in=covered).exclude(status=Status.ENDED)
     if other := running.order_by("id").first():
         raise Refusal("duplicate", "Agreement %(id)s already covers one of these.", field="instruments", id=other.id)
@@ -119,13 +121,14 @@ def confirm_account(*, by: User, agreement_id: int) -> Agreement:
             raise Refusal("wrong_state", "This agreement does not await the clearing house.")
         Account.objects.filter(code=agreement.account_id).update(active=True)
         turn.reference_changed()
-        agreement.status, agreement.confirmed_at = Status.CONFIRMED, turn.now
+        agreement.status = Status.CONFIRMED
+        agreement.confirmed_at = turn.now
         turn.journal(
             events.MakerAccountConfirmed(
                 member=agreement.member_id, agreement=agreement.id, account=agreement.account_id
             )
         )
-        _follow_dates(turn, agreement)
+        _apply_dates(turn, agreement)
         return agreement
 
 
@@ -144,14 +147,15 @@ def end_agreement(*, by: User, agreement_id: int, reason: str, last_day: date | 
         if last_day is None:
             _end(turn, agreement)
             return agreement
-        _follow_dates(turn, agreement)
+        _apply_dates(turn, agreement)
         to = audiences.brokers_of(agreement.member_id) | audiences.SUPERVISOR
-        news = Phrase("The agreement with %(member)s ends after %(day)s.", member=agreement.member_id, day=last_day)
-        _tell(turn, agreement, to, news)
+        text = Phrase("The agreement with %(member)s ends after %(day)s.", member=agreement.member_id, day=last_day)
+        _notify(turn, agreement, to, text)
         return agreement
 
 
-def _follow_dates(turn: Turn, agreement: Agreement) -> None:
+def _apply_dates(turn: Turn, agreement: Agreement) -> None:
+    """Save the agreement, start or end it if its day has come, and schedule the dates that are still ahead."""
     agreement.save()
     if agreement.last_day and agreement.last_day < turn.today:
         _end(turn, agreement)
@@ -164,7 +168,8 @@ def _follow_dates(turn: Turn, agreement: Agreement) -> None:
 
 
 def _start(turn: Turn, agreement: Agreement) -> None:
-    agreement.status, agreement.started_at = Status.ACTIVE, turn.now
+    agreement.status = Status.ACTIVE
+    agreement.started_at = turn.now
     for code in agreement.instrument_codes:
         MarketMaker.objects.get_or_create(member_id=agreement.member_id, instrument_id=code)
     title = Phrase("%(member)s becomes a market maker", member=agreement.member.name)
@@ -173,12 +178,13 @@ def _start(turn: Turn, agreement: Agreement) -> None:
 
 
 def _end(turn: Turn, agreement: Agreement) -> None:
-    agreement.status, agreement.ended_at = Status.ENDED, turn.now
+    agreement.status = Status.ENDED
+    agreement.ended_at = turn.now
     if agreement.started_at is None:
         agreement.save()
         turn.journal(events.MakerEnded(member=agreement.member_id, agreement=agreement.id))
         to = audiences.CLEARING | audiences.brokers_of(agreement.member_id)
-        _tell(turn, agreement, to, Phrase("The agreement has ended before it came into force."))
+        _notify(turn, agreement, to, Phrase("The agreement has ended before it came into force."))
         return
     MarketMaker.objects.filter(member=agreement.member_id, instrument__in=agreement.instrument_codes).delete()
     title = Phrase("The market maker's agreement with %(member)s has ended", member=agreement.member.name)
@@ -202,7 +208,7 @@ def _change_status(
 
 def _follow_agreement(turn: Turn, agreement_id: str) -> None:
     for agreement in Agreement.objects.filter(id=int(agreement_id)).exclude(status=Status.ENDED):
-        _follow_dates(turn, agreement)
+        _apply_dates(turn, agreement)
 
 
 FOLLOW_AGREEMENT = Step(
@@ -229,16 +235,16 @@ def report_compliance(turn: Turn, market: str, session: Session) -> None:
                 )
             )
             if report.verdict == ComplianceReport.Verdict.MISSED:
-                news = Phrase(
+                text = Phrase(
                     "%(member)s quoted %(instrument)s for %(share)s%% of today's session, and agreed to %(agreed)s%%.",
                     member=agreement.member_id,
                     instrument=report.instrument_id,
                     share=scaled(report.presence_bp or 0, 2),
                     agreed=scaled(agreement.min_presence_bp, 2),
                 )
-                _tell(turn, agreement, audiences.brokers_of(agreement.member_id) | audiences.BOARD, news)
+                _notify(turn, agreement, audiences.brokers_of(agreement.member_id) | audiences.BOARD, text)
 
 
-def _tell(turn: Turn, agreement: Agreement, to: Q, news: Phrase) -> None:
+def _notify(turn: Turn, agreement: Agreement, to: Q, text: Phrase) -> None:
     subject = Phrase("Market maker's agreement %(id)s", id=agreement.id)
-    notices.notify(turn, to, "maker_agreement", subject, news, link=reverse("maker-agreement", args=[agreement.id]))
+    notices.notify(turn, to, "maker_agreement", subject, text, link=reverse("maker-agreement", args=[agreement.id]))

@@ -27,14 +27,15 @@ _DECISIONS: dict[Status, type[events.HedgingDecision]] = {
 
 
 def carry_positions(turn: Turn) -> None:
-    """Add up the allowance trades before the first that is still unsettled, as nothing can change them any more."""
-    for code in [one.code for one in turn.reference.instruments.values() if one.market == RIF]:
+    """Add to `CarriedPositions` each RIF instrument's trades before its first unsettled one, since they are final."""
+    for code in [instrument.code for instrument in turn.reference.instruments.values() if instrument.market == RIF]:
         carried = queries.carried(code)
         later = queries.trades_after(carried)
         if waiting := unsettled_trades().filter(instrument=code).first():
             later = later.filter(id__lt=waiting.id)
         if last_trade := later.aggregate(last=Max("id"))["last"]:
-            carried.positions, carried.last_trade = queries.positions_after(carried, last_trade=last_trade), last_trade
+            carried.positions = queries.positions_after(carried, last_trade=last_trade)
+            carried.last_trade = last_trade
             carried.save()
 
 
@@ -54,7 +55,7 @@ def set_position_limit(*, by: User, instrument: str, quantity: int, decision: st
             limit=Quantity(quantity, Unit.ALLOWANCE),
             decision=decision,
         )
-        _tell_of_limit(turn, instrument, text)
+        _announce_limit(turn, instrument, text)
         return limit
 
 
@@ -68,11 +69,11 @@ def lift_position_limit(*, by: User, limit_id: int, reason: str) -> PositionLimi
         limit.ended_at = turn.now
         limit.save()
         turn.journal(events.PositionLimitLifted(instrument=limit.instrument_id, id=limit.id, reason=reason))
-        _tell_of_limit(turn, limit.instrument_id, with_reason(Phrase("The limit is lifted."), reason))
+        _announce_limit(turn, limit.instrument_id, with_reason(Phrase("The limit is lifted."), reason))
         return limit
 
 
-def _tell_of_limit(turn: Turn, instrument: str, text: Phrase) -> None:
+def _announce_limit(turn: Turn, instrument: str, text: Phrase) -> None:
     title = Phrase("Position limit in %(instrument)s", instrument=instrument)
     announce_decision(turn, RIF, "position_limit", title, text)
 
@@ -96,7 +97,7 @@ def apply_for_hedging_code(
         turn.journal(
             events.HedgingApplied(member=member, application=application.id, account=account, approval=approval)
         )
-        _tell(turn, application, audiences.BOARD, Phrase("%(member)s has applied for a hedging code.", member=member))
+        _notify(turn, application, audiences.BOARD, Phrase("%(member)s has applied for a hedging code.", member=member))
         return application
 
 
@@ -111,14 +112,14 @@ def decide_hedging_application(*, by: User, application_id: int, grant: bool, re
             application.code = HedgingCode.objects.create(
                 code=f"HDG-{application.id:05}", account_id=application.account_id
             )
-            news = Phrase(
+            text = Phrase(
                 "The code %(code)s is granted for orders on the account %(account)s.",
                 code=application.code_id,
                 account=application.account_id,
             )
         else:
-            news = Phrase("The application is rejected.")
-        _conclude(turn, application, Status.GRANTED if grant else Status.REJECTED, reason, news)
+            text = Phrase("The application is rejected.")
+        _record_decision(turn, application, Status.GRANTED if grant else Status.REJECTED, reason, text)
         return application
 
 
@@ -130,22 +131,24 @@ def revoke_hedging_code(*, by: User, application_id: int, reason: str) -> Hedgin
             raise Refusal("wrong_state", "This application has no code in force.")
         HedgingCode.objects.filter(pk=application.code_id).update(revoked_at=turn.now)
         BrokerDefaults.objects.filter(hedging_code=application.code_id).update(hedging_code="")
-        news = Phrase("The code %(code)s is revoked.", code=application.code_id)
-        _conclude(turn, application, Status.REVOKED, reason, news)
+        text = Phrase("The code %(code)s is revoked.", code=application.code_id)
+        _record_decision(turn, application, Status.REVOKED, reason, text)
         return application
 
 
-def _conclude(turn: Turn, application: HedgingApplication, status: Status, reason: str, news: Phrase) -> None:
-    application.status, application.decided_at, application.reason = status, turn.now, reason
+def _record_decision(turn: Turn, application: HedgingApplication, status: Status, reason: str, text: Phrase) -> None:
+    application.status = status
+    application.decided_at = turn.now
+    application.reason = reason
     application.save()
     turn.reference_changed()
     member = application.member_id
     turn.journal(_DECISIONS[status](member=member, application=application.id, code=application.code_id, reason=reason))
-    _tell(turn, application, audiences.brokers_of(member), with_reason(news, reason))
+    _notify(turn, application, audiences.brokers_of(member), with_reason(text, reason))
 
 
-def _tell(turn: Turn, application: HedgingApplication, to: Q, news: Phrase) -> None:
+def _notify(turn: Turn, application: HedgingApplication, to: Q, text: Phrase) -> None:
     subject = Phrase("Application %(id)s for a hedging code", id=application.id)
     notices.notify(
-        turn, to, "hedging_application", subject, news, link=reverse("hedging-application", args=[application.id])
+        turn, to, "hedging_application", subject, text, link=reverse("hedging-application", args=[application.id])
     )

@@ -20,8 +20,8 @@ def annulments() -> QuerySet[Annulment]:
 
 
 def annulment(annulment_id: int) -> Annulment:
-    for found in annulments().filter(id=annulment_id):
-        return found
+    for annulment in annulments().filter(id=annulment_id):
+        return annulment
     raise Refusal("not_found", "There is no annulment %(id)s.", id=annulment_id)
 
 
@@ -29,7 +29,7 @@ def annulled_trades(annulment: Annulment) -> QuerySet[Trade]:
     return annulment.trades.select_related("instrument")
 
 
-def _standing(day: date) -> QuerySet[Trade]:
+def _uncancelled_trades(day: date) -> QuerySet[Trade]:
     trades = Trade.objects.filter(day=day, instrument__market=RTPM).exclude(status=Trade.Status.CANCELLED)
     return trades.order_by("id")
 
@@ -44,24 +44,24 @@ def trades_to_annul(
 ) -> list[Trade]:
     """The trades of the RTPM session, or of a series in a period, if the board may still annul them."""
     if instrument:
-        trades = _of_series(reference, now, instrument, since, until)
+        trades = _trades_of_series(reference, now, instrument, since, until)
     elif since or until:
         raise Refusal("invalid", "A period needs a series. A session is annulled whole.", field="instrument")
     else:
-        trades = _of_session(reference, now)
+        trades = _trades_of_session(reference, now)
     require_uncleared(trades, now)
     return trades
 
 
-def _of_session(reference: Reference, now: datetime) -> list[Trade]:
+def _trades_of_session(reference: Reference, now: datetime) -> list[Trade]:
     session = reference.calendar.session(RTPM, day_of(now))
     if session is None or now < session.opens:
         raise Refusal("too_late", "RTPM has had no session today, and an earlier one can no longer be annulled.")
     _require_in_time(now, after=session.closes)
-    return list(_standing(day_of(now)))
+    return list(_uncancelled_trades(day_of(now)))
 
 
-def _of_series(
+def _trades_of_series(
     reference: Reference, now: datetime, code: str, since: datetime | None, until: datetime | None
 ) -> list[Trade]:
     if not reference.instrument(code).rules.futures:
@@ -70,11 +70,11 @@ def _of_series(
         raise Refusal("invalid", "Give the start of the period.", field="since")
     if until and until <= since:
         raise Refusal("invalid", "The period must end after it starts.", field="until")
-    of_day = list(_standing(day_of(since)).filter(instrument=code))
-    trades = [trade for trade in of_day if since <= trade.at and (until is None or trade.at < until)]
+    trades_of_day = list(_uncancelled_trades(day_of(since)).filter(instrument=code))
+    trades = [trade for trade in trades_of_day if since <= trade.at and (until is None or trade.at < until)]
     if not trades:
         raise Refusal("invalid", "%(instrument)s has no trades in this period.", field="since", instrument=code)
-    _require_in_time(now, after=of_day[-1].at)
+    _require_in_time(now, after=trades_of_day[-1].at)
     return trades
 
 

@@ -22,7 +22,7 @@ from exchange.trading.queries import trades_seen_by
 
 TIME_TO_ASK = TIME_TO_ANSWER = timedelta(minutes=15)
 MAX_TRADES = 200
-# A request has the first of these that any of its trades has.
+# A request's status is the first of these that any of its trades has.
 _PRECEDENCE = ("asked", "consented", "cancelled", "declined", "withdrawn", "refused")
 
 
@@ -31,7 +31,7 @@ def status_of(statuses: Iterable[str]) -> str:
 
 
 def next_clearing_run(after: datetime) -> datetime | None:
-    """None until the day of that run has begun."""
+    """When clearing first runs after `after`. None until that run is scheduled, at the start of its day."""
     runs = ScheduledStep.objects.filter(step=CLEARING_RUN.get().name, due_at__gt=after)
     return runs.order_by("due_at", "id").values_list("due_at", flat=True).first()
 
@@ -40,16 +40,16 @@ def cancellable_trades(user: User, ids: Sequence[int], now: datetime) -> list[Tr
     """These trades, if the user may see them all and all can still be cancelled."""
     if not 0 < len(ids) <= MAX_TRADES:
         raise Refusal("invalid", "Name from 1 to %(most)s trades.", field="trades", most=MAX_TRADES)
-    found = list(trades_seen_by(user).filter(id__in=ids).select_related("instrument").order_by("id"))
-    if missing := set(ids) - {trade.id for trade in found}:
+    trades = list(trades_seen_by(user).filter(id__in=ids).select_related("instrument").order_by("id"))
+    if missing := set(ids) - {trade.id for trade in trades}:
         raise Refusal("not_found", "There is no trade %(id)s.", field="trades", id=min(missing))
-    for trade in found:
+    for trade in trades:
         if not trade.instrument.rules.regulated:
             raise Refusal("not_allowed", "Trades in property rights (RPM) cannot be cancelled.", field="trades")
         if trade.status == Trade.Status.CANCELLED:
             raise Refusal("wrong_state", "Trade %(id)s is already cancelled.", field="trades", id=trade.id)
-    require_uncleared(found, now)
-    return found
+    require_uncleared(trades, now)
+    return trades
 
 
 def askable_trades(user: User, ids: Sequence[int], now: datetime) -> list[Trade]:
@@ -71,7 +71,7 @@ def askable_trades(user: User, ids: Sequence[int], now: datetime) -> list[Trade]
 
 
 def require_uncleared(trades: Sequence[Trade], now: datetime) -> None:
-    """`trades` are in the order made."""
+    """Refuse if any of the trades has been through a clearing run. They must be sorted oldest first."""
     run = next_clearing_run(trades[0].at) if trades else None
     for trade in trades:
         # A futures trade keeps its status through a run.
@@ -107,7 +107,7 @@ def with_status(user: User, requests: QuerySet[CancellationRequest], status: str
 
 
 def listed_requests(user: User) -> QuerySet[Any]:
-    """Each with the few columns of its trades that a list needs, as `listed`. That costs far less than whole rows."""
+    """Requests for a list. `listed` holds a few columns of each one's trades, which is cheaper than a prefetch."""
     items = RequestedTrade.objects.filter(request=OuterRef("pk")).order_by("id")
     columns = JSONObject(trade_id="trade", other_party_id="other_party", status="status")
     return requests_seen_by(user).prefetch_related(None).annotate(listed=ArraySubquery(items.values(item=columns)))
@@ -121,7 +121,10 @@ def request_of(user: User, request_id: int) -> CancellationRequest:
 
 @dataclass(frozen=True)
 class SeenRequest:
-    """The other party sees its own trades, and nothing that the requester wrote. No member learns who the other is."""
+    """A request as one user may see it.
+
+    The other party sees its own trades, and nothing that the requester wrote. No member learns who the other is.
+    """
 
     request: CancellationRequest
     user: User
@@ -138,12 +141,13 @@ class SeenRequest:
 
     @property
     def is_whole(self) -> bool:
+        """Whether the user sees the whole request."""
         return self.is_staff or self.is_own
 
     @cached_property
     def items(self) -> list[RequestedTrade]:
         every = self.listed or self.request.items.all()
-        return [one for one in every if self.is_whole or one.other_party_id == self.user.member_id]
+        return [item for item in every if self.is_whole or item.other_party_id == self.user.member_id]
 
     @property
     def status(self) -> str:
@@ -156,7 +160,7 @@ class SeenRequest:
     @property
     def awaits_my_answer(self) -> bool:
         return any(
-            one.other_party_id == self.user.member_id and one.status == RequestStatus.ASKED for one in self.items
+            item.other_party_id == self.user.member_id and item.status == RequestStatus.ASKED for item in self.items
         )
 
     @property

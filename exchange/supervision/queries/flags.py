@@ -1,4 +1,4 @@
-"""Flags, and what each one says."""
+"""Surveillance flags, with their trades and summaries."""
 
 from datetime import date
 from typing import NamedTuple
@@ -35,8 +35,8 @@ def newest_open_flags(count: int) -> list[Flag]:
 
 
 def flag(flag_id: int) -> Flag:
-    for found in flags().filter(id=flag_id):
-        return found
+    for flag in flags().filter(id=flag_id):
+        return flag
     raise Refusal("not_found", "There is no flag %(id)s.", id=flag_id)
 
 
@@ -52,7 +52,8 @@ def trades_behind(flag: Flag) -> QuerySet[Trade]:
 
 
 def summary(flag: Flag) -> Phrase:
-    figures, unit = flag.figures, Unit(flag.instrument.unit)
+    figures = flag.figures
+    unit = Unit(flag.instrument.unit)
     if flag.kind == Flag.Kind.SELF_TRADE:
         volume = Quantity(figures["quantity"], unit)
         return Phrase("Trades with itself: %(count)s, for %(volume)s in all.", count=figures["trades"], volume=volume)

@@ -38,21 +38,27 @@ def search(
     until: datetime | None = None,
 ) -> QuerySet[Entry]:
     """`kind` is a whole one, such as `order.placed`, or a family, such as `order`. `until` is excluded."""
-    asked: dict[str, object] = {"member": member, "order": order, "instrument": instrument, "author": author.lower()}
-    asked |= {"at__gte": since, "at__lt": until}
-    entries = Entry.objects.filter(**{name: value for name, value in asked.items() if value})
-    if instrument and (span := _span_of(instrument)):
-        since, entries = max(span[0], since or span[0]), entries.filter(at__lte=span[1])
+    conditions: dict[str, object] = {
+        "member": member,
+        "order": order,
+        "instrument": instrument,
+        "author": author.lower(),
+    }
+    conditions |= {"at__gte": since, "at__lt": until}
+    entries = Entry.objects.filter(**{name: value for name, value in conditions.items() if value})
+    if instrument and (span := _time_span(instrument)):
+        since = max(span[0], since or span[0])
+        entries = entries.filter(at__lte=span[1])
     if since:
         entries = entries.filter(seq__gt=_last_command_before(since))
     if kind:
-        entries = entries.filter(kind__in=[one for one in kinds() if kind in (one, one.partition(".")[0])])
+        entries = entries.filter(kind__in=[stored for stored in kinds() if kind in (stored, stored.partition(".")[0])])
     return entries
 
 
-def _span_of(instrument: str) -> tuple[datetime, datetime] | None:
-    """The times of an instrument's first and last entry, which keep a scan off the years around its life."""
-    # Asked as ranges: given an equality, PostgreSQL may walk the index by time alone.
+def _time_span(instrument: str) -> tuple[datetime, datetime] | None:
+    """The times of an instrument's first and last entry, so that a search scans only that period."""
+    # These are range conditions, because with an equality PostgreSQL may choose the index on time alone.
     named = Entry.objects.exclude(instrument="").values_list("instrument", "at")
     first = named.filter(instrument__gte=instrument).order_by("instrument", "at").first()
     last = named.filter(instrument__lte=instrument).order_by("-instrument", "-at").first()
@@ -60,15 +66,15 @@ def _span_of(instrument: str) -> tuple[datetime, datetime] | None:
 
 
 def _last_command_before(at: datetime) -> int:
-    """Nothing up to this entry is as late as `at`, so a scan in sequence can start here.
+    """The `seq` of the last command before `at`. All entries up to it are earlier than `at`, so a scan can skip them.
 
-    A step would not do: one that was held up is stamped earlier than the entries before it.
+    Steps are left out, because one that ran late is stamped earlier than the entries before it.
     """
     commands = Entry.objects.filter(at__lt=at).exclude(author=TIMETABLE)
     return commands.order_by("-at").values_list("seq", flat=True).first() or 0
 
 
 def entry(seq: int) -> Entry:
-    for found in Entry.objects.filter(seq=seq):
-        return found
+    for entry in Entry.objects.filter(seq=seq):
+        return entry
     raise Refusal("not_found", "The journal has no entry %(seq)s.", seq=seq)

@@ -39,7 +39,7 @@ def agreement_of(user: User, agreement_id: int) -> Agreement:
 
 
 def public_agreements() -> QuerySet[Agreement]:
-    """Those that are or were in force."""
+    """The agreements that are or were in force."""
     return _all_agreements().exclude(started_at=None)
 
 
@@ -64,7 +64,7 @@ def reports_of(agreement: Agreement) -> QuerySet[ComplianceReport]:
 
 
 def measured_so_far(agreement: Agreement) -> list[ComplianceReport]:
-    """Empty unless a session is under way."""
+    """Unsaved reports of today's session up to now. Empty unless the session is under way."""
     now = clock.now()
     session = Reference().calendar.session(agreement.market, day_of(now))
     running = session and now in session and agreement.status == Agreement.Status.ACTIVE
@@ -77,7 +77,7 @@ def measured(agreement: Agreement, day: date, *, until: datetime) -> list[Compli
         return []
     in_force = agreement.started_at, agreement.ended_at or until
     reports = []
-    for code in sorted(one.code for one in agreement.instruments.all() if one.is_quoted(day)):
+    for code in sorted(instrument.code for instrument in agreement.instruments.all() if instrument.is_quoted(day)):
         history = session_history(code, day, until=until)
         presence = compliance.measure(
             (
@@ -86,7 +86,7 @@ def measured(agreement: Agreement, day: date, *, until: datetime) -> list[Compli
                 if spell.account == agreement.account_id
             ),
             trading=[(max(start, in_force[0]), min(end, in_force[1])) for start, end in history.periods],
-            exempt=[*_exceptional(agreement, code, day, until), *_extreme(code, day, until)],
+            exempt=[*_exemption_periods(agreement, code, day, until), *_extreme_periods(code, day, until)],
             min_quantity=agreement.min_quantity,
             max_spread_bp=agreement.max_spread_bp,
         )
@@ -107,18 +107,18 @@ def measured(agreement: Agreement, day: date, *, until: datetime) -> list[Compli
     return reports
 
 
-def _exceptional(agreement: Agreement, instrument: str, day: date, until: datetime) -> list[Period]:
+def _exemption_periods(agreement: Agreement, instrument: str, day: date, until: datetime) -> list[Period]:
     exemptions = Exemption.objects.filter(
         Q(member=None) | Q(member=agreement.member_id),
         Q(instrument=None) | Q(instrument=instrument),
         Q(until=None) | Q(until__gt=moment(day)),
         market=agreement.market,
     )
-    return [(one.since, one.until or until) for one in exemptions]
+    return [(exemption.since, exemption.until or until) for exemption in exemptions]
 
 
-def _extreme(instrument: str, day: date, until: datetime) -> Iterator[Period]:
-    """From a change of the static band in session to its restoration or the close."""
+def _extreme_periods(instrument: str, day: date, until: datetime) -> Iterator[Period]:
+    """Extreme market conditions last from a change of the static band in session to its restoration or the close."""
     kinds = [BandChanged.KIND, BandRestored.KIND]
     entries = Entry.objects.filter(instrument=instrument, at__gte=moment(day), at__lt=moment(day + DAY), kind__in=kinds)
     since = None

@@ -31,30 +31,31 @@ _ORDER_TERMS = (
 _CHUNK = 2000
 
 
-def export(*, format: str = "csv", **wanted: Any) -> HttpResponseBase:
-    return exports.export(format, "order-records", _COLUMNS, _records(**wanted))
+def export(*, format: str = "csv", **filters: Any) -> HttpResponseBase:
+    return exports.export(format, "order-records", _COLUMNS, _records(**filters))
 
 
-def _records(*, instrument: str = "", **wanted: Any) -> Iterator[dict[str, Any]]:
+def _records(*, instrument: str = "", **filters: Any) -> Iterator[dict[str, Any]]:
     """Every order event that `journal.search` finds, oldest first, up to the journal's end when reading began."""
     end = Entry.objects.aggregate(end=Max("seq"))["end"] or 0
-    entries = journal.search(kind="order", **wanted).filter(seq__lte=end)
+    entries = journal.search(kind="order", **filters).filter(seq__lte=end)
     if instrument:
         # A refused change is journalled without its instrument, which only its order gives.
         entries = entries.filter(instrument=instrument) | entries.filter(instrument="", kind=OrderRefused.KIND)
     rows = paging.every(entries.values(), ["seq"])
     while chunk := list(islice(rows, _CHUNK)):
-        found = Order.objects.filter(id__in={entry["order"] for entry in chunk} - {None})
-        orders = {terms["id"]: dict(terms) for terms in found.values(*_ORDER_TERMS)}
+        named = Order.objects.filter(id__in={entry["order"] for entry in chunk} - {None})
+        orders = {terms["id"]: dict(terms) for terms in named.values(*_ORDER_TERMS)}
         for entry in chunk:
             terms = orders.get(entry["order"], {})
-            # A member may have named an order that is not its own.
+            # A refused command may name another member's order, whose terms do not belong in this record.
             record = _record(entry, terms if terms.get("member") == entry["member"] else {})
             if instrument in ("", record["instrument"]):
                 yield record
 
 
 def _record(entry: dict[str, Any], order: dict[str, Any]) -> dict[str, Any]:
+    # The file has the stored values of every kind of order event, so the entry is not decoded by its class.
     data = entry["data"]
     known = order | data
     trigger = known.get("trigger") or {}

@@ -1,4 +1,4 @@
-"""The day at a glance, and the counts of what waits."""
+"""The day's trading by instrument, and the counts of what awaits attention."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -22,9 +22,9 @@ class Activity:
 
 
 def activity(day: date) -> list[Activity]:
-    """Each quoted instrument with the day's trades that stand, OTC deals included."""
-    standing = Trade.objects.filter(day=day).exclude(status=Trade.Status.CANCELLED).values_list("instrument")
-    totals = {row[0]: row[1:] for row in standing.annotate(Count("id"), Sum("quantity"), Sum("value_grosze"))}
+    """Each quoted instrument with the totals of the day's uncancelled trades, OTC deals included."""
+    trades = Trade.objects.filter(day=day).exclude(status=Trade.Status.CANCELLED).values_list("instrument")
+    totals = {row[0]: row[1:] for row in trades.annotate(Count("id"), Sum("quantity"), Sum("value_grosze"))}
     return [Activity(quote, *totals.get(quote.instrument.code, ())) for quote in quotes(day)]
 
 

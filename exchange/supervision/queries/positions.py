@@ -47,9 +47,9 @@ def limits_in_force() -> QuerySet[PositionLimit]:
 
 
 def exposures(member: str | None = None) -> list[Exposure]:
-    """In each instrument that has a limit: a member's holders or all, the fullest first."""
-    found = [exposure for limit in limits_in_force() for exposure in _exposures(limit, member)]
-    return sorted(found, key=lambda one: (-one.used_bp, one.instrument, one.holder))
+    """Positions in each instrument that has a limit, of one member or of all. The nearest to its limit is first."""
+    unsorted = [exposure for limit in limits_in_force() for exposure in _exposures(limit, member)]
+    return sorted(unsorted, key=lambda exposure: (-exposure.used_bp, exposure.instrument, exposure.holder))
 
 
 def _exposures(limit: PositionLimit, member: str | None) -> list[Exposure]:
@@ -73,12 +73,14 @@ def positions_after(start: CarriedPositions, *, last_trade: int | None = None) -
     totals: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for owner, holder, net, hedged in start.positions:
         totals[owner, holder].update(net=net, hedged=hedged)
-    standing = trades_after(start).exclude(status=Trade.Status.CANCELLED)
+    uncancelled = trades_after(start).exclude(status=Trade.Status.CANCELLED)
     if last_trade is not None:
-        standing = standing.filter(id__lte=last_trade)
+        uncancelled = uncancelled.filter(id__lte=last_trade)
     revoked = HedgingCode.objects.filter(code=OuterRef("code"), revoked_at__lt=OuterRef("at"))
     for party, order, sign in (("buyer", "buy_order", 1), ("seller", "sell_order", -1)):
-        trades = standing.alias(code=Cast(KeyTextTransform("hedging_code", f"{order}__regulatory_fields"), TextField()))
+        trades = uncancelled.alias(
+            code=Cast(KeyTextTransform("hedging_code", f"{order}__regulatory_fields"), TextField())
+        )
         part = Sum("quantity", filter=Q(code__gt="") & ~Exists(revoked), default=0)
         sums = trades.values_list(party, f"{party}_account", f"{party}_account__kind")
         for owner, account, kind, whole, hedging in sums.annotate(Sum("quantity"), part=part):

@@ -11,8 +11,8 @@ def all_orders() -> QuerySet[Order]:
 
 
 def order(order_id: int) -> Order:
-    for found in all_orders().filter(id=order_id):
-        return found
+    for order in all_orders().filter(id=order_id):
+        return order
     raise Refusal("not_found", "There is no order %(id)s.", id=order_id)
 
 

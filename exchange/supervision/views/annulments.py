@@ -86,17 +86,17 @@ class AnnulmentPage(DetailPage):
         return Link(TITLE, reverse("annulments"))
 
     def facts(self) -> Sequence[Fact]:
-        one = self.annulment
+        annulment = self.annulment
         return [
-            (_("Kind"), one.get_kind_display()),
-            (_("Instrument"), one.instrument_id),
-            (_("From"), _to_the_second(one.since)),
-            (_("To"), _to_the_second(one.until)),
-            (_("Time"), one.at),
-            (_("Author"), one.by.name),
-            (_("Orders removed"), one.removed_orders),
-            (_("No new orders until"), one.suspension and one.suspension.until),
-            (_("Reason"), one.reason),
+            (_("Kind"), annulment.get_kind_display()),
+            (_("Instrument"), annulment.instrument_id),
+            (_("From"), _to_the_second(annulment.since)),
+            (_("To"), _to_the_second(annulment.until)),
+            (_("Time"), annulment.at),
+            (_("Author"), annulment.by.name),
+            (_("Orders removed"), annulment.removed_orders),
+            (_("No new orders until"), annulment.suspension and annulment.suspension.until),
+            (_("Reason"), annulment.reason),
         ]
 
     def tables(self) -> Sequence[Table]:

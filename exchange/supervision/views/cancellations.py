@@ -79,7 +79,7 @@ class Requests(ListPage):
     def get_columns(self) -> Sequence[columns.Column]:
         errors = {code: str(label) for code, label in _ERRORS.items()}
 
-        # All of a row's columns ask in turn.
+        # The columns of a row call this one after another, so caching the last result builds it once per row.
         @lru_cache(maxsize=1)
         def seen(request: Any) -> SeenRequest:
             return SeenRequest(request, self.user, [SimpleNamespace(**item) for item in request.listed])
@@ -131,20 +131,23 @@ class Request(AboutRequest, DetailPage):
         return {"seen": self.seen, "answer_by": min(request.answer_by, request.decide_by or request.answer_by)}
 
     def actions(self) -> Sequence[Action]:
-        seen, role = self.seen, self.user.role
-        asked, consented = seen.status == RequestStatus.ASKED, seen.status == RequestStatus.CONSENTED
+        seen = self.seen
+        role = self.user.role
+        unanswered = seen.status == RequestStatus.ASKED
+        consented = seen.status == RequestStatus.CONSENTED
         offered = [
             (seen.awaits_my_answer, _("Consent"), "cancellation-consent", "primary"),
             (seen.awaits_my_answer, _("Refuse"), "cancellation-refuse", ""),
             (seen.is_own and seen.status in UNDECIDED, _("Withdraw the request"), "cancellation-withdraw", ""),
-            (asked and role in roles.CONTROL, _("Extend the time to answer"), "cancellation-extend", ""),
+            (unanswered and role in roles.CONTROL, _("Extend the time to answer"), "cancellation-extend", ""),
             (consented and role in roles.BOARD, _("Cancel the trades"), "cancellation-grant", "danger"),
             (consented and role in roles.BOARD, _("Decline the request"), "cancellation-decline", ""),
         ]
         return [Action(label, self.url(name), tone=tone) for shown, label, name, tone in offered if shown]
 
     def facts(self) -> Sequence[Fact]:
-        seen, request = self.seen, self.seen.request
+        seen = self.seen
+        request = seen.request
         return [
             (_("Status"), columns.badge_html(_LABELS[seen.status], _TONES.get(seen.status, ""))),
             (_("Instrument"), request.instrument_id),
@@ -190,7 +193,9 @@ class AskForm(forms.Form):
     def prepare(self) -> None:
         trades = self.page.candidates
         worded = trade_facts(trades, self.page.user.member_id)
-        self.offer("trades", [(one.id, f"{name}: {terms}") for one, (name, terms) in zip(trades, worded, strict=True)])
+        self.offer(
+            "trades", [(trade.id, f"{name}: {terms}") for trade, (name, terms) in zip(trades, worded, strict=True)]
+        )
         too_late = gettext("It is no longer possible to ask about trade %(value)s.")
         self.fields["trades"].error_messages |= {"invalid_choice": too_late}
 
@@ -205,10 +210,10 @@ class Ask(CommandPage):
 
     @cached_property
     def candidates(self) -> list[Trade]:
-        return queries.trades_open_to_request(self.user, clock.now(), named=self.named)
+        return queries.trades_open_to_request(self.user, clock.now(), named=self.preselected)
 
     @cached_property
-    def named(self) -> list[int]:
+    def preselected(self) -> list[int]:
         trade = self.request.GET.get("trade", "")
         return [int(trade)] if trade.isascii() and trade.isdigit() and len(trade) < 19 else []
 
@@ -220,11 +225,11 @@ class Ask(CommandPage):
         return Link(TITLE, reverse("cancellations"))
 
     def initial(self) -> dict[str, Any]:
-        return {"trades": self.named}
+        return {"trades": self.preselected}
 
     def context(self) -> dict[str, Any]:
         try:
-            trades = queries.askable_trades(self.user, self.named, clock.now()) if self.named else []
+            trades = queries.askable_trades(self.user, self.preselected, clock.now()) if self.preselected else []
         except Refusal as refusal:
             return {"obstacle": refusal.phrase}
         return {"deadline": trades[0].at + queries.TIME_TO_ASK} if trades else {}
@@ -244,7 +249,7 @@ class Ask(CommandPage):
 
 
 class RequestCommand(AboutRequest, CommandPage):
-    # The trades that the command concerns have one of these.
+    # The page lists the request's trades that have one of these statuses.
     statuses: Sequence[str] = UNDECIDED
 
     def back(self) -> Link:

@@ -26,11 +26,16 @@ def link_to(url_name: str, attribute: str = "pk") -> Callable[[Any], str | None]
 
 
 def quoted(*markets: str) -> Choices:
-    return forms.code_choices(one.instrument.code for one in quotes(clock.today()) if one.instrument.market in markets)
+    return forms.code_choices(
+        quote.instrument.code for quote in quotes(clock.today()) if quote.instrument.market in markets
+    )
 
 
 def member_choices(members: Iterable[Member]) -> Choices:
-    return [(one.code, one.code if one.name == one.code else f"{one.code} · {one.name}") for one in members]
+    return [
+        (member.code, member.code if member.name == member.code else f"{member.code} · {member.name}")
+        for member in members
+    ]
 
 
 class NumberField(django_forms.IntegerField):
@@ -49,7 +54,7 @@ class InstrumentFilter(forms.FilterForm):
 
     def prepare(self) -> None:
         listed = choices.instruments()
-        codes = [one.code for one in listed if one.rules.regulated or not self.regulated_only]
+        codes = [instrument.code for instrument in listed if instrument.rules.regulated or not self.regulated_only]
         self.offer("instrument", forms.code_choices(codes))
         if "member" in self.fields:
             if self.page.user.member_id:
@@ -59,7 +64,7 @@ class InstrumentFilter(forms.FilterForm):
 
 
 class MemberFilter(InstrumentFilter):
-    """The member is offered to the staff only."""
+    """Only the staff get the `member` field."""
 
     member = django_forms.ChoiceField(label=_("Member"))
 

@@ -35,7 +35,8 @@ class DefaultsForm(forms.Form):
     def prepare(self) -> None:
         codes = regulatory_fields.hedging_codes_of(self.page.user.member_code)
         self.offer(
-            "hedging_code", [("", "\N{EN DASH}"), *((one.code, f"{one.code} · {one.account_id}") for one in codes)]
+            "hedging_code",
+            [("", "\N{EN DASH}"), *((hedging.code, f"{hedging.code} · {hedging.account_id}") for hedging in codes)],
         )
 
 

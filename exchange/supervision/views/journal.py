@@ -65,8 +65,8 @@ class JournalFilter(RecordFilter):
     def prepare(self) -> None:
         super().prepare()
         kinds: list[tuple[str, str]] = []
-        for family, found in groupby(journal.kinds(), lambda kind: kind.partition(".")[0]):
-            own = [(kind, journal_labels.event(kind)) for kind in found]
+        for family, family_kinds in groupby(journal.kinds(), lambda kind: kind.partition(".")[0]):
+            own = [(kind, journal_labels.event(kind)) for kind in family_kinds]
             whole = gettext("%(family)s (all)") % {"family": journal_labels.event(family)}
             kinds += [(family, whole), *own] if len(own) > 1 else own
         self.offer("kind", sorted(kinds, key=lambda choice: choice[1]))
@@ -83,7 +83,7 @@ class Journal(ListPage):
     ordering = ["-seq"]
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        # The indexes of these filters are by time, and reach old entries without passing the newer ones.
+        # These filters use indexes on time. Ordering by time lets a query reach old entries without scanning new ones.
         if request.GET.get("instrument") or request.GET.get("until"):
             self.ordering = ["-at", "-seq"]
         return super().get(request, *args, **kwargs)

@@ -43,16 +43,16 @@ def tabs_for(user: User) -> list[Link]:
     return links if user.role in READERS else []
 
 
-def _length(label: Any, name: str) -> columns.Column:
+def _duration_column(label: Any, name: str) -> columns.Column:
     return columns.code(label, lambda report: str(getattr(report, name) // _SECOND * _SECOND), key=name, wide=True)
 
 
 _SECOND = timedelta(seconds=1)
 _MEASURES = [
     columns.code(_("Instrument"), "instrument_id", key="instrument"),
-    _length(_("Time obliged"), "obliged"),
-    _length(_("Time exempt"), "exempt"),
-    _length(_("Time quoted"), "quoted"),
+    _duration_column(_("Time obliged"), "obliged"),
+    _duration_column(_("Time exempt"), "exempt"),
+    _duration_column(_("Time quoted"), "quoted"),
     columns.percent(_("Share quoted"), "presence_bp"),
     columns.percent(_("Share agreed"), "agreement.min_presence_bp"),
     columns.badge(_("Result"), "verdict", labels=_VERDICTS, tones=_TONES),
@@ -160,18 +160,18 @@ class AboutAgreement(Page):
         return Link(self.name, self.url())
 
     def facts(self) -> Sequence[Fact]:
-        one = self.agreement
+        agreement = self.agreement
         return [
-            (_("Status"), columns.badge_html(_STATUSES[one.status], _TONES.get(one.status, ""))),
-            (_("Member"), one.member.name),
-            (_("Account"), one.account_id),
-            (_("Instruments"), ", ".join(one.instrument_codes)),
-            (_("Least volume"), language.number(one.min_quantity)),
-            (_("Widest spread"), f"{language.number(scaled(one.max_spread_bp, 2))}%"),
-            (_("Share agreed"), f"{language.number(scaled(one.min_presence_bp, 2))}%"),
-            (_("First day"), one.first_day),
-            (_("Last day"), one.last_day),
-            (_("Account confirmed"), one.confirmed_at),
+            (_("Status"), columns.badge_html(_STATUSES[agreement.status], _TONES.get(agreement.status, ""))),
+            (_("Member"), agreement.member.name),
+            (_("Account"), agreement.account_id),
+            (_("Instruments"), ", ".join(agreement.instrument_codes)),
+            (_("Least volume"), language.number(agreement.min_quantity)),
+            (_("Widest spread"), f"{language.number(scaled(agreement.max_spread_bp, 2))}%"),
+            (_("Share agreed"), f"{language.number(scaled(agreement.min_presence_bp, 2))}%"),
+            (_("First day"), agreement.first_day),
+            (_("Last day"), agreement.last_day),
+            (_("Account confirmed"), agreement.confirmed_at),
         ]
 
 
@@ -185,7 +185,8 @@ class AgreementPage(AboutAgreement, DetailPage):
         return Link(TITLE, reverse("maker-agreements"))
 
     def actions(self) -> Sequence[Action]:
-        status, role = self.agreement.status, self.user.role
+        status = self.agreement.status
+        role = self.user.role
         if status == Agreement.Status.UNCONFIRMED and role in roles.CLEARING:
             return [Action(Confirm.title, self.url("maker-agreement-confirm"), tone="primary")]
         if status != Agreement.Status.ENDED and role in roles.BOARD:

@@ -62,7 +62,8 @@ class Overview(DetailPage):
         ]
 
     def context(self) -> dict[str, Any]:
-        user, since = self.user, clock.today() - _RECENT + DAY
+        user = self.user
+        since = clock.today() - _RECENT + DAY
         asked, consented = (url("cancellations", status=status) for status in ("asked", "consented"))
         missed = url("maker-compliance", verdict="missed", since=since)
         tiles = [

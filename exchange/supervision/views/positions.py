@@ -77,7 +77,8 @@ class Limits(Tabbed, DetailPage):
                 tones={True: "bad", False: "good"},
             ),
         ]
-        no_limit, no_position = _("The supervisor has set no position limit."), _("No position is subject to a limit.")
+        no_limit = _("The supervisor has set no position limit.")
+        no_position = _("No position is subject to a limit.")
         return [
             Table(limits, queries.limits(), title=_("Limits"), name="limits", empty=no_limit, row_actions=lift),
             Table(positions, queries.exposures(self.user.member_id), title=_("Positions"), empty=no_position),
@@ -183,17 +184,17 @@ class AboutApplication(Page):
         return Link(CODES, reverse("hedging-applications"))
 
     def facts(self) -> Sequence[Fact]:
-        one = self.application
+        application = self.application
         return [
-            (_("Status"), columns.badge_html(one.get_status_display(), _TONES.get(one.status, ""))),
-            (_("Hedging code"), one.code_id),
-            (_("Member"), one.member_id),
-            (_("Account"), one.account_id),
-            (_("Time"), one.applied_at),
-            (_("Non-financial entity"), one.entity),
-            (_("The commercial activity whose risk is reduced"), one.activity),
-            (_("The supervisor's approval"), one.approval),
-            (_("The board's reason"), one.reason),
+            (_("Status"), columns.badge_html(application.get_status_display(), _TONES.get(application.status, ""))),
+            (_("Hedging code"), application.code_id),
+            (_("Member"), application.member_id),
+            (_("Account"), application.account_id),
+            (_("Time"), application.applied_at),
+            (_("Non-financial entity"), application.entity),
+            (_("The commercial activity whose risk is reduced"), application.activity),
+            (_("The supervisor's approval"), application.approval),
+            (_("The board's reason"), application.reason),
         ]
 
 

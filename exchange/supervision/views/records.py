@@ -65,7 +65,7 @@ class AllOrders(ListPage):
 
 
 class AnyOrder(OrderPage):
-    """What its member sees, with the journal in place of the story and nothing to act with."""
+    """The member's own page of an order, with journal entries in place of its events, and without actions."""
 
     roles = roles.OVERSIGHT
     live = ""
