@@ -2,9 +2,9 @@
 
 from exchange.members import roles
 
-# They see every member's.
+# These roles see every member's records.
 OVERSEERS = roles.CLEARING | roles.OVERSIGHT
-# A member's users see its own.
+# A member's users see only its own.
 READERS = OVERSEERS | roles.MEMBERS
-# A holder has these pages in no menu, and comes to them from a notice.
+# A holder may open these pages from a notice's link, but does not have them in the menu.
 IN_MENU = OVERSEERS | roles.BROKERS

@@ -1,4 +1,4 @@
-"""Statements as files, drawn when they are asked for."""
+"""Statements as PDF, CSV and XLSX files, generated on request."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -18,7 +18,7 @@ from exchange.web.columns import Column
 from exchange.web.pdf import Document
 
 FORMATS = ("pdf", "csv", "xlsx")
-# Setting a table takes seconds for each thousand lines.
+# Laying out a PDF table takes seconds for each thousand lines.
 MAX_PDF_LINES = 1000
 _FIELDS = {
     "section": columns.text(_("Section"), "section"),
@@ -49,7 +49,7 @@ def daily(statement: DailyStatement, kind: str) -> HttpResponseBase:
     if kind != "pdf":
         return _sheet(kind, name, _daily_lines(statement))
     document = Document(daily_title(statement), reference=f"{totals.member_id}/{totals.run_id}", landscape=True)
-    document.facts([*labels.period(totals), *labels.as_facts(labels.headline(totals))])
+    document.facts([*labels.daily_facts(totals), *labels.as_facts(labels.headline(totals))])
     document.heading(_("Cash")).facts(labels.as_facts(labels.cash_summary(statement)))
     document.heading(_("Fees and VAT")).facts(labels.as_facts(labels.dues_summary(totals)))
     _section(document, _("Trades"), labels.TRADES, statement.trades)
@@ -64,7 +64,7 @@ def evening(statement: EveningStatement, kind: str) -> HttpResponseBase:
     if kind != "pdf":
         return _sheet(kind, name, _evening_lines(statement))
     document = Document(evening_title(statement), reference=f"{statement.member_id}/{statement.day}")
-    document.facts([*labels.issue(statement), *labels.as_facts(labels.cover_summary(statement))])
+    document.facts([*labels.evening_facts(statement), *labels.as_facts(labels.cover_summary(statement))])
     _section(document, _("Holdings"), labels.HOLDINGS, statement.holdings)
     return document.response(name)
 

@@ -91,7 +91,7 @@ def as_facts(amounts: Iterable[Amount]) -> list[Fact]:
 
 
 def cash_summary(statement: DailyStatement) -> list[Amount]:
-    """The first and the last add up through those between."""
+    """Opening cash, the movements by cause, and closing cash, which is their sum."""
     moved = [(cause_name(cause), total) for cause, total in statement.cash_by_cause.items()]
     totals = statement.totals
     return [(_("Opening cash"), totals.opening_grosze), *moved, (_("Closing cash"), totals.closing_grosze)]
@@ -115,7 +115,7 @@ def headline(totals: Statement) -> list[Amount]:
     ]
 
 
-def period(totals: Statement) -> list[Fact]:
+def daily_facts(totals: Statement) -> list[Fact]:
     return [
         (_("Member"), f"{totals.member.name} ({totals.member_id})"),
         (_("Previous run"), totals.run.since),
@@ -124,7 +124,7 @@ def period(totals: Statement) -> list[Fact]:
 
 
 def cover_summary(cover: Any) -> list[Amount]:
-    """Of a standing or an evening statement."""
+    """`cover` is a `MemberCover` or an `EveningStatement`."""
     return [
         (_("Cash"), cover.cash_grosze),
         (_("Futures margin"), cover.margin_grosze),
@@ -133,5 +133,5 @@ def cover_summary(cover: Any) -> list[Amount]:
     ]
 
 
-def issue(statement: EveningStatement) -> list[Fact]:
+def evening_facts(statement: EveningStatement) -> list[Fact]:
     return [(_("Member"), f"{statement.member.name} ({statement.member_id})"), (_("As it stood at"), statement.at)]

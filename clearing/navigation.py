@@ -8,7 +8,7 @@ from exchange.web.navigation import ATTENTION, MENU, Attention, Group, MenuItem
 
 
 def _awaited_purchases(user: User) -> int:
-    return shortfalls.waiting().filter(trade__buyer=user.member_id).count()
+    return shortfalls.awaited_purchases(user).count()
 
 
 def _overdue(_user: User) -> int:
@@ -16,7 +16,7 @@ def _overdue(_user: User) -> int:
 
 
 def _uncovered(_user: User) -> int:
-    return balances.balances().filter(spare_grosze__lt=0).count()
+    return balances.uncovered().count()
 
 
 MENU.register(

@@ -102,7 +102,7 @@ def allowance_differences() -> Iterator[Difference]:
 
 
 def settlement_differences() -> Iterator[Difference]:
-    """The ledgers have moved what the settled trades say, and nothing for any other trade."""
+    """The ledgers have moved the units and cash of the settled trades, and nothing for any other trade."""
     compensated = SuspendedTrade.objects.exclude(compensation_grosze=None).values("trade")
     settled = Trade.objects.filter(status=Trade.Status.SETTLED, instrument__market__in=_SPOT)
     settled = settled.exclude(id__in=compensated)

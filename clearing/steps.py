@@ -1,4 +1,4 @@
-"""The clearing house's day."""
+"""The clearing house's steps in the timetable."""
 
 from collections.abc import Iterator
 from datetime import date, time
@@ -14,7 +14,7 @@ from exchange.rules.markets import OTC
 from exchange.sequencer.scopes import CLEARING
 from exchange.sequencer.timetable import Slot, Step
 
-# No run is later, and it leaves half an hour for the mail to arrive by 18:30.
+# The latest time that a clearing run can be set to. It leaves half an hour for the mail to arrive by 18:30.
 EVENING = time(18)
 
 

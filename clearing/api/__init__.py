@@ -1,4 +1,4 @@
-"""The clearing house's calls."""
+"""The clearing house's API endpoints."""
 
 from clearing.api import collateral, ledgers, shortfalls, statements
 

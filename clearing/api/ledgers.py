@@ -35,12 +35,12 @@ class PostingFilterSerializer(fields.Serializer):
     cause = fields.CodeField(required=False)
 
 
-def _filtered(postings: QuerySet[Any], asked: dict[str, Any]) -> QuerySet[Any]:
-    if since := asked.pop("since", None):
-        asked["at__gte"] = moment(since)
-    if until := asked.pop("until", None):
-        asked["at__lt"] = moment(until + DAY)
-    return postings.filter(**asked)
+def _filtered(postings: QuerySet[Any], filters: dict[str, Any]) -> QuerySet[Any]:
+    if since := filters.pop("since", None):
+        filters["at__gte"] = moment(since)
+    if until := filters.pop("until", None):
+        filters["at__lt"] = moment(until + DAY)
+    return postings.filter(**filters)
 
 
 class LedgerLineSerializer(fields.Serializer):

@@ -48,8 +48,9 @@ class ShortfallFilterSerializer(fields.Serializer):
 @list_endpoint("shortfalls", roles=READERS, takes=ShortfallFilterSerializer, reply=ShortfallSerializer)
 def list_shortfalls(request: ApiRequest) -> QuerySet[Any]:
     """Accounts that lack the units for their suspended sales: open cases, unless `status` says otherwise."""
-    found, status = queries.shortfalls_of(request.user), request.data["status"]
-    return found if status == "any" else queries.in_state(found, status)
+    shortfalls = queries.shortfalls_of(request.user)
+    status = request.data["status"]
+    return shortfalls if status == "any" else queries.in_state(shortfalls, status)
 
 
 @endpoint("GET", "shortfalls/<int:id>", roles=READERS, reply=ShortfallCaseSerializer)

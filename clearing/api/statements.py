@@ -11,6 +11,7 @@ from clearing import documents
 from clearing.access import OVERSEERS, READERS
 from clearing.api.ledgers import CashLineSerializer, FeeLineSerializer
 from clearing.models import EveningStatement, Run
+from clearing.queries import runs
 from clearing.queries import statements as queries
 from exchange.web.api import ApiRequest, Download, endpoint, fields, list_endpoint
 
@@ -28,7 +29,7 @@ class ClearingRunSerializer(fields.Serializer):
 @list_endpoint("clearing-runs", roles=OVERSEERS, reply=ClearingRunSerializer, tag="statements")
 def list_clearing_runs(request: ApiRequest) -> QuerySet[Run]:
     """The runs that have taken place."""
-    return Run.objects.all()
+    return runs.runs()
 
 
 class StatementTotalsSerializer(fields.Serializer):

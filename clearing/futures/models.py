@@ -1,4 +1,4 @@
-"""Margin calls, the orders placed to close a member out, and what expired series came to."""
+"""Margin calls, the orders placed to close a member out, and the positions that were delivered."""
 
 from django.db import models
 from django.db.models import Q
@@ -12,7 +12,7 @@ from exchange.trading.models import Order
 
 
 class MarginCall(models.Model):
-    """A time for which a member's limit is below zero."""
+    """A demand to pay in cash. It lasts for as long as the member's limit is below zero."""
 
     class Status(models.TextChoices):
         OPEN = "open", pgettext_lazy("margin call", "Open")

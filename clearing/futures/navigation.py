@@ -15,18 +15,18 @@ from exchange.web.navigation import ATTENTION, BANNERS, MENU, Attention, Banner,
 _PAYERS = roles.BROKERS | roles.CLEARING
 
 
-def _calls(status: str) -> Callable[[User], int]:
-    return lambda user: margin_calls.seen_by(user).filter(met_at=None, status=status).count()
+def _margin_call_counter(status: str) -> Callable[[User], int]:
+    return lambda user: margin_calls.count_unmet(user, status)
 
 
 def _shorts_lacking_rights(user: User) -> int:
     return sum(bool(owed.missing) for owed in positions.obligations(Reference(), clock.today(), user.member_id))
 
 
-def _unmet_call(request: HttpRequest) -> Banner | None:
+def _margin_call_banner(request: HttpRequest) -> Banner | None:
     user = user_of(request)
-    call = margin_calls.seen_by(user).filter(met_at=None).first() if user and user.role in roles.BROKERS else None
-    return Banner("futures/call_banner.html", {"call": call}) if call else None
+    margin_call = margin_calls.unmet(user).first() if user and user.role in roles.BROKERS else None
+    return Banner("futures/margin_call_banner.html", {"margin_call": margin_call}) if margin_call else None
 
 
 MENU.register(
@@ -35,12 +35,14 @@ MENU.register(
     MenuItem(_("Futures series"), "futures-series", roles.ANYONE, Group.PUBLIC, order=45),
 )
 ATTENTION.register(
-    Attention(_("Open margin calls"), "margin-calls", _PAYERS, _calls(MarginCall.Status.OPEN), "status=open"),
+    Attention(
+        _("Open margin calls"), "margin-calls", _PAYERS, _margin_call_counter(MarginCall.Status.OPEN), "status=open"
+    ),
     Attention(
         _("Overdue margin calls"),
         "margin-calls",
         _PAYERS | roles.CONTROL,
-        _calls(MarginCall.Status.OVERDUE),
+        _margin_call_counter(MarginCall.Status.OVERDUE),
         "status=overdue",
         urgent=True,
     ),
@@ -48,4 +50,4 @@ ATTENTION.register(
         _("Short positions that lack the rights to deliver"), "futures-positions", _PAYERS, _shorts_lacking_rights
     ),
 )
-BANNERS.register(_unmet_call)
+BANNERS.register(_margin_call_banner)

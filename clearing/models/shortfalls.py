@@ -1,4 +1,4 @@
-"""The case that follows an account's suspended sales. How much is missing is worked out when it is read."""
+"""A shortfall groups an account's suspended sales of one instrument. Queries work out how much is missing."""
 
 from django.db import models
 from django.db.models import Q
@@ -12,7 +12,7 @@ class Shortfall(models.Model):
     account = models.ForeignKey(Account, models.PROTECT, related_name="+")
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", db_index=False)
     opened_at = models.DateTimeField()
-    # The earliest deadline among the trades that still wait, or that waited last.
+    # The earliest `buy_by` among its trades that are still suspended. A closed shortfall keeps its last value.
     buy_by = models.DateField()
     closed_at = models.DateTimeField(null=True)
 
@@ -40,7 +40,7 @@ class SuspendedTrade(models.Model):
 
 
 class BuyIn(models.Model):
-    """An order or a cleared OTC deal with which the seller says that it buys what is missing."""
+    """An order or a cleared OTC deal that the seller has named as buying what is missing."""
 
     shortfall = models.ForeignKey(Shortfall, models.PROTECT, related_name="buy_ins")
     order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="+", db_index=False)

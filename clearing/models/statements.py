@@ -1,4 +1,4 @@
-"""Clearing runs, what they charge, and the statements. Documents are drawn from these rows and the ledgers."""
+"""Clearing runs, what they charge, and the statements. Documents are generated from these rows and the ledgers."""
 
 from django.db import models
 from django.db.models import Q
@@ -20,7 +20,7 @@ class Run(models.Model):
     last_trade = models.BigIntegerField()
     after_posting = models.BigIntegerField()
     last_posting = models.BigIntegerField()
-    # The journal has been read for charges up to here.
+    # The last journal entry that this run has charged fees for.
     last_seq = models.BigIntegerField()
     settled = models.PositiveIntegerField()
     suspended = models.PositiveIntegerField()
@@ -45,7 +45,7 @@ class Charge(models.Model):
     run = models.ForeignKey(Run, models.PROTECT, related_name="+", db_index=False)
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
     kind = models.CharField(max_length=16, choices=Kind)
-    # The day of what is charged for, whose rates apply.
+    # The day of the trade, request or orders charged for. That day's rates apply.
     day = models.DateField()
     # The id of the trade or the request.
     reference = models.BigIntegerField(null=True)

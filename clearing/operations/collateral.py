@@ -3,9 +3,10 @@
 from django.urls import reverse
 
 from clearing import events, queries
-from clearing.futures import run as futures
+from clearing.futures.operations import margins
 from clearing.models.ledgers import CashBook
 from clearing.operations import ledgers, limits
+from clearing.queries import balances
 from exchange.members.models import User
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import MILLI, Money, Quantity, Unit
@@ -25,9 +26,9 @@ def record_collateral(*, by: User, member: str, amount_grosze: int, note: str = 
             require_withdrawable(by=by, member=member, amount_grosze=-amount_grosze)
         cause = post_transfer(turn, member, amount_grosze, note)
         limits.follow_cash(turn, [member])
-        standing = queries.member_cover(member)
-        _tell_of_transfer(turn, member, cause, Money(abs(amount_grosze)), Money(standing.cash_grosze), "cash-ledger")
-        return standing
+        after = queries.member_cover(member)
+        _notify_of_transfer(turn, member, cause, Money(abs(amount_grosze)), Money(after.cash_grosze), "cash-ledger")
+        return after
 
 
 def post_transfer(turn: Turn, member: str, amount_grosze: int, note: str) -> str:
@@ -40,7 +41,7 @@ def post_transfer(turn: Turn, member: str, amount_grosze: int, note: str) -> str
     return cause
 
 
-def _tell_of_transfer(turn: Turn, member: str, cause: str, moved: object, balance: object, page: str) -> None:
+def _notify_of_transfer(turn: Turn, member: str, cause: str, moved: object, balance: object, page: str) -> None:
     if cause == "deposit":
         subject = Phrase("Deposit of %(moved)s recorded", moved=moved)
     else:
@@ -63,7 +64,7 @@ def _require_no_margin_call(turn: Turn, member: str, field: str) -> None:
 def require_withdrawable(*, by: User, member: str, amount_grosze: int) -> None:
     with sequenced(by) as turn:
         _require_no_margin_call(turn, member, "amount")
-        limit_grosze = ledgers.cash_of([member])[member] - futures.margin_needed(turn, member)
+        limit_grosze = balances.cash_by_member([member])[member] - margins.margin_needed(turn, member)
         spare_milli = limit_grosze * MILLI - max(0, cover.totals(turn).cash_of(member).unsettled_milli)
     if amount_grosze * MILLI > spare_milli:
         raise Refusal(
@@ -96,7 +97,7 @@ def record_allowances(*, by: User, account: str, instrument: str, quantity: int,
         cover.apply_changes(turn, held_changes={(account, instrument): quantity})
         held = cover.totals(turn).stock_of(account, instrument).held
         moved, balance = Quantity(abs(quantity), Unit.ALLOWANCE), Quantity(held, Unit.ALLOWANCE)
-        _tell_of_transfer(turn, member, cause, moved, balance, "allowances")
+        _notify_of_transfer(turn, member, cause, moved, balance, "allowances")
         return held
 
 

@@ -1,14 +1,15 @@
-"""Posting cash and allowances. The caller journals the cause, whose place is `seq`, and tells the exchange."""
+"""Posting cash and allowances.
 
-from collections.abc import Collection
+The caller journals the cause and passes that entry's `seq`. It also updates cover, with `cover.apply_changes`.
+"""
 
-from clearing.models import AllowancePosting, CashBalance, CashPosting, Margin
+from clearing.models import AllowancePosting, CashPosting
 from clearing.models.ledgers import CashBook
 from exchange.sequencer.staging import StagedTable
 from exchange.sequencer.turn import Turn
 
-# A member, and which of its books.
-Place = tuple[str, CashBook]
+# A member's code, and one of its books in the cash ledger.
+MemberBook = tuple[str, CashBook]
 _CASH = StagedTable(CashPosting)
 _ALLOWANCES = StagedTable(AllowancePosting)
 
@@ -19,8 +20,8 @@ def move_cash(
     *,
     cause: str,
     amount_grosze: int,
-    source: Place,
-    target: Place,
+    source: MemberBook,
+    target: MemberBook,
     reference: int | None = None,
     note: str = "",
 ) -> None:
@@ -44,14 +45,3 @@ def move_allowances(
     posting = {"seq": seq, "at": turn.now, "cause": cause, "reference": reference, "note": note}
     for account, signed in ((source, -quantity), (target, quantity)):
         turn.stage(_ALLOWANCES, posting | {"account_id": account, "instrument_id": instrument, "quantity": signed})
-
-
-def cash_of(members: Collection[str]) -> dict[str, int]:
-    balances = CashBalance.objects.filter(member__in=members, book=CashBook.CASH).values_list("member", "amount_grosze")
-    return dict.fromkeys(members, 0) | dict(balances)
-
-
-def limits_of(members: Collection[str]) -> dict[str, int]:
-    """Cash less margin, as `cover.apply_changes` takes it."""
-    margins = dict(Margin.objects.filter(member__in=members).values_list("member", "amount_grosze"))
-    return {member: cash - margins.get(member, 0) for member, cash in cash_of(members).items()}

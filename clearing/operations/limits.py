@@ -1,15 +1,15 @@
-"""What follows when members' cash has moved outside a clearing run."""
+"""Updating limits and margin calls after cash has moved outside a clearing run."""
 
 from collections.abc import Iterable, Sequence
 
-from clearing.futures import run as futures
-from clearing.operations import ledgers
+from clearing.futures.operations import margin_calls
+from clearing.queries import balances
 from exchange.rules.events import Trade
 from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover
 
 
 def follow_cash(turn: Turn, members: Sequence[str], *, closed: Iterable[Trade] = ()) -> None:
-    """Tell the exchange of the new limits and of trades that have ended, then make, revise or meet margin calls."""
-    cover.apply_changes(turn, limits_grosze=ledgers.limits_of(members), closed=closed)
-    futures.call_margins(turn, members)
+    """Apply the members' new limits and the `closed` trades to cover, then make, revise or meet margin calls."""
+    cover.apply_changes(turn, limits_grosze=balances.limits_by_member(members), closed=closed)
+    margin_calls.call_margins(turn, members)

@@ -1,12 +1,14 @@
-"""The clearing run: rights or allowances and cash move together, or the trade waits."""
+"""The clearing run: each trade is delivered and paid for together, or else suspended until a later run."""
 
 from collections import Counter
 from collections.abc import Sequence
 
-from clearing.futures import run as futures
+from clearing.futures.operations import margin_calls, margins
+from clearing.futures.operations.delivery import deliver_expired
 from clearing.models import Run
 from clearing.models.ledgers import CashBook
 from clearing.operations import ledgers, shortfalls, statements
+from clearing.queries import balances
 from exchange.rules import clearing
 from exchange.rules.clearing import Delivery
 from exchange.rules.events import Trade, TradeKind
@@ -19,38 +21,40 @@ from registry.operations.ledger import Deliverer
 
 
 def run_clearing(turn: Turn, _subject: str = "") -> None:
-    # Moving the run to a later hour after it has taken place books it again.
+    # If the clearing time is moved later after today's run, the timetable schedules the step a second time.
     if Run.objects.filter(day=turn.today).exists():
         return
-    futures.deliver_expired(turn)
+    deliver_expired(turn)
     spot = [code for code, instrument in turn.reference.instruments.items() if not instrument.rules.futures]
     stored = list(queries.unsettled_trades().filter(instrument__in=spot))
     unsettled = [trade.terms() for trade in stored]
     free = {key: stock.held for key, stock in cover.totals(turn).stock.items()}
     deliveries = list(clearing.deliveries(unsettled, free))
     settled = [trade for delivery in deliveries for trade in delivery.trades]
-    places = trades.mark(turn, settled, Status.SETTLED)
-    held_changes = _deliver(turn, deliveries, places)
-    paid_grosze = _pay(turn, settled, places)
-    newly_stuck = [row.terms() for row in stored if row.id not in places and row.status != Status.SUSPENDED]
-    trades.mark(turn, newly_stuck, Status.SUSPENDED)
-    futures.set_margins(turn)
+    seq_by_trade = trades.mark(turn, settled, Status.SETTLED)
+    held_changes = _deliver(turn, deliveries, seq_by_trade)
+    paid_grosze = _pay(turn, settled, seq_by_trade)
+    newly_suspended = [row.terms() for row in stored if row.id not in seq_by_trade and row.status != Status.SUSPENDED]
+    trades.mark(turn, newly_suspended, Status.SUSPENDED)
+    margins.set_margins(turn)
     members = list(turn.reference.members)
-    cover.apply_changes(turn, limits_grosze=ledgers.limits_of(members), held_changes=held_changes, closed=settled)
-    futures.call_margins(turn, members)
-    shortfalls.follow_run(turn, newly_stuck)
+    limits_grosze = balances.limits_by_member(members)
+    cover.apply_changes(turn, limits_grosze=limits_grosze, held_changes=held_changes, closed=settled)
+    margin_calls.call_margins(turn, members)
+    shortfalls.follow_run(turn, newly_suspended)
     statements.close_period(turn, settled=settled, suspended=len(stored) - len(settled), paid_grosze=paid_grosze)
 
 
-def _deliver(turn: Turn, deliveries: Sequence[Delivery], places: dict[int, int]) -> Counter[tuple[str, str]]:
-    register = Deliverer(turn, {account for one in deliveries for account in (one.source, one.target)})
+def _deliver(turn: Turn, deliveries: Sequence[Delivery], seq_by_trade: dict[int, int]) -> Counter[tuple[str, str]]:
+    """Post the deliveries. Returns the change in free holdings, by account and instrument."""
+    register = Deliverer(turn, {account for delivery in deliveries for account in (delivery.source, delivery.target)})
     held_changes: Counter[tuple[str, str]] = Counter()
     for delivery in deliveries:
         instrument, source, target, quantity = delivery.instrument, delivery.source, delivery.target, delivery.quantity
         if source == target or not quantity:
             continue
         trade_id = next(trade.id for trade in delivery.trades if trade.seller_account == source)
-        seq = places[trade_id]
+        seq = seq_by_trade[trade_id]
         if turn.reference.instruments[instrument].unit == Unit.ALLOWANCE:
             ledgers.move_allowances(
                 turn,
@@ -69,7 +73,8 @@ def _deliver(turn: Turn, deliveries: Sequence[Delivery], places: dict[int, int])
     return held_changes
 
 
-def _pay(turn: Turn, settled: Sequence[Trade], places: dict[int, int]) -> int:
+def _pay(turn: Turn, settled: Sequence[Trade], seq_by_trade: dict[int, int]) -> int:
+    """Post the buyers' payments and return their total. An uncleared OTC trade is paid outside the clearing house."""
     paid_grosze = 0
     for trade in settled:
         if trade.kind != TradeKind.OTC_UNCLEARED:
@@ -78,7 +83,7 @@ def _pay(turn: Turn, settled: Sequence[Trade], places: dict[int, int]) -> int:
             paid_grosze += amount_grosze
             ledgers.move_cash(
                 turn,
-                places[trade.id],
+                seq_by_trade[trade.id],
                 cause="trade",
                 amount_grosze=amount_grosze,
                 source=(trade.buyer, CashBook.CASH),

@@ -32,33 +32,35 @@ _SUSPENDED = StagedTable(SuspendedTrade)
 
 
 def follow_run(turn: Turn, newly_suspended: Sequence[Trade]) -> None:
-    """Close the cases with nothing left to deliver, and file the trades that the run has just suspended."""
-    # Settling checks a buyer's cover. A purchase that waits, such as a new delivery, weighs on it just the same.
+    """Close the shortfalls with nothing left to deliver, and add each newly suspended trade to its account's."""
+    # The run has checked the cover of buyers whose trades settled. A suspended purchase, such as a new futures
+    # delivery, needs cover too, so check these buyers as well.
     with change_state(turn) as state:
         triggers.remove_uncovered(state, {trade.buyer for trade in newly_suspended}, ())
-    cases = _review(turn)
+    still_open = _update_open_shortfalls(turn)
     sales = defaultdict(list)
     for trade in newly_suspended:
         sales[trade.seller_account, trade.instrument].append(trade)
-    for (account, instrument), stuck in sales.items():
+    for (account, instrument), suspended in sales.items():
         buy_by = _next_trading_day(turn, turn.reference.instruments[instrument].market)
-        shortfall = cases.get((account, instrument)) or Shortfall.objects.create(
+        shortfall = still_open.get((account, instrument)) or Shortfall.objects.create(
             account_id=account, instrument_id=instrument, opened_at=turn.now, buy_by=buy_by
         )
-        for trade in stuck:
-            filed = {"trade_id": trade.id, "shortfall_id": shortfall.id, "suspended_at": turn.now, "buy_by": buy_by}
-            turn.stage(_SUSPENDED, filed)
-        _report(turn, shortfall.id, buy_by, buyers={trade.buyer for trade in stuck})
+        for trade in suspended:
+            row = {"trade_id": trade.id, "shortfall_id": shortfall.id, "suspended_at": turn.now, "buy_by": buy_by}
+            turn.stage(_SUSPENDED, row)
+        _report_shortfall(turn, shortfall.id, buy_by, buyers={trade.buyer for trade in suspended})
 
 
 def _next_trading_day(turn: Turn, market: str) -> date:
-    venues, day = (RPM, OTC) if market == RPM else (market,), turn.today + DAY
-    while not any(turn.reference.calendar.session(venue, day) for venue in venues):
+    markets = (RPM, OTC) if market == RPM else (market,)
+    day = turn.today + DAY
+    while not any(turn.reference.calendar.session(code, day) for code in markets):
         day += DAY
     return day
 
 
-def _report(turn: Turn, shortfall_id: int, buy_by: date, buyers: set[str]) -> None:
+def _report_shortfall(turn: Turn, shortfall_id: int, buy_by: date, buyers: set[str]) -> None:
     shortfall = queries.shortfalls().get(id=shortfall_id)
     seller, account, instrument = shortfall.account.member_id, shortfall.account_id, shortfall.instrument_id
     turn.journal(
@@ -98,8 +100,8 @@ def _report(turn: Turn, shortfall_id: int, buy_by: date, buyers: set[str]) -> No
     )
 
 
-def _review(turn: Turn) -> dict[tuple[str, str], Shortfall]:
-    """Bring the open cases into line with their trades. Returns those that stay open."""
+def _update_open_shortfalls(turn: Turn) -> dict[tuple[str, str], Shortfall]:
+    """Close each that has no suspended trade left, and update the others' `buy_by`. Returns those that stay open."""
     cases = list(Shortfall.objects.filter(closed_at=None).select_related("account").order_by("id"))
     waiting = queries.waiting().filter(shortfall__in=cases)
     deadlines = dict(waiting.values_list("shortfall").annotate(Min("buy_by")))
@@ -126,17 +128,19 @@ def _close(turn: Turn, shortfall: Shortfall) -> None:
 
 
 def name_buy_in(*, by: User, shortfall_id: int, order: int | None = None, deal: int | None = None) -> BuyIn:
-    """Tell the exchange and the clearing house which order, or which cleared OTC deal, buys what is missing."""
+    """Record which order or cleared OTC deal buys what is missing, and notify the exchange and the clearing house."""
     if (order is None) == (deal is None):
         raise Refusal("invalid", "Name either an order or a deal.", field="order")
-    member, field, number = by.member_code, "order" if order else "deal", order or deal or 0
+    member = by.member_code
+    field = "order" if order else "deal"
+    number = order or deal or 0
     with sequenced(by) as turn:
         shortfall = queries.shortfall_of(by, shortfall_id)
         if shortfall.state == queries.State.CLOSED:
             raise Refusal("wrong_state", "This shortfall is closed.")
         account, instrument = shortfall.account_id, shortfall.instrument
-        offered = queries.buy_in_orders(shortfall) if order else queries.buy_in_deals(shortfall)
-        terms = offered.filter(id=number).values("quantity", "price_grosze").first()
+        purchases = queries.buy_in_orders(shortfall) if order else queries.buy_in_deals(shortfall)
+        terms = purchases.filter(id=number).values("quantity", "price_grosze").first()
         if terms is None:
             raise Refusal(
                 "not_found",
@@ -218,5 +222,5 @@ def compensate(*, by: User, trade_id: int, amount_grosze: int, reason: str) -> S
             ),
             link=reverse("suspended-trades"),
         )
-        _review(turn)
+        _update_open_shortfalls(turn)
         return queries.suspended_trade(by, trade_id)

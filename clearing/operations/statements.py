@@ -40,20 +40,24 @@ def close_period(turn: Turn, *, settled: Sequence[Trade], suspended: int, paid_g
         suspended=suspended,
         paid_grosze=paid_grosze,
     )
-    fee_of, vat_of = fees.charge_period(turn, run, last.last_seq if last else 0)
-    run.fees_grosze, run.vat_grosze = fee_of.total(), vat_of.total()
+    fees_by_member, vat_by_member = fees.charge_period(turn, run, last.last_seq if last else 0)
+    run.fees_grosze, run.vat_grosze = fees_by_member.total(), vat_by_member.total()
     run.last_posting = _last_id(CashPosting.objects.all())
     run.save(force_insert=True)
     turn.journal(events.ClearingRan(settled=run.settled, suspended=suspended, paid_grosze=paid_grosze))
 
     _refresh_clients(turn, settled)
-    active = _active(run) | set(fee_of) | {party for trade in settled for party in (trade.buyer, trade.seller)}
-    before = {one.member_id: one for one in Statement.objects.filter(run=last)} if last else {}
-    first = Statement(closing_grosze=0, closing_dues_grosze=0, margin_grosze=0)
-    admitted = _admitted(turn)
+    active = (
+        _active_members(run)
+        | set(fees_by_member)
+        | {party for trade in settled for party in (trade.buyer, trade.seller)}
+    )
+    before = {row.member_id: row for row in Statement.objects.filter(run=last)} if last else {}
+    nothing_carried = Statement(closing_grosze=0, closing_dues_grosze=0, margin_grosze=0)
+    admitted = _admitted_members(turn)
     for balance in balances.balances():
         member = balance.code
-        previous = before.get(member, first)
+        previous = before.get(member, nothing_carried)
         if balance.margin_grosze != previous.margin_grosze:
             active.add(member)
         carried = balance.cash_grosze or balance.dues_grosze or balance.margin_grosze
@@ -67,8 +71,8 @@ def close_period(turn: Turn, *, settled: Sequence[Trade], suspended: int, paid_g
             "closing_grosze": balance.cash_grosze,
             "margin_grosze": balance.margin_grosze,
             "opening_dues_grosze": previous.closing_dues_grosze,
-            "fees_grosze": fee_of[member],
-            "vat_grosze": vat_of[member],
+            "fees_grosze": fees_by_member[member],
+            "vat_grosze": vat_by_member[member],
             "closing_dues_grosze": balance.dues_grosze,
         }
         turn.stage(_STATEMENTS, statement)
@@ -84,12 +88,12 @@ def close_period(turn: Turn, *, settled: Sequence[Trade], suspended: int, paid_g
 
 
 def _refresh_clients(turn: Turn, settled: Sequence[Trade]) -> None:
-    """A client is party to no trade and gets no statement, but its pages show what its brokerage house keeps."""
+    """Refresh the open pages of brokerage houses' clients: their holdings have changed, but no entry names them."""
     accounts = {account for trade in settled for account in (trade.buyer_account, trade.seller_account)}
     turn.concerns(*filter(None, (turn.reference.accounts[code].client_id for code in accounts)))
 
 
-def _admitted(turn: Turn) -> set[str]:
+def _admitted_members(turn: Turn) -> set[str]:
     return {member for member, _market in turn.reference.admissions}
 
 
@@ -97,7 +101,7 @@ def _last_id(rows: QuerySet[Any]) -> int:
     return rows.aggregate(last=Max("id"))["last"] or 0
 
 
-def _active(run: Run) -> set[str]:
+def _active_members(run: Run) -> set[str]:
     """The members that traded, paid or were paid in the run's period."""
     pairs = trading.Trade.objects.filter(id__gt=run.after_trade).values_list("buyer", "seller").distinct()
     posted = CashPosting.objects.filter(id__gt=run.after_posting, book__in=[CashBook.CASH, CashBook.DUES])
@@ -107,7 +111,7 @@ def _active(run: Run) -> set[str]:
 def issue_evening_statements(turn: Turn, _subject: str = "") -> None:
     """State each exchange member's limit and holdings for tomorrow. Those whose figures have changed get a notice."""
     day = turn.today + DAY
-    # A change of the calendar at this very instant books the step again.
+    # If the calendar is changed at the instant that this step ran, the timetable schedules it a second time.
     if EveningStatement.objects.filter(day=day).exists():
         return
     holdings = defaultdict(list)
@@ -117,7 +121,7 @@ def issue_evening_statements(turn: Turn, _subject: str = "") -> None:
     latest = EveningStatement.objects.filter(day=EveningStatement.objects.order_by("-day").values("day")[:1])
     before = {row.pop("member"): row for row in latest.values("member", *_NOTHING_HELD)}
     changed = []
-    for balance in balances.balances().filter(code__in=_admitted(turn)):
+    for balance in balances.balances().filter(code__in=_admitted_members(turn)):
         figures = {
             "cash_grosze": balance.cash_grosze,
             "limit_grosze": balance.limit_grosze,

@@ -1,13 +1,14 @@
 """What members have at the clearing house, and the postings behind it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from django.db.models import ExpressionWrapper, F, Model, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models import ExpressionWrapper, F, Model, OuterRef, Q, QuerySet, Subquery, Sum, Value
 from django.db.models.functions import Coalesce, Round
 
-from clearing.models import AllowancePosting, CashBalance, CashPosting
+from clearing.models import AllowancePosting, CashBalance, CashPosting, Margin
 from clearing.models.ledgers import CashBook
 from exchange.markets.fields import WholeNumberField
 from exchange.members.models import Member, User
@@ -17,7 +18,7 @@ from exchange.trading import queries as trading
 from exchange.trading.models import CashCover, StockCover
 
 Row = TypeVar("Row", bound=Model)
-# The books that hold a member's own money. The others are the far sides of their postings.
+# The books that hold a member's own money. The other books hold the opposite legs of their postings.
 MEMBERS_BOOKS = (CashBook.CASH, CashBook.DUES)
 
 
@@ -43,7 +44,7 @@ def whole(expression: Any) -> Coalesce:
 
 
 def balances() -> QuerySet[Any]:
-    """Members, each with the figures of a `Standing` and `spare_grosze`, the limit that is not required."""
+    """Members, each with the figures of a `MemberCover` and `spare_grosze`, the limit that is not required."""
     booked = CashBalance.objects.filter(member=OuterRef("pk")).values("amount_grosze")
     cover = CashCover.objects.filter(member=OuterRef("pk"))
     # PostgreSQL rounds a numeric half away from zero, and multiplies it exactly.
@@ -65,6 +66,27 @@ def member_cover(member: str, account: str | None = None) -> MemberCover:
     return MemberCover(member=member, rights=trading.stock_cover(account or member), **figures)
 
 
+def uncovered() -> QuerySet[Any]:
+    """The members whose required cover is above their limit."""
+    return balances().filter(spare_grosze__lt=0)
+
+
+def cash_by_member(members: Collection[str]) -> dict[str, int]:
+    booked = CashBalance.objects.filter(member__in=members, book=CashBook.CASH).values_list("member", "amount_grosze")
+    return dict.fromkeys(members, 0) | dict(booked)
+
+
+def limits_by_member(members: Collection[str]) -> dict[str, int]:
+    """Cash less margin, from the ledger. `cover.apply_changes` takes this as the new limits."""
+    margins = dict(Margin.objects.filter(member__in=members).values_list("member", "amount_grosze"))
+    return {member: cash - margins.get(member, 0) for member, cash in cash_by_member(members).items()}
+
+
+def totals_by_book() -> dict[str, int]:
+    """The balance of each book of the cash ledger, summed over all members."""
+    return dict(CashBalance.objects.values_list("book").annotate(Sum("amount_grosze")))
+
+
 def cash_postings(user: User) -> QuerySet[CashPosting]:
     return seen_by(user, CashPosting.objects.filter(book__in=MEMBERS_BOOKS))
 
@@ -81,3 +103,7 @@ def allowances(user: User) -> QuerySet[StockCover]:
 
 def allowance_postings(user: User) -> QuerySet[AllowancePosting]:
     return seen_by(user, AllowancePosting.objects.exclude(account=None), "account__member")
+
+
+def allowance_postings_with_accounts(user: User) -> QuerySet[AllowancePosting]:
+    return allowance_postings(user).select_related("account")

@@ -17,5 +17,7 @@ def charges(user: User) -> QuerySet[Charge]:
 
 
 def tariff(day: date) -> dict[Parameter, int]:
-    reference, trading = Reference(), [*parameters.FEE_BY_VOLUME.values(), *parameters.FEE_BY_VALUE.values()]
+    """The rates that the fees page and the API list."""
+    reference = Reference()
+    trading = [*parameters.FEE_BY_VOLUME.values(), *parameters.FEE_BY_VALUE.values()]
     return {rate: reference.value(rate, day) for rate in (*trading, parameters.EXCESS_ORDER_FEE, parameters.VAT)}

@@ -8,7 +8,7 @@ from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, Sum, Valu
 from django.db.models.functions import Greatest
 from django.db.models.lookups import GreaterThan
 
-from clearing.models import Shortfall, SuspendedTrade
+from clearing.models import BuyIn, Shortfall, SuspendedTrade
 from clearing.queries.balances import seen_by, whole
 from exchange.markets.fields import WholeNumberField
 from exchange.members.models import User
@@ -29,7 +29,12 @@ class State(StrEnum):
 
 
 def waiting() -> QuerySet[SuspendedTrade]:
+    """The trades that are still suspended."""
     return SuspendedTrade.objects.filter(trade__status=Trade.Status.SUSPENDED)
+
+
+def awaited_purchases(user: User) -> QuerySet[SuspendedTrade]:
+    return waiting().filter(trade__buyer=user.member_id)
 
 
 def _owed() -> Any:
@@ -62,7 +67,7 @@ def shortfalls_of(user: User) -> QuerySet[Any]:
 
 
 def open_count(user: User) -> int:
-    """How many are in `State.OPEN`. Every page asks, and nearly always there is no case to work out."""
+    """How many are in `State.OPEN`. The menu runs this on every page, so the usual case of none is cheap."""
     unclosed = seen_by(user, Shortfall.objects.filter(closed_at=None), "account__member")
     if not unclosed.exists():
         return 0
@@ -86,6 +91,10 @@ def suspended_trades(user: User) -> QuerySet[SuspendedTrade]:
     return rows.filter(Q(trade__buyer=user.member_id) | Q(trade__seller=user.member_id)) if user.member_id else rows
 
 
+def trades_in_shortfall(user: User, shortfall: Shortfall) -> QuerySet[SuspendedTrade]:
+    return suspended_trades(user).filter(shortfall=shortfall)
+
+
 def suspended_trade(user: User, trade_id: int) -> SuspendedTrade:
     for suspended in suspended_trades(user).filter(trade=trade_id):
         return suspended
@@ -96,12 +105,16 @@ def overdue(today: date | None = None) -> QuerySet[SuspendedTrade]:
     return waiting().filter(buy_by__lt=today or clock.today())
 
 
+def buy_ins(shortfall: Shortfall) -> QuerySet[BuyIn]:
+    return shortfall.buy_ins.select_related("by")
+
+
 def buy_in_orders(shortfall: Shortfall) -> QuerySet[Order]:
     """The account's buy orders that are on the market, or have bought something since the shortfall arose."""
     own = Order.objects.filter(member=shortfall.account.member_id, account=shortfall.account_id, side=Side.BUY)
-    # The place in the journal has an index, and the time has none.
-    first = Entry.objects.filter(at__gte=shortfall.opened_at).earliest("at", "seq").seq
-    useful = Q(status=Status.OPEN) | Q(filled__gt=0, changed_at__gte=shortfall.opened_at, changed_seq__gte=first)
+    # An order's `changed_seq` is indexed and its `changed_at` is not, so turn the time into a sequence number.
+    first_seq = Entry.objects.filter(at__gte=shortfall.opened_at).earliest("at", "seq").seq
+    useful = Q(status=Status.OPEN) | Q(filled__gt=0, changed_at__gte=shortfall.opened_at, changed_seq__gte=first_seq)
     return own.filter(useful, instrument=shortfall.instrument_id)
 
 
@@ -112,7 +125,17 @@ def buy_in_deals(shortfall: Shortfall) -> QuerySet[Deal]:
     return own.filter(useful, instrument=shortfall.instrument_id)
 
 
+def purchases_to_name(shortfall: Shortfall, *, most: int) -> list[tuple[str, Order | Deal]]:
+    """The newest orders, then deals, that could be named as a buy-in and have not been. Each comes with its kind."""
+    candidates: dict[str, QuerySet[Any]] = {"order": buy_in_orders(shortfall), "deal": buy_in_deals(shortfall)}
+    purchases: list[tuple[str, Order | Deal]] = []
+    for kind, rows in candidates.items():
+        named = shortfall.buy_ins.exclude(**{kind: None}).values(kind)
+        purchases += [(kind, purchase) for purchase in rows.exclude(id__in=named).order_by("-id")[:most]]
+    return purchases
+
+
 def last_price_grosze(instrument: str) -> int | None:
     """The price of the instrument's latest session trade."""
-    made = Trade.objects.filter(instrument=instrument, kind__in=SESSION_KINDS).exclude(status=Trade.Status.CANCELLED)
-    return made.order_by("-day", "-id").values_list("price_grosze", flat=True).first()
+    trades = Trade.objects.filter(instrument=instrument, kind__in=SESSION_KINDS).exclude(status=Trade.Status.CANCELLED)
+    return trades.order_by("-day", "-id").values_list("price_grosze", flat=True).first()

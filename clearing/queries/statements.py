@@ -25,21 +25,21 @@ def evening_statements(user: User) -> QuerySet[EveningStatement]:
     return seen_by(user, EveningStatement.objects.select_related("member"))
 
 
-def _whose(user: User, member: str | None) -> str:
+def _statement_owner(user: User, member: str | None) -> str:
     if not (member := member or user.member_id):
         raise Refusal("invalid", "Name the member whose statement you want.", field="member")
     return member
 
 
 def evening_statement(user: User, day: date, member: str | None = None) -> EveningStatement:
-    for found in evening_statements(user).filter(day=day, member=_whose(user, member)):
-        return found
+    for statement in evening_statements(user).filter(day=day, member=_statement_owner(user, member)):
+        return statement
     raise Refusal("not_found", "There is no statement for %(day)s.", day=day)
 
 
 def daily_statement(user: User, day: date, member: str | None = None) -> "DailyStatement":
-    for found in statements(user).filter(run=day, member=_whose(user, member)):
-        return DailyStatement(found)
+    for statement in statements(user).filter(run=day, member=_statement_owner(user, member)):
+        return DailyStatement(statement)
     raise Refusal("not_found", "There is no statement for %(day)s.", day=day)
 
 
@@ -62,8 +62,8 @@ class DailyStatement:
     def trades(self) -> QuerySet[Any]:
         """With `bought_for` and `sold_from`, the member's own accounts, and `outcome`, the status after the run."""
         run, member = self.totals.run, self.totals.member_id
-        made = Trade.objects.filter(Q(buyer=member) | Q(seller=member), id__gt=run.after_trade, id__lte=run.last_trade)
-        lines = made.annotate(
+        own = Trade.objects.filter(Q(buyer=member) | Q(seller=member), id__gt=run.after_trade, id__lte=run.last_trade)
+        lines = own.annotate(
             bought_for=Case(When(buyer=member, then="buyer_account")),
             sold_from=Case(When(seller=member, then="seller_account")),
             outcome=Case(
@@ -77,7 +77,7 @@ class DailyStatement:
     @property
     def cash(self) -> QuerySet[CashPosting]:
         run = self.totals.run
-        # By id, not by time: a run that failed and was retried keeps its due time, but closes later postings too.
+        # By id, not by time: a retried run keeps its due time, yet its period includes the postings made since.
         posted = CashPosting.objects.filter(member=self.totals.member_id, book=CashBook.CASH)
         return posted.filter(id__gt=run.after_posting, id__lte=run.last_posting).order_by("id")
 

@@ -12,7 +12,8 @@ from clearing import labels, queries
 from clearing.models import Charge
 from clearing.models.ledgers import CashBook
 from clearing.queries import balances, fees
-from clearing.views.lists import MemberFilter, MembersList, PeriodFilter, member_choices
+from clearing.queries.choices import member_choices
+from clearing.views.lists import MemberFilter, MembersList, PeriodFilter
 from exchange.markets.parameters import Measure
 from exchange.members import language, roles
 from exchange.rules.units import Money, Unit
@@ -45,12 +46,12 @@ class CashLedger(MembersList):
 
     @cached_property
     def member(self) -> str | None:
-        asked = self.request.GET.get("member")
-        return self.user.member_id or (asked if asked and asked in dict(member_choices()) else None)
+        chosen = self.request.GET.get("member")
+        return self.user.member_id or (chosen if chosen and chosen in dict(member_choices()) else None)
 
     @property
     def ordering(self) -> Sequence[str]:  # type: ignore[override]
-        # Each is the order of an index: one member's postings are indexed by time.
+        # Both orderings follow an index: one member's postings are indexed by time, and all postings by id.
         return ("-at", "-id") if self.member else ("-id",)
 
     def get_title(self) -> str:
@@ -70,8 +71,8 @@ class CashLedger(MembersList):
     def context(self) -> dict[str, Any]:
         if not self.member:
             return {}
-        standing = queries.member_cover(self.member)
-        return {"amounts": [*labels.cover_summary(standing), (_("Fees and VAT owed"), standing.dues_grosze)]}
+        cover = queries.member_cover(self.member)
+        return {"amounts": [*labels.cover_summary(cover), (_("Fees and VAT owed"), cover.dues_grosze)]}
 
 
 class _AllowanceList(MembersList):
@@ -115,7 +116,7 @@ class AllowanceMovements(_AllowanceList):
     ]
 
     def rows(self) -> QuerySet[Any]:
-        return balances.allowance_postings(self.user).select_related("account")
+        return balances.allowance_postings_with_accounts(self.user)
 
 
 class FeeFilter(PeriodFilter):

@@ -6,15 +6,11 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from clearing.access import READERS
-from exchange.members.models import Member
+from clearing.queries.choices import member_choices
 from exchange.web import columns
 from exchange.web.columns import Column
 from exchange.web.forms import DayField, FilterForm
 from exchange.web.tables import ListPage
-
-
-def member_choices() -> list[tuple[str, str]]:
-    return [(code, f"{code} · {name}") for code, name in Member.objects.order_by("code").values_list("code", "name")]
 
 
 class MemberFilter(FilterForm):

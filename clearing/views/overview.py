@@ -4,17 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from clearing.access import OVERSEERS
-from clearing.models import CashBalance, Run
+from clearing.models import Run
 from clearing.models.ledgers import CashBook
-from clearing.queries import balances
+from clearing.queries import balances, runs
 from exchange.members import roles
-from exchange.rules.markets import RTPM
-from exchange.sequencer.models import ScheduledStep
-from exchange.trading import queries as trading
 from exchange.web import columns
 from exchange.web.forms import DayField, FilterForm, TextField
 from exchange.web.pages import Action, url
@@ -77,14 +74,13 @@ class Overview(ListPage):
         ]
 
     def context(self) -> dict[str, Any]:
-        books = dict(CashBalance.objects.values_list("book").annotate(Sum("amount_grosze")))
-        ahead = ScheduledStep.objects.filter(step="clearing_run").exclude(state=ScheduledStep.State.DONE)
-        latest = list(Run.objects.order_by("-day")[:4])
+        books = balances.totals_by_book()
+        latest = runs.latest_runs(4)
         return {
             "cash_grosze": books.get(CashBook.CASH, 0),
             "dues_grosze": -books.get(CashBook.DUES, 0),
-            "unsettled": trading.unsettled_trades().exclude(instrument__market=RTPM).count(),
-            "next_run": ahead.order_by("due_at", "id").first(),
+            "unsettled": runs.count_trades_to_settle(),
+            "next_run": runs.next_run(),
             "runs": Table(_RUNS, latest, _("Latest runs"), "runs", empty=Runs.empty, exportable=False),
         }
 
@@ -106,4 +102,4 @@ class Runs(ListPage):
     columns = [*_RUNS, columns.money(_("Fees charged"), "fees_grosze"), columns.money(_("VAT"), "vat_grosze")]
 
     def rows(self) -> QuerySet[Run]:
-        return Run.objects.all()
+        return runs.runs()

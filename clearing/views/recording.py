@@ -7,10 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing import labels, queries
 from clearing.operations import collateral, fees
-from clearing.views.lists import member_choices
-from exchange.markets.models import Instrument
+from clearing.queries.choices import account_choices, allowance_choices, member_choices, member_name
 from exchange.members import roles
-from exchange.members.models import Account, Member
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money, Quantity, Unit
 from exchange.trading import queries as trading
@@ -32,8 +30,8 @@ def _signed(data: dict[str, Any], name: str) -> int:
     return int(data[name] if data["direction"] == "deposit" else -data[name])
 
 
-def _member(code: str) -> Fact:
-    return _("Member"), f"{Member.objects.get(code=code).name} ({code})"
+def _member_fact(code: str) -> Fact:
+    return _("Member"), f"{member_name(code)} ({code})"
 
 
 class PaymentForm(Form):
@@ -69,25 +67,26 @@ class RecordCollateral(_Recording):
     lead = _("The member's limit changes at once.")
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
-        standing, amount_grosze = queries.member_cover(data["member"]), _signed(data, "amount_grosze")
+        cover = queries.member_cover(data["member"])
+        amount_grosze = _signed(data, "amount_grosze")
         if amount_grosze < 0:
-            collateral.require_withdrawable(by=self.user, member=standing.member, amount_grosze=-amount_grosze)
+            collateral.require_withdrawable(by=self.user, member=cover.member, amount_grosze=-amount_grosze)
         warning = _("An entry cannot be deleted, only reversed by another.")
-        limit_after_grosze = standing.limit_grosze + amount_grosze
+        limit_after_grosze = cover.limit_grosze + amount_grosze
         if amount_grosze < 0 and limit_after_grosze < 0:
             warning = _(
                 "The member's positions allow this, but the margin set by the last clearing run still stands. "
                 "Until the next run the member will be under a margin call, and may lose its buy orders."
             )
-        elif amount_grosze < 0 and limit_after_grosze < standing.required_grosze:
+        elif amount_grosze < 0 and limit_after_grosze < cover.required_grosze:
             warning = _("This leaves the member's buy orders without cover. The newest will be removed.")
         amounts = [
             (labels.CAUSES[data["direction"]], data["amount_grosze"]),
-            (_("Cash now"), standing.cash_grosze),
-            (_("Cash afterwards"), standing.cash_grosze + amount_grosze),
-            (_("Required cover"), standing.required_grosze),
+            (_("Cash now"), cover.cash_grosze),
+            (_("Cash afterwards"), cover.cash_grosze + amount_grosze),
+            (_("Required cover"), cover.required_grosze),
         ]
-        return Confirmation(warning, [_member(standing.member), *labels.as_facts(amounts), (_("Note"), data["note"])])
+        return Confirmation(warning, [_member_fact(cover.member), *labels.as_facts(amounts), (_("Note"), data["note"])])
 
     def perform(self, data: dict[str, Any]) -> Done:
         member, amount_grosze = data["member"], _signed(data, "amount_grosze")
@@ -111,7 +110,9 @@ class RecordFeePayment(_Recording):
             (labels.CAUSES["fee_payment"], data["amount_grosze"]),
             (_("Left to pay"), owed_grosze - data["amount_grosze"]),
         ]
-        return Confirmation(_("A payment cannot be deleted."), [_member(data["member"]), *labels.as_facts(amounts)])
+        return Confirmation(
+            _("A payment cannot be deleted."), [_member_fact(data["member"]), *labels.as_facts(amounts)]
+        )
 
     def perform(self, data: dict[str, Any]) -> Done:
         after = fees.record_fee_payment(by=self.user, **data)
@@ -127,10 +128,8 @@ class AllowanceForm(Form):
     note = PaymentForm.base_fields["note"]
 
     def prepare(self) -> None:
-        accounts = Account.objects.order_by("member", "code").values_list("code", "member__name")
-        self.offer("account", [_PICK, *((code, f"{code} · {name}") for code, name in accounts)])
-        allowances = Instrument.objects.filter(unit=Unit.ALLOWANCE).order_by("code")
-        self.offer("instrument", allowances.values_list("code", "code"))
+        self.offer("account", [_PICK, *account_choices()])
+        self.offer("instrument", allowance_choices())
 
 
 class RecordAllowances(_Recording):

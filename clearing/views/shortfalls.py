@@ -47,7 +47,7 @@ def _price(price_grosze: int, unit: Unit) -> str:
 
 
 def _trade_columns(user: User) -> list[Column]:
-    def case(row: SuspendedTrade) -> str | None:
+    def shortfall_url(row: SuspendedTrade) -> str | None:
         return url("shortfall", row.shortfall_id) if user.member_id in (None, row.trade.seller_id) else None
 
     def side(row: SuspendedTrade) -> str:
@@ -55,7 +55,7 @@ def _trade_columns(user: User) -> list[Column]:
 
     parties = [columns.code(_("Seller"), "trade.seller_id"), columns.code(_("Buyer"), "trade.buyer_id")]
     return [
-        columns.code(_("No."), "trade_id", link=case),
+        columns.code(_("No."), "trade_id", link=shortfall_url),
         columns.day(_("Day"), "trade.day", wide=True),
         *([columns.side(_("Side"), side)] if user.member_id else parties),
         columns.code(_("Instrument"), "trade.instrument_id"),
@@ -138,7 +138,7 @@ class SuspendedTrades(ListPage):
         return _trade_actions(self.user, row, self.today)
 
 
-class _OfShortfall(Page):
+class _ShortfallPage(Page):
     roles = READERS
 
     @cached_property
@@ -159,7 +159,7 @@ class _OfShortfall(Page):
         ]
 
 
-class ShortfallCase(_OfShortfall, DetailPage):
+class ShortfallCase(_ShortfallPage, DetailPage):
     live = "member staff"
     template_name = "clearing/shortfall.html"
 
@@ -185,10 +185,12 @@ class ShortfallCase(_OfShortfall, DetailPage):
 
     def context(self) -> dict[str, Any]:
         shortfall = self.shortfall
-        return {"shortfall": shortfall, "named": shortfall.buy_ins.exists(), "late": shortfall.buy_by < clock.today()}
+        named = queries.buy_ins(shortfall).exists()
+        return {"shortfall": shortfall, "named": named, "late": shortfall.buy_by < clock.today()}
 
     def tables(self) -> Sequence[Table]:
-        shortfall, today = self.shortfall, clock.today()
+        shortfall = self.shortfall
+        today = clock.today()
         buy_ins = [
             columns.instant(_("Time"), "at"),
             columns.code(_("Order no."), "order_id"),
@@ -200,7 +202,7 @@ class ShortfallCase(_OfShortfall, DetailPage):
         return [
             Table(
                 _trade_columns(self.user),
-                queries.suspended_trades(self.user).filter(shortfall=shortfall),
+                queries.trades_in_shortfall(self.user, shortfall),
                 _("Suspended trades"),
                 "trades",
                 ("trade_id",),
@@ -208,7 +210,7 @@ class ShortfallCase(_OfShortfall, DetailPage):
             ),
             Table(
                 buy_ins,
-                shortfall.buy_ins.select_related("by"),
+                queries.buy_ins(shortfall),
                 _("Buy-ins named"),
                 "buy-ins",
                 empty=_("The seller has named no order or deal."),
@@ -221,12 +223,9 @@ class BuyInForm(Form):
 
     def prepare(self) -> None:
         shortfall = self.page.shortfall
-        orders, deals = queries.buy_in_orders(shortfall), queries.buy_in_deals(shortfall)
-        offered: dict[str, QuerySet[Any]] = {"order": orders, "deal": deals}
         choices = [
-            (f"{kind}:{one.id}", self._describe(kind, one, Unit(shortfall.instrument.unit)))
-            for kind, found in offered.items()
-            for one in found.exclude(id__in=shortfall.buy_ins.exclude(**{kind: None}).values(kind)).order_by("-id")[:50]
+            (f"{kind}:{purchase.id}", self._describe(kind, purchase, Unit(shortfall.instrument.unit)))
+            for kind, purchase in queries.purchases_to_name(shortfall, most=50)
         ]
         self.offer("purchase", choices)
         if not choices:
@@ -236,16 +235,17 @@ class BuyInForm(Form):
             )
 
     @staticmethod
-    def _describe(kind: str, one: Any, unit: Unit) -> str:
-        name = Phrase("Order %(id)s", id=one.id) if kind == "order" else Phrase("OTC deal %(id)s", id=one.id)
-        price = f" × {_price(one.price_grosze, unit)}" if one.price_grosze else ""
-        return f"{language.translate(name)}: {language.figure(Quantity(one.quantity, unit))}{price}"
+    def _describe(kind: str, purchase: Any, unit: Unit) -> str:
+        name = Phrase("Order %(id)s", id=purchase.id) if kind == "order" else Phrase("OTC deal %(id)s", id=purchase.id)
+        price = f" × {_price(purchase.price_grosze, unit)}" if purchase.price_grosze else ""
+        return f"{language.translate(name)}: {language.figure(Quantity(purchase.quantity, unit))}{price}"
 
 
-class NameBuyIn(_OfShortfall, CommandPage):
+class NameBuyIn(_ShortfallPage, CommandPage):
     roles = roles.BROKERS
     form_class = BuyInForm
-    title = submit = _("Name the buy-in")
+    title = _("Name the buy-in")
+    submit = title
     lead = _("The exchange and the clearing house are told its terms at once.")
     field_names = {"order": "purchase", "deal": "purchase"}
 
@@ -280,8 +280,9 @@ class Compensate(CommandPage):
 
     def facts(self) -> Sequence[Fact]:
         trade = self.suspended.trade
-        unit, last_grosze = Unit(trade.instrument.unit), queries.last_price_grosze(trade.instrument_id)
-        dearer = last_grosze and Money(value_grosze(unit, max(0, last_grosze - trade.price_grosze), trade.quantity))
+        unit = Unit(trade.instrument.unit)
+        last_grosze = queries.last_price_grosze(trade.instrument_id)
+        extra_cost = last_grosze and Money(value_grosze(unit, max(0, last_grosze - trade.price_grosze), trade.quantity))
         return [
             (_("No."), trade.id),
             (_("Seller"), trade.seller.name),
@@ -290,7 +291,7 @@ class Compensate(CommandPage):
             (_("Quantity"), Quantity(trade.quantity, unit)),
             (_("Price"), _price(trade.price_grosze, unit)),
             (_("Latest session price"), last_grosze and _price(last_grosze, unit)),
-            (_("Extra cost at that price"), dearer),
+            (_("Extra cost at that price"), extra_cost),
         ]
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:

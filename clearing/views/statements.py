@@ -43,14 +43,14 @@ class DailyStatements(_StatementList):
     empty = _("The first statement comes with the next clearing run.")
     columns = [
         columns.day(
-            _("Day"), "run_id", key="day", link=lambda one: url("daily-statement", one.run_id, member=one.member_id)
+            _("Day"), "run_id", key="day", link=lambda row: url("daily-statement", row.run_id, member=row.member_id)
         ),
         columns.money(_("Opening cash"), "opening_grosze", wide=True),
         columns.money(_("Net cash"), "net_cash_grosze"),
         columns.money(_("Closing cash"), "closing_grosze"),
         columns.money(_("Fees charged"), "fees_grosze", wide=True),
         columns.money(_("VAT"), "vat_grosze", wide=True),
-        columns.yes_no(_("With activity"), lambda one: not one.empty, wide=True),
+        columns.yes_no(_("With activity"), lambda row: not row.empty, wide=True),
     ]
 
     def rows(self) -> QuerySet[Any]:
@@ -66,7 +66,7 @@ class EveningStatements(_StatementList):
     ordering = ("-day", "member_id")
     empty = _("The first statement comes on the eve of the next trading day.")
     columns = [
-        columns.day(_("Trading day"), "day", link=lambda one: url("evening-statement", one.day, member=one.member_id)),
+        columns.day(_("Trading day"), "day", link=lambda row: url("evening-statement", row.day, member=row.member_id)),
         columns.money(_("Cash"), "cash_grosze", wide=True),
         columns.money(_("Futures margin"), "margin_grosze", wide=True),
         columns.money(_("Transaction limit"), "limit_grosze"),
@@ -78,13 +78,13 @@ class EveningStatements(_StatementList):
 
 
 class _StatementPage(DetailPage):
-    """The staff name the member in the query."""
+    """One member's statement for one day. The staff choose the member with `?member=`."""
 
     roles = READERS
     template_name = "clearing/statement.html"
 
     @property
-    def asked(self) -> tuple[date, str | None]:
+    def day_and_member(self) -> tuple[date, str | None]:
         member = self.request.GET.get("member")
         if member and not member.isprintable():
             raise Http404
@@ -99,14 +99,14 @@ class _StatementPage(DetailPage):
 
     def actions(self) -> Sequence[Action]:
         name = self.request.resolver_match.view_name if self.request.resolver_match else ""
-        day, member = self.asked
+        day, member = self.day_and_member
         return [Action(kind.upper(), url(name, day, member=member, export=kind)) for kind in documents.FORMATS]
 
 
 class Daily(_StatementPage):
     @cached_property
     def statement(self) -> queries.DailyStatement:
-        return queries.daily_statement(self.user, *self.asked)
+        return queries.daily_statement(self.user, *self.day_and_member)
 
     def get_title(self) -> str:
         return documents.daily_title(self.statement)
@@ -118,7 +118,7 @@ class Daily(_StatementPage):
         return documents.daily(self.statement, kind)
 
     def facts(self) -> Sequence[Fact]:
-        return labels.period(self.statement.totals)
+        return labels.daily_facts(self.statement.totals)
 
     def context(self) -> dict[str, Any]:
         totals = self.statement.totals
@@ -126,7 +126,8 @@ class Daily(_StatementPage):
         return {"amounts": labels.headline(totals), "sums": sums}
 
     def tables(self) -> Sequence[Table]:
-        statement, none = self.statement, _("None in this period.")
+        statement = self.statement
+        none = _("None in this period.")
         return [
             Table(labels.TRADES, statement.trades, _("Trades"), "trades", ("id",), none),
             Table(labels.CASH, statement.cash, _("Cash movements"), "cash", ("id",), none),
@@ -138,7 +139,7 @@ class Daily(_StatementPage):
 class Evening(_StatementPage):
     @cached_property
     def statement(self) -> EveningStatement:
-        return queries.evening_statement(self.user, *self.asked)
+        return queries.evening_statement(self.user, *self.day_and_member)
 
     def get_title(self) -> str:
         return documents.evening_title(self.statement)
@@ -150,7 +151,7 @@ class Evening(_StatementPage):
         return documents.evening(self.statement, kind)
 
     def facts(self) -> Sequence[Fact]:
-        return labels.issue(self.statement)
+        return labels.evening_facts(self.statement)
 
     def context(self) -> dict[str, Any]:
         return {"amounts": labels.cover_summary(self.statement)}

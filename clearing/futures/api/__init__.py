@@ -1,4 +1,4 @@
-"""The futures' calls."""
+"""The futures' API endpoints."""
 
 from clearing.futures.api import margin_calls, positions, prices
 

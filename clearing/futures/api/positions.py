@@ -85,7 +85,7 @@ class DeliveryObligationSerializer(fields.Serializer):
 def list_delivery_obligations(request: ApiRequest) -> list[positions.Obligation]:
     """Shorts in a series that is close to expiry, with the rights that they lack."""
     owed = positions.obligations(Reference(), clock.today(), request.user.member_id)
-    return [one for one in owed if _matches(one.position, request.data)]
+    return [obligation for obligation in owed if _matches(obligation.position, request.data)]
 
 
 class DeliveredPositionSerializer(fields.Serializer):

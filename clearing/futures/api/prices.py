@@ -132,10 +132,12 @@ class SettlementVersionSerializer(fields.Serializer):
     version = serializers.IntegerField(min_value=1, required=False, help_text="By default, the one in force.")
 
 
-_ONE = "settlement-prices/<str:day>/<code:code>"
+_PRICE_PATH = "settlement-prices/<str:day>/<code:code>"
 
 
-@endpoint("GET", _ONE, roles=ANYONE, takes=SettlementVersionSerializer, reply=SettlementPriceSerializer, tag="futures")
+@endpoint(
+    "GET", _PRICE_PATH, roles=ANYONE, takes=SettlementVersionSerializer, reply=SettlementPriceSerializer, tag="futures"
+)
 def get_settlement_price(request: ApiRequest, day: date, code: str) -> Result:
     """A settlement price with its working."""
     return restrictions.screen(request.caller)(
@@ -145,7 +147,7 @@ def get_settlement_price(request: ApiRequest, day: date, code: str) -> Result:
 
 @endpoint(
     "POST",
-    f"{_ONE}/replace",
+    f"{_PRICE_PATH}/replace",
     roles=BOARD,
     takes=NewSettlementPriceSerializer,
     reply=SettlementPriceSerializer,

@@ -15,7 +15,7 @@ from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover, orders, sessions
 from exchange.trading.store import read_state
 
-# None outlives the session, so none rests through a clearing run that changes what the member owes.
+# All of these end with the session, so a close-out order cannot outlast a clearing run that changes the member's debt.
 VALIDITIES = (Validity.FAK, Validity.FOK, Validity.DAY)
 
 
@@ -34,13 +34,14 @@ def place_close_out(
     if validity not in VALIDITIES:
         raise Refusal("invalid", "A close-out order ends with the session at the latest.", field="validity")
     with sequenced(by) as turn:
-        call = margin_calls.margin_call_of(by, call_id)
-        if call.status != MarginCall.Status.OVERDUE:
+        margin_call = margin_calls.margin_call_of(by, call_id)
+        if margin_call.status != MarginCall.Status.OVERDUE:
             raise Refusal("wrong_state", "Close-out orders are placed only while a margin call is overdue.")
-        holder = turn.reference.account(account or call.member_id, of=call.member_id)
+        holder = turn.reference.account(account or margin_call.member_id, of=margin_call.member_id)
         traded = turn.reference.instrument(instrument)
         _require_reducing(turn, holder, traded, Side(side), quantity, price_grosze)
-        # Any other could outlive its purpose, if the member meanwhile traded for itself, and add to its obligations.
+        # Only a sale of rights may rest. If the member traded for itself meanwhile, any other resting order
+        # could end up adding to its obligations.
         if validity not in IMMEDIATE and (traded.market, side) != (RPM, SELL):
             raise Refusal(
                 "validity_not_allowed",
@@ -49,7 +50,7 @@ def place_close_out(
             )
         order = orders.place_order(
             by=by,
-            close_out_for=call.member_id,
+            close_out_for=margin_call.member_id,
             account=holder.code,
             instrument=instrument,
             side=side,
@@ -57,10 +58,10 @@ def place_close_out(
             price_grosze=price_grosze,
             validity=validity,
         )
-        CloseOut.objects.create(order_id=order.id, call=call, reason=reason)
+        CloseOut.objects.create(order_id=order.id, call=margin_call, reason=reason)
         turn.journal(
             events.CloseOutPlaced(
-                member=call.member_id, instrument=instrument, order=order.id, call=call.id, reason=reason
+                member=margin_call.member_id, instrument=instrument, order=order.id, call=margin_call.id, reason=reason
             )
         )
         body = Phrase(
@@ -74,7 +75,11 @@ def place_close_out(
             reason=reason,
         )
         notify_member(
-            turn, call, "close_out", Phrase("A close-out order in the name of %(member)s", member=call.member_id), body
+            turn,
+            margin_call,
+            "close_out",
+            Phrase("A close-out order in the name of %(member)s", member=margin_call.member_id),
+            body,
         )
         return margin_calls.close_out(order.id)
 
@@ -116,7 +121,7 @@ def _require_reducing(
 
 
 def _most_to_sell(turn: Turn, account: Account, unit: Unit, price_grosze: int) -> int:
-    """As many rights as raise the cash that will still be missing once unsettled trades have cleared."""
+    """The rights to sell at this price to raise the cash still missing after unsettled trades and open close-outs."""
     if account.kind == Account.Kind.CLIENT:
         raise Refusal("not_allowed", "A client's rights are not sold for the member's debt.", field="account")
     cash = cover.totals(turn).cash_of(account.member_id)

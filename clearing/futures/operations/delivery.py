@@ -1,5 +1,7 @@
 """Expired series become cash and trades in the rights, and shorts that lack the rights are warned beforehand."""
 
+from django.urls import reverse
+
 from clearing.futures import events
 from clearing.futures.models import DeliveredPosition
 from clearing.futures.queries import positions, series
@@ -20,8 +22,8 @@ RESULT_CAUSE = "futures_result"
 
 
 def deliver_expired(turn: Turn) -> None:
-    """First in a run: turn expired series into cash and delivery trades. The run tells the exchange of the limits."""
-    expired = [one.code for one in series.listed(turn.reference) if series.expiry_of(one) < turn.today]
+    """Turn expired series into cash and delivery trades. A clearing run does this first, and updates limits later."""
+    expired = [listed.code for listed in series.listed(turn.reference) if series.expiry_of(listed) < turn.today]
     due = positions.positions(turn.reference, codes=expired)
     for code in expired:
         if held := [position for position in due if position.instrument == code]:
@@ -32,14 +34,15 @@ def _deliver(turn: Turn, code: str, held: list[Position]) -> None:
     for position in held:
         _pay_result(turn, position)
     trades.mark(turn, [trade.terms() for trade in positions.undelivered_trades([code])], trades.Status.SETTLED)
-    made = []
+    trade_ids = []
     for short, long, rights in margin.pair_for_delivery(held):
         parties = long.member, long.account, short.member, short.account
-        made.append(
+        trade_ids.append(
             trades.conclude(turn, Trade(PMOZE_A.code, TradeKind.DELIVERY, short.price_grosze, rights, *parties))
         )
-    turn.journal(events.SeriesDelivered(instrument=code, price_grosze=held[0].price_grosze, trades=made))
-    # The rights are now promised, even if the trade cannot settle, so sell orders that relied on them must go.
+    turn.journal(events.SeriesDelivered(instrument=code, price_grosze=held[0].price_grosze, trades=trade_ids))
+    # The shorts' rights are now sold, even if the delivery cannot settle. A change of zero has their cover checked,
+    # which removes the sell orders that relied on those rights.
     cover.apply_changes(
         turn, held_changes={(position.account, PMOZE_A.code): 0 for position in held if position.net < 0}
     )
@@ -90,18 +93,18 @@ def _pay_result(turn: Turn, position: Position) -> None:
             price=Money(position.price_grosze),
             gain=Money(position.gain_grosze),
         ),
-        link="/futures/deliveries",
+        link=reverse("futures-deliveries"),
     )
 
 
 def warn_shorts(turn: Turn, _subject: str = "") -> None:
-    for owed in positions.obligations(turn.reference, turn.today):
-        if not owed.missing:
+    for obligation in positions.obligations(turn.reference, turn.today):
+        if not obligation.missing:
             continue
-        short = owed.position
+        short = obligation.position
         turn.journal(
             events.DeliveryWarned(
-                member=short.member, instrument=short.instrument, account=short.account, missing=owed.missing
+                member=short.member, instrument=short.instrument, account=short.account, missing=obligation.missing
             )
         )
         notices.notify(
@@ -116,9 +119,9 @@ def warn_shorts(turn: Turn, _subject: str = "") -> None:
             Phrase(
                 "On %(delivery)s the account has to deliver %(needed)s of PMOZE_A, and it is %(missing)s short. "
                 "Unless it gets the rights or closes the position by then, the delivery becomes a shortfall.",
-                delivery=owed.delivery_at,
+                delivery=obligation.delivery_at,
                 needed=Quantity(short.rights_to_deliver, Unit.KWH),
-                missing=Quantity(owed.missing, Unit.KWH),
+                missing=Quantity(obligation.missing, Unit.KWH),
             ),
-            link="/futures/positions",
+            link=reverse("futures-positions"),
         )

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from django.db.models import Q
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from clearing.futures import events, parameters
@@ -19,7 +20,7 @@ Status = MarginCall.Status
 
 
 def call_margins(turn: Turn, members: Collection[str]) -> None:
-    """After these members' limits have changed."""
+    """Make, revise or meet these members' margin calls. Use it after their limits have changed."""
     unmet = {call.member_id: call for call in MarginCall.objects.filter(met_at=None, member__in=members)}
     for member in members:
         missing_grosze = max(0, -cover.totals(turn).cash_of(member).limit_grosze)
@@ -34,11 +35,11 @@ def call_margins(turn: Turn, members: Collection[str]) -> None:
 
 
 def notify_member(turn: Turn, call: MarginCall, kind: str, subject: Phrase, body: Phrase) -> None:
-    """The member and the clearing house hear of everything; the exchange, once it may have to act."""
+    """Notify the member and the clearing house. From the deadline on, notify the staff who may close it out too."""
     to: Q = notices.members(call.member_id) | notices.staff(roles.CLEARING)
     if turn.now >= call.deadline:
         to |= notices.staff(roles.CONTROL)
-    notices.notify(turn, to, kind, subject, body, link=f"/futures/margin-calls/{call.id}")
+    notices.notify(turn, to, kind, subject, body, link=reverse("margin-call", args=[call.id]))
 
 
 def _make(turn: Turn, member: str, missing_grosze: int) -> None:
@@ -64,7 +65,8 @@ def _make(turn: Turn, member: str, missing_grosze: int) -> None:
 
 
 def _revise(turn: Turn, call: MarginCall, missing_grosze: int) -> None:
-    grown, call.missing_grosze = missing_grosze > call.missing_grosze, missing_grosze
+    grown = missing_grosze > call.missing_grosze
+    call.missing_grosze = missing_grosze
     call.save()
     turn.journal(events.MarginCallRevised(member=call.member_id, id=call.id, missing_grosze=missing_grosze))
     if grown:
@@ -79,7 +81,9 @@ def _revise(turn: Turn, call: MarginCall, missing_grosze: int) -> None:
 
 
 def _meet(turn: Turn, call: MarginCall) -> None:
-    call.status, call.met_at, call.missing_grosze = Status.MET, turn.now, 0
+    call.status = Status.MET
+    call.met_at = turn.now
+    call.missing_grosze = 0
     call.save()
     turn.journal(events.MarginCallMet(member=call.member_id, id=call.id))
     sessions.remove_orders(
@@ -89,7 +93,7 @@ def _meet(turn: Turn, call: MarginCall) -> None:
     notify_member(turn, call, "margin_call_met", subject, Phrase("The limit is no longer below zero."))
 
 
-def _fall_due(turn: Turn, call_id: str) -> None:
+def _mark_overdue(turn: Turn, call_id: str) -> None:
     for call in MarginCall.objects.filter(id=int(call_id), status=Status.OPEN):
         call.status = Status.OVERDUE
         call.save()
@@ -103,4 +107,4 @@ def _fall_due(turn: Turn, call_id: str) -> None:
         notify_member(turn, call, "margin_call_overdue", subject, body)
 
 
-DEADLINE = timetable.Step("margin_call_deadline", _("Deadline of a margin call"), _fall_due)
+DEADLINE = timetable.Step("margin_call_deadline", _("Deadline of a margin call"), _mark_overdue)

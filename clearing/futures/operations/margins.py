@@ -8,11 +8,12 @@ from exchange.sequencer.turn import Turn
 
 def _needed(turn: Turn, member: str | None = None) -> dict[str, int]:
     held = positions.positions(turn.reference, member=member)
-    return {code: one.total_grosze for code, one in positions.requirements(turn.reference, turn.today, held).items()}
+    requirements = positions.requirements(turn.reference, turn.today, held)
+    return {code: requirement.total_grosze for code, requirement in requirements.items()}
 
 
 def set_margins(turn: Turn) -> None:
-    """After the run's settlements, before it tells the exchange of the limits."""
+    """Store and journal the margins that have changed. A clearing run does this after settling, before limits."""
     needed = _needed(turn)
     before = dict(Margin.objects.values_list("member", "amount_grosze"))
     changed = [

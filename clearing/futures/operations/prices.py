@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from django.urls import reverse
+
 from clearing.futures import events
 from clearing.futures.queries import series
 from exchange.members import roles
@@ -36,5 +38,6 @@ def replace_settlement_price(*, by: User, day: date, code: str, price_grosze: in
         )
         announcements.announce(turn, "settlement_price_replaced", subject, body)
         to = notices.admitted_to(RTPM) | notices.staff(roles.CLEARING)
-        notices.notify(turn, to, "settlement_price_replaced", subject, body, link=f"/futures/prices/{day}/{code}")
+        link = reverse("settlement-price", args=[day, code])
+        notices.notify(turn, to, "settlement_price_replaced", subject, body, link=link)
         return series.versions_of(day, code)[0]

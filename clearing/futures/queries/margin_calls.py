@@ -9,8 +9,17 @@ from exchange.rules.refusal import Refusal
 
 
 def seen_by(user: User) -> QuerySet[MarginCall]:
-    """A member's own calls, or all of them for the staff."""
+    """A member's own margin calls, or all of them for the staff."""
     return balances.seen_by(user, MarginCall.objects.all())
+
+
+def unmet(user: User) -> QuerySet[MarginCall]:
+    """Those that are open or overdue. A member has at most one."""
+    return seen_by(user).filter(met_at=None)
+
+
+def count_unmet(user: User, status: str) -> int:
+    return unmet(user).filter(status=status).count()
 
 
 def margin_call_of(user: User, call_id: int) -> MarginCall:
@@ -24,6 +33,6 @@ def close_outs(call: MarginCall) -> QuerySet[CloseOut]:
 
 
 def close_out(order_id: int) -> CloseOut:
-    for found in CloseOut.objects.filter(order=order_id).select_related("order__instrument"):
-        return found
+    for row in CloseOut.objects.filter(order=order_id).select_related("order__instrument"):
+        return row
     raise Refusal("not_found", "There is no close-out order %(id)s.", id=order_id)

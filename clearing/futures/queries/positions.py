@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet, Sum
 from clearing.futures import parameters
 from clearing.futures.models import DeliveredPosition
 from clearing.futures.queries import series
-from clearing.operations import ledgers
+from clearing.queries import balances
 from exchange.markets.reference import Reference
 from exchange.rules import margin
 from exchange.rules.instruments import PMOZE_A
@@ -24,8 +24,8 @@ def undelivered_trades(codes: Collection[str]) -> QuerySet[Trade]:
 
 
 def positions(reference: Reference, *, member: str | None = None, codes: Sequence[str] | None = None) -> list[Position]:
-    """By account and expiry, flat ones too. Until a series has a settlement price, its reference price serves."""
-    codes = [one.code for one in series.listed(reference)] if codes is None else codes
+    """Positions in order of account and expiry, including those whose net is zero."""
+    codes = [listed.code for listed in series.listed(reference)] if codes is None else codes
     trades = undelivered_trades(codes).order_by()
     if member:
         trades = trades.filter(Q(buyer=member) | Q(seller=member))
@@ -39,12 +39,13 @@ def positions(reference: Reference, *, member: str | None = None, codes: Sequenc
             if member in (None, key[0]):
                 nets[key] += sign * contracts
                 costs[key] += sign * value
-    marks = _marks(reference, {code for _member, _account, code in nets})
-    found = [Position(*key, net, costs[key], marks[key[2]]) for key, net in nets.items()]
-    return sorted(found, key=lambda one: (one.account, codes.index(one.instrument)))
+    marks = _mark_prices(reference, {code for _member, _account, code in nets})
+    held = [Position(*key, net, costs[key], marks[key[2]]) for key, net in nets.items()]
+    return sorted(held, key=lambda position: (position.account, codes.index(position.instrument)))
 
 
-def _marks(reference: Reference, codes: Collection[str]) -> dict[str, int]:
+def _mark_prices(reference: Reference, codes: Collection[str]) -> dict[str, int]:
+    """Each series' latest settlement price, or its reference price until it has short."""
     marks = {}
     for code, (_day, settled_grosze) in series.latest_prices(list(codes)).items():
         price_grosze = settled_grosze or reference.instruments[code].reference_price_grosze
@@ -79,7 +80,7 @@ def margin_summaries(reference: Reference, day: date, member: str | None = None)
     """One member's, or those of all members that have futures trades, a margin or a margin call."""
     needed = requirements(reference, day, positions(reference, member=member))
     members = [member] if member else list(reference.members)
-    cash, limits = ledgers.cash_of(members), ledgers.limits_of(members)
+    cash, limits = balances.cash_by_member(members), balances.limits_by_member(members)
     return [
         MarginSummary(code, cash[code], limits[code], needed.get(code, Requirement(0, 0)))
         for code in members
@@ -102,7 +103,7 @@ class Obligation:
 
 def near_expiry(reference: Reference, day: date) -> list[str]:
     warning_days = reference.value(parameters.WARNING_DAYS, day)
-    return [one.code for one in series.listed(reference) if (series.expiry_of(one) - day).days <= warning_days]
+    return [listed.code for listed in series.listed(reference) if (series.expiry_of(listed) - day).days <= warning_days]
 
 
 def obligations(reference: Reference, day: date, member: str | None = None) -> list[Obligation]:
@@ -111,17 +112,19 @@ def obligations(reference: Reference, day: date, member: str | None = None) -> l
 
 def obligations_among(reference: Reference, day: date, held: Sequence[Position]) -> list[Obligation]:
     codes = near_expiry(reference, day)
-    shorts = [one for one in held if one.net < 0 and one.instrument in codes]
-    stocks = StockCover.objects.filter(instrument=PMOZE_A.code, account__in=[one.account for one in shorts])
+    shorts = [position for position in held if position.net < 0 and position.instrument in codes]
+    stocks = StockCover.objects.filter(instrument=PMOZE_A.code, account__in=[short.account for short in shorts])
     available = {stock.account_id: stock.totals().available for stock in stocks}
     return [
         Obligation(
-            one, series.delivery_of(reference, reference.instruments[one.instrument]), available.get(one.account, 0)
+            short,
+            series.delivery_of(reference, reference.instruments[short.instrument]),
+            available.get(short.account, 0),
         )
-        for one in shorts
+        for short in shorts
     ]
 
 
 def delivered(member: str | None) -> QuerySet[DeliveredPosition]:
-    """A member's, or with None everybody's."""
+    """One member's delivered positions, or all members' if `member` is None."""
     return DeliveredPosition.objects.filter(member=member) if member else DeliveredPosition.objects.all()

@@ -17,6 +17,7 @@ from exchange.rules.calendar import DAY, at_minute, moment, next_business_day
 from exchange.rules.markets import RTPM
 from exchange.rules.refusal import Refusal
 
+# How many series the calendar shows before they are listed.
 _SERIES_ANNOUNCED = 2
 
 
@@ -53,7 +54,7 @@ def delivery_of(reference: Reference, series: Instrument | instruments.Specifica
 
 def listed(reference: Reference) -> list[Instrument]:
     """Every series ever listed, by expiry."""
-    return sorted((one for one in reference.instruments.values() if one.market == RTPM), key=expiry_of)
+    return sorted((series for series in reference.instruments.values() if series.market == RTPM), key=expiry_of)
 
 
 def latest_prices(codes: list[str]) -> dict[str, tuple[date | None, int | None]]:
@@ -68,18 +69,27 @@ def latest_prices(codes: list[str]) -> dict[str, tuple[date | None, int | None]]
 def calendar(reference: Reference, now: datetime) -> list[Series]:
     """Past and present series, and the next to be listed, by expiry."""
     known = listed(reference)
-    latest = latest_prices([one.code for one in known])
-    found = []
-    for one in known:
-        delivery_at = delivery_of(reference, one)
+    latest = latest_prices([instrument.code for instrument in known])
+    rows = []
+    for instrument in known:
+        delivery_at = delivery_of(reference, instrument)
         ended = Stage.EXPIRED if now < delivery_at else Stage.DELIVERED
-        stage = Stage.QUOTED if now < moment(expiry_of(one) + DAY) else ended
-        found.append(Series(one.code, stage, one.first_day, expiry_of(one), delivery_at, *latest[one.code]))
-    for expiring in [one for one in found if one.stage == Stage.QUOTED][:_SERIES_ANNOUNCED]:
+        stage = Stage.QUOTED if now < moment(expiry_of(instrument) + DAY) else ended
+        rows.append(
+            Series(
+                instrument.code,
+                stage,
+                instrument.first_day,
+                expiry_of(instrument),
+                delivery_at,
+                *latest[instrument.code],
+            )
+        )
+    for expiring in [series for series in rows if series.stage == Stage.QUOTED][:_SERIES_ANNOUNCED]:
         first_day = expiring.last_day + DAY
         coming = instruments.listed_series(reference.calendar, first_day)[-1]
-        found.append(Series(coming.code, Stage.PLANNED, first_day, expiry_of(coming), delivery_of(reference, coming)))
-    return found
+        rows.append(Series(coming.code, Stage.PLANNED, first_day, expiry_of(coming), delivery_of(reference, coming)))
+    return rows
 
 
 def settlement_prices() -> QuerySet[Result]:
@@ -88,17 +98,19 @@ def settlement_prices() -> QuerySet[Result]:
 
 def versions_of(day: date, code: str) -> list[Result]:
     """A settlement price's versions, the one in force first."""
-    found = list(prices.versions().filter(day=day, instrument=code).select_related("instrument").order_by("-version"))
-    if not found:
+    versions = list(
+        prices.versions().filter(day=day, instrument=code).select_related("instrument").order_by("-version")
+    )
+    if not versions:
         raise Refusal("not_found", "%(code)s has no settlement price for %(day)s.", code=code, day=day)
-    return found
+    return versions
 
 
 def version(versions: list[Result], number: object) -> Result:
     """The version with this number, or without one the version in force."""
-    for one in versions:
-        if number is None or str(one.version) == str(number):
-            return one
+    for result in versions:
+        if number is None or str(result.version) == str(number):
+            return result
     raise Refusal("not_found", "This settlement price has no such version.")
 
 

@@ -34,13 +34,13 @@ Status = MarginCall.Status
 _TONES = {"open": "warn", "overdue": "bad", "met": "good"}
 
 
-class CallFilter(MemberFilter):
+class MarginCallFilter(MemberFilter):
     status = ChoiceField(label=_("Status"), choices=Status.choices)
 
 
 class MarginCalls(FuturesList):
     title = _("Margin calls")
-    filter_form = CallFilter
+    filter_form = MarginCallFilter
     lead = _("A call is made when a member's limit falls below zero, and is met as soon as it no longer is.")
     empty = _("There have been no margin calls.")
     columns = [
@@ -57,23 +57,23 @@ class MarginCalls(FuturesList):
         return margin_calls.seen_by(self.user)
 
 
-class OneCall(Page):
-    """A page about the margin call that the address names."""
+class _MarginCallBase(Page):
+    """A page about the margin call whose id is in the URL."""
 
     @cached_property
-    def call(self) -> MarginCall:
+    def margin_call(self) -> MarginCall:
         return margin_calls.margin_call_of(self.user, self.kwargs["id"])
 
     @property
     def name(self) -> str:
-        return _("Margin call %(id)s: %(member)s") % {"id": self.call.id, "member": self.call.member_id}
+        return _("Margin call %(id)s: %(member)s") % {"id": self.margin_call.id, "member": self.margin_call.member_id}
 
     @property
     def url(self) -> str:
-        return url("margin-call", self.call.id)
+        return url("margin-call", self.margin_call.id)
 
 
-class MarginCallPage(OneCall, DetailPage):
+class MarginCallPage(_MarginCallBase, DetailPage):
     roles = READERS
     live = "member staff"
     template_name = "futures/margin_call.html"
@@ -86,38 +86,42 @@ class MarginCallPage(OneCall, DetailPage):
 
     @property
     def may_close_out(self) -> bool:
-        return self.user.role in CONTROL and self.call.status == Status.OVERDUE
+        return self.user.role in CONTROL and self.margin_call.status == Status.OVERDUE
 
     def actions(self) -> Sequence[Action]:
-        place = Action(_("Place a close-out order"), url("close-out", self.call.id), tone="danger")
-        return [place] if self.may_close_out else []
+        close_out = Action(_("Place a close-out order"), url("close-out", self.margin_call.id), tone="danger")
+        return [close_out] if self.may_close_out else []
 
     def context(self) -> dict[str, Any]:
-        standing = positions.margin_summaries(Reference(), clock.today(), self.call.member_id)[0]
-        return {"call": self.call, "tone": _TONES[self.call.status], "standing": standing}
+        summary = positions.margin_summaries(Reference(), clock.today(), self.margin_call.member_id)[0]
+        return {"margin_call": self.margin_call, "tone": _TONES[self.margin_call.status], "summary": summary}
 
     def facts(self) -> Sequence[Fact]:
         return [
-            (_("Called at"), self.call.called_at),
-            (_("Amount called"), Money(self.call.called_grosze)),
-            (_("Deadline"), self.call.deadline),
-            (_("Met at"), self.call.met_at),
+            (_("Called at"), self.margin_call.called_at),
+            (_("Amount called"), Money(self.margin_call.called_grosze)),
+            (_("Deadline"), self.margin_call.deadline),
+            (_("Met at"), self.margin_call.met_at),
         ]
 
-    def _close(self, position: Position) -> list[Action]:
+    def _position_actions(self, position: Position) -> list[Action]:
         if not (self.may_close_out and position.net):
             return []
         side = Side.SELL if position.net > 0 else Side.BUY
         where = {"account": position.account, "instrument": position.instrument}
-        return [Action(_("Close out"), url("close-out", self.call.id, **where, side=side, quantity=abs(position.net)))]
+        return [
+            Action(
+                _("Close out"), url("close-out", self.margin_call.id, **where, side=side, quantity=abs(position.net))
+            )
+        ]
 
-    def _withdraw(self, one: CloseOut) -> list[Action]:
-        if not (self.may_close_out and one.order.is_live):
+    def _order_actions(self, close_out: CloseOut) -> list[Action]:
+        if not (self.may_close_out and close_out.order.is_live):
             return []
-        return [Action(_("Withdraw the order"), url("close-out-withdraw", one.pk))]
+        return [Action(_("Withdraw the order"), url("close-out-withdraw", close_out.pk))]
 
     def tables(self) -> Sequence[Table]:
-        of_orders = [
+        order_columns = [
             columns.code(_("Order"), "order_id"),
             columns.instant(_("Time"), "order.placed_at", wide=True),
             columns.code(_("Account"), "order.account_id"),
@@ -130,18 +134,21 @@ class MarginCallPage(OneCall, DetailPage):
             columns.text(_("Reason"), "reason"),
         ]
         orders = Table(
-            of_orders,
-            margin_calls.close_outs(self.call),
+            order_columns,
+            margin_calls.close_outs(self.margin_call),
             _("Close-out orders"),
             "orders",
             empty=_("The exchange has placed no order in the member's name."),
-            row_actions=self._withdraw,
+            row_actions=self._order_actions,
         )
-        if self.call.met_at:
+        if self.margin_call.met_at:
             return [orders]
-        held = positions.positions(Reference(), member=self.call.member_id)
+        held = positions.positions(Reference(), member=self.margin_call.member_id)
         title, empty = Positions.title, Positions.empty
-        return [Table(Positions.columns[1:], held, title, "positions", empty=empty, row_actions=self._close), orders]
+        return [
+            Table(Positions.columns[1:], held, title, "positions", empty=empty, row_actions=self._position_actions),
+            orders,
+        ]
 
 
 class CloseOutForm(forms.Form):
@@ -151,24 +158,33 @@ class CloseOutForm(forms.Form):
     quantity = forms.QuantityField(label=_("Quantity"), unit=Unit.CONTRACT, follows="instrument")
     price_grosze = forms.PriceField(label=_("Price limit"))
     validity = ChoiceField(
-        label=_("Validity"), choices=[(one.value, labels.VALIDITIES[one]) for one in close_outs.VALIDITIES]
+        label=_("Validity"),
+        choices=[(validity.value, labels.VALIDITIES[validity]) for validity in close_outs.VALIDITIES],
     )
     reason = forms.ReasonField(help_text=_("The member sees the reason."))
 
     def prepare(self) -> None:
-        reference, today = Reference(), clock.today()
-        every = sorted(reference.instruments.values(), key=listing_order)
-        quoted = [one for market in (RTPM, RPM) for one in every if one.market == market and one.is_quoted(today)]
-        own = [code for code, account in reference.accounts.items() if account.member_id == self.page.call.member_id]
+        reference = Reference()
+        today = clock.today()
+        instruments = sorted(reference.instruments.values(), key=listing_order)
+        quoted = [
+            instrument
+            for market in (RTPM, RPM)
+            for instrument in instruments
+            if instrument.market == market and instrument.is_quoted(today)
+        ]
+        own = [
+            code for code, account in reference.accounts.items() if account.member_id == self.page.margin_call.member_id
+        ]
         self.offer("account", forms.code_choices(own))
-        self.offer("instrument", forms.code_choices(one.code for one in quoted))
+        self.offer("instrument", forms.code_choices(instrument.code for instrument in quoted))
         self.offer("side", labels.SIDES.items())
         quantity = self.fields["quantity"]
         assert isinstance(quantity, forms.QuantityField)
-        quantity.units = {one.code: one.unit for one in quoted}
+        quantity.units = {instrument.code: instrument.unit for instrument in quoted}
 
 
-class PlaceCloseOut(OneCall, CommandPage):
+class PlaceCloseOut(_MarginCallBase, CommandPage):
     roles = CONTROL
     title = _("Place a close-out order")
     form_class = CloseOutForm
@@ -183,17 +199,17 @@ class PlaceCloseOut(OneCall, CommandPage):
         return Link(self.name, self.url)
 
     def initial(self) -> dict[str, Any]:
-        return {"account": self.call.member_id}
+        return {"account": self.margin_call.member_id}
 
     def facts(self) -> Sequence[Fact]:
-        return [(_("Member"), self.call.member_id), (_("Still to pay"), Money(self.call.missing_grosze))]
+        return [(_("Member"), self.margin_call.member_id), (_("Still to pay"), Money(self.margin_call.missing_grosze))]
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
         unit = Unit(Reference().instrument(data["instrument"]).unit)
         return Confirmation(
             _("The order goes to the market in the member's name. What it executes cannot be undone."),
             [
-                (_("Member"), self.call.member_id),
+                (_("Member"), self.margin_call.member_id),
                 (_("Account"), data["account"]),
                 (_("Instrument"), data["instrument"]),
                 (_("Side"), columns.side_word(data["side"])),
@@ -205,7 +221,7 @@ class PlaceCloseOut(OneCall, CommandPage):
         )
 
     def perform(self, data: dict[str, Any]) -> Done:
-        order = close_outs.place_close_out(by=self.user, call_id=self.call.id, **data).order
+        order = close_outs.place_close_out(by=self.user, call_id=self.margin_call.id, **data).order
         filled = Quantity(order.filled, Unit(order.instrument.unit))
         return Done(
             Phrase("Close-out order %(id)s was placed and has executed %(filled)s", id=order.id, filled=filled),

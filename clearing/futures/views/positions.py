@@ -6,7 +6,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.urls import reverse
-from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from clearing.access import OVERSEERS, READERS
@@ -20,6 +19,7 @@ from exchange.rules.units import Unit
 from exchange.sequencer import clock
 from exchange.web import columns
 from exchange.web.navigation import Link
+from exchange.web.pages import url
 from exchange.web.tables import ListPage, Table
 
 MEMBER = columns.code(_("Member"), "member")
@@ -33,7 +33,7 @@ class PositionFilter(MemberFilter, SeriesChoiceFilter):
 
 
 class FuturesList(ListPage):
-    """One of the tabs. The first column names the member, which only the staff need."""
+    """A list among the futures tabs. Its first column is the member, which only the staff are shown."""
 
     roles = READERS
     live = "member staff"
@@ -70,7 +70,7 @@ class Positions(FuturesList):
         MEMBER,
         columns.code(_("Account"), "account"),
         columns.code(
-            _("Series"), "instrument", link=lambda one: f"{reverse('settlement-prices')}?instrument={one.instrument}"
+            _("Series"), "instrument", link=lambda position: url("settlement-prices", instrument=position.instrument)
         ),
         columns.badge(
             _("Position"),
@@ -96,8 +96,9 @@ class Positions(FuturesList):
         return self.held
 
     def context(self) -> dict[str, Any]:
-        reference, today, member = self.reference, clock.today(), self.user.member_id
-        owed = positions.obligations_among(reference, today, self.held)
+        today = clock.today()
+        member = self.user.member_id
+        owed = positions.obligations_among(self.reference, today, self.held)
         shown = [
             columns.code(_("Account"), "position.account"),
             columns.code(_("Series"), "position.instrument"),
@@ -107,9 +108,9 @@ class Positions(FuturesList):
             columns.quantity(_("Rights lacking"), "missing", unit=Unit.KWH),
         ]
         return {
-            "standing": positions.margin_summaries(reference, today, member)[0] if member else None,
+            "summary": positions.margin_summaries(self.reference, today, member)[0] if member else None,
             "obligations": Table(shown, owed, _("Coming deliveries"), "due", exportable=False),
-            "lacks_rights": any(one.missing for one in owed),
+            "lacks_rights": any(obligation.missing for obligation in owed),
         }
 
 
@@ -123,7 +124,7 @@ class Margins(FuturesList):
         columns.code(
             _("Member"),
             "member",
-            link=lambda one: f"{reverse('futures-positions')}?{urlencode({'member': one.member})}",
+            link=lambda summary: url("futures-positions", member=summary.member),
         ),
         columns.money(_("Cash"), "cash_grosze"),
         columns.money(_("Margin set"), "margin_grosze"),

@@ -11,9 +11,9 @@ from django.forms import ChoiceField
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from clearing.futures import labels
 from clearing.futures.operations import prices
 from clearing.futures.queries import series
-from clearing.futures.views import working
 from exchange.markets.reference import Reference
 from exchange.members import language
 from exchange.members.roles import ANYONE, BOARD
@@ -65,7 +65,7 @@ class SeriesCalendar(ListPage):
             _("Settlement price"),
             "settlement_price_grosze",
             unit=Unit.CONTRACT,
-            link=lambda one: price_url(one.price_day, one.code),
+            link=lambda row: price_url(row.price_day, row.code),
         ),
         columns.day(_("Set on"), "price_day", wide=True),
         columns.badge(
@@ -77,19 +77,19 @@ class SeriesCalendar(ListPage):
         return _public_tabs()
 
     def rows(self) -> list[series.Series]:
-        found = series.calendar(Reference(), clock.now())
-        past = [one for one in reversed(found) if one.stage == series.Stage.DELIVERED]
-        return [one for one in found if one not in past] + past
+        calendar = series.calendar(Reference(), clock.now())
+        past = [row for row in reversed(calendar) if row.stage == series.Stage.DELIVERED]
+        return [row for row in calendar if row not in past] + past
 
     def narrow(self, rows: Any, name: str, value: Any) -> Any:
-        return [one for one in rows if one.stage == value]
+        return [row for row in rows if row.stage == value]
 
 
 class SeriesChoiceFilter(forms.FilterForm):
     instrument = ChoiceField(label=_("Series"))
 
     def prepare(self) -> None:
-        self.offer("instrument", [(one.code, one.code) for one in series.listed(Reference())])
+        self.offer("instrument", [(listed.code, listed.code) for listed in series.listed(Reference())])
 
 
 class PriceFilter(SeriesChoiceFilter):
@@ -115,7 +115,7 @@ class SettlementPrices(ListPage):
             unit=Unit.CONTRACT,
             link=lambda result: price_url(result.day, result.instrument_id),
         ),
-        columns.badge(_("Method"), working.method_of, labels=working.METHODS, key="settlement_method"),
+        columns.badge(_("Method"), labels.method_of, labels=labels.METHODS, key="settlement_method"),
         columns.quantity(_("Volume"), "volume", unit=Unit.CONTRACT, wide=True),
         replace(CORRECTION, wide=True),
     ]
@@ -127,8 +127,8 @@ class SettlementPrices(ListPage):
         return series.settlement_prices()
 
 
-class OnePrice(Page):
-    """A page about the price that the address names."""
+class _PriceBase(Page):
+    """A page about the settlement price whose day and series are in the URL."""
 
     @cached_property
     def versions(self) -> list[Result]:
@@ -143,15 +143,15 @@ class OnePrice(Page):
         return reverse("settlement-price", args=[self.versions[0].day, self.versions[0].instrument_id])
 
 
-class SettlementPrice(OnePrice, DetailPage):
+class SettlementPrice(_PriceBase, DetailPage):
     roles = ANYONE
     cache_seconds = _CACHE_SECONDS
     template_name = "futures/settlement_price.html"
 
     @cached_property
     def result(self) -> Result:
-        asked = series.version(self.versions, self.request.GET.get("version"))
-        return restrictions.screen(user_of(self.request))(asked)
+        version = series.version(self.versions, self.request.GET.get("version"))
+        return restrictions.screen(user_of(self.request))(version)
 
     def get_title(self) -> str:
         return f"{_('Settlement price')}: {self.name}"
@@ -162,25 +162,33 @@ class SettlementPrice(OnePrice, DetailPage):
     def actions(self) -> Sequence[Action]:
         user = user_of(self.request)
         if user and user.role in BOARD and clock.now() < series.replaceable_until(Reference(), self.result):
-            return [Action(_("Replace the price"), f"{self.url}/replace")]
+            return [
+                Action(
+                    _("Replace the price"), url("settlement-price-replace", self.result.day, self.result.instrument_id)
+                )
+            ]
         return []
 
     def tables(self) -> Sequence[Table]:
         history = [
-            columns.code(_("Version"), "version", link=lambda one: f"{self.url}?version={one.version}"),
+            columns.code(
+                _("Version"),
+                "version",
+                link=lambda row: url("settlement-price", row.day, row.instrument_id, version=row.version),
+            ),
             columns.instant(_("Published"), "published_at"),
             columns.price(_("Settlement price"), "settlement_price_grosze", unit=Unit.CONTRACT),
             CORRECTION,
         ]
         versions = [Table(history, self.versions, _("Versions"), "versions")] if len(self.versions) > 1 else []
-        return [*working.tables(self.result), *versions]
+        return [*labels.working_tables(self.result), *versions]
 
     def context(self) -> dict[str, Any]:
         return {
             "result": self.result,
-            "method": working.METHODS[working.method_of(self.result)],
-            "steps": working.steps(self.result),
-            "settings": working.settings(self.result),
+            "method": labels.METHODS[labels.method_of(self.result)],
+            "steps": labels.working_steps(self.result),
+            "settings": labels.working_inputs(self.result),
         }
 
 
@@ -189,7 +197,7 @@ class ReplacementForm(forms.Form):
     reason = forms.ReasonField(help_text=_("The reason is published with the price."))
 
 
-class ReplacePrice(OnePrice, CommandPage):
+class ReplacePrice(_PriceBase, CommandPage):
     roles = BOARD
     title = _("Replace the price")
     form_class = ReplacementForm

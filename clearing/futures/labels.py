@@ -1,4 +1,4 @@
-"""A settlement price's working, in words and tables."""
+"""Display text and tables for a settlement price's working: the stored record of how it was calculated."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -48,21 +48,22 @@ def _clock(stamp: str) -> str:
     return f"{datetime.fromisoformat(stamp).astimezone(WARSAW):%H:%M}"
 
 
-def steps(result: Result) -> list[Phrase]:
+def working_steps(result: Result) -> list[Phrase]:
     stored = _stored(result)
-    told = [*_method(result.settlement_method, stored), _closing_correction(stored)]
-    told.append(Phrase("Rounded to the grosz, the price is %(price)s.", price=Money(stored["computed_grosze"])))
+    steps = [*_method_steps(result.settlement_method, stored), _closing_correction(stored)]
+    steps.append(Phrase("Rounded to the grosz, the price is %(price)s.", price=Money(stored["computed_grosze"])))
     if board := stored["replacement"]:
         price = Money(board["price_grosze"])
-        told.append(
+        steps.append(
             Phrase("The board replaced it with %(price)s. Reason: %(reason)s", price=price, reason=board["reason"])
         )
-    return told
+    return steps
 
 
-def _method(method: int | None, stored: Stored) -> Iterator[Phrase]:
+def _method_steps(method: int | None, stored: Stored) -> Iterator[Phrase]:
     window = {"opens": _clock(stored["window_opens"]), "closes": _clock(stored["closes"])}
-    start, previous = _figure(stored["starting_price"]), Money(stored["previous_grosze"])
+    start = _figure(stored["starting_price"])
+    previous = Money(stored["previous_grosze"])
     if method == Method.TRADES_IN_WINDOW:
         yield Phrase("The series traded in the observation window, from %(opens)s to %(closes)s.", **window)
         yield Phrase("The plain mean of the last trades in the window is %(mean)s.", mean=start)
@@ -87,7 +88,8 @@ def _method(method: int | None, stored: Stored) -> Iterator[Phrase]:
 
 
 def _pair_and_earlier_trades(stored: Stored) -> Iterator[Phrase]:
-    pair, mean = stored["pair"], stored["mean"] and _figure(stored["mean"])
+    pair = stored["pair"]
+    mean = stored["mean"] and _figure(stored["mean"])
     if mean:
         yield Phrase("The plain mean of the last trades before the window is %(mean)s.", mean=mean)
     if not pair:
@@ -132,7 +134,7 @@ def _closing_correction(stored: Stored) -> Phrase:
     )
 
 
-def settings(result: Result) -> list[Fact]:
+def working_inputs(result: Result) -> list[Fact]:
     stored = _stored(result)
     used = stored["settings"]
 
@@ -156,18 +158,19 @@ def _moment(label: StrOrPromise, name: str) -> columns.Column:
     return columns.instant(label, lambda row: datetime.fromisoformat(row[name]), seconds=True, key=name)
 
 
-def tables(result: Result) -> list[Table]:
+def working_tables(result: Result) -> list[Table]:
     stored = _stored(result)
-    pair, price = stored["pair"], columns.price(_("Price"), "price_grosze", unit=Unit.CONTRACT)
+    pair = stored["pair"]
+    price = columns.price(_("Price"), "price_grosze", unit=Unit.CONTRACT)
     orders = [pair["bid"] | {"side": "buy"}, pair["ask"] | {"side": "sell"}] if pair else []
-    of_trades = [_moment(_("Time"), "at"), price, columns.yes_no(_("A balancing, counted once"), "balancing")]
-    of_orders = [
+    trade_columns = [_moment(_("Time"), "at"), price, columns.yes_no(_("A balancing, counted once"), "balancing")]
+    order_columns = [
         columns.side(_("Side"), "side"),
         price,
         _moment(_("In the book from"), "start"),
         _moment(_("In the book until"), "end"),
     ]
-    of_series = [
+    series_columns = [
         columns.code(
             _("Series"),
             "instrument",
@@ -177,9 +180,9 @@ def tables(result: Result) -> list[Table]:
         columns.price(_("Settlement price"), "price_grosze"),
         columns.number(_("Implied price"), lambda row: _figure(row["implied"])),
     ]
-    every = [
-        Table(of_trades, stored["trades"], _("Trades averaged"), "trades"),
-        Table(of_orders, orders, _("Best pair of orders"), "pair"),
-        Table(of_series, stored["related"], _("Series priced by method 1 or 2"), "related"),
+    tables = [
+        Table(trade_columns, stored["trades"], _("Trades averaged"), "trades"),
+        Table(order_columns, orders, _("Best pair of orders"), "pair"),
+        Table(series_columns, stored["related"], _("Series priced by method 1 or 2"), "related"),
     ]
-    return [table for table in every if table.rows]
+    return [table for table in tables if table.rows]
