@@ -1,4 +1,15 @@
-"""Fees and their VAT. They are owed apart from a member's cash, and never count in cover."""
+"""Fees and their VAT. They are owed apart from a member's cash, and never count in cover.
+
+Each clearing run charges for everything since the run before it, in `charge_period`. To add a kind of fee:
+
+1. Declare its rate in `clearing.parameters`, and list it in `clearing.queries.fees.tariff` so that members see it.
+2. Add its name to `Charge.Kind` in `clearing.models.statements`, and make the migration.
+3. Write a function here that yields one `_charge` for each thing charged, at the rate of that thing's day.
+   `_trade_fees` is the example for trades, and `_cancellation_fees` for an event in the journal.
+4. Add that function to the list in `charge_period`.
+
+VAT, the postings, the statements and the audit work from the charges, and need no change.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -24,6 +35,8 @@ from exchange.sequencer.models import Entry
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.staging import Row, StagedTable
 from exchange.sequencer.turn import Turn
+from exchange.supervision.events import CancellationRequested
+from exchange.trading.events import OrderRefused, TradeCancelled
 from exchange.trading.models import Trade
 
 Kind = Charge.Kind
@@ -34,25 +47,33 @@ def charge_period(turn: Turn, run: Run, after_seq: int) -> tuple[Counter[str], C
     """Charge for the run's trades and for the journal after `after_seq`. Returns each member's fees and VAT."""
     entries = Entry.objects.filter(seq__gt=after_seq, seq__lte=run.last_seq)
     vat_bp = cache(lambda day: turn.reference.value(parameters.VAT, day))
-    fee_of: Counter[str] = Counter()
-    vat_of: Counter[str] = Counter()
-    # All are read before any is staged, as a query in between would write them in many small statements.
-    for charge in [*_trade_fees(turn, run), *_journalled_fees(turn, entries)]:
+    fees_by_member: Counter[str] = Counter()
+    vat_by_member: Counter[str] = Counter()
+    # Read them all before staging any: each query flushes the staged rows, which would make many small inserts.
+    charges = [
+        *_trade_fees(turn, run),
+        *_cancellation_fees(entries),
+        *_refunds(entries),
+        *_excess_order_fees(turn, entries),
+    ]
+    for charge in charges:
         if charge["fee_grosze"]:
             charge.setdefault("vat_grosze", fees.vat_grosze(charge["fee_grosze"], vat_bp(charge["day"])))
             turn.stage(_CHARGES, {"run_id": run.day, "count": 1} | charge)
-            fee_of[charge["member_id"]] += charge["fee_grosze"]
-            vat_of[charge["member_id"]] += charge["vat_grosze"]
-    for member in sorted(fee_of):
-        seq = turn.journal(events.FeesCharged(member=member, fee_grosze=fee_of[member], vat_grosze=vat_of[member]))
-        for cause, book, amount in (("fee", CashBook.FEES, fee_of[member]), ("vat", CashBook.VAT, vat_of[member])):
+            fees_by_member[charge["member_id"]] += charge["fee_grosze"]
+            vat_by_member[charge["member_id"]] += charge["vat_grosze"]
+    for member in sorted(fees_by_member):
+        fee_grosze, vat_grosze = fees_by_member[member], vat_by_member[member]
+        seq = turn.journal(events.FeesCharged(member=member, fee_grosze=fee_grosze, vat_grosze=vat_grosze))
+        for cause, book, amount in (("fee", CashBook.FEES, fee_grosze), ("vat", CashBook.VAT, vat_grosze)):
             if amount:
                 source, target = (member, CashBook.DUES), (member, book)
                 ledgers.move_cash(turn, seq, cause=cause, amount_grosze=amount, source=source, target=target)
-    return fee_of, vat_of
+    return fees_by_member, vat_by_member
 
 
 def _charge(member: str, kind: Kind, day: date, reference: int | None, fee_grosze: int, **more: int) -> Row:
+    """A `Charge` row. Unless `more` gives them, `count` is 1 and `vat_grosze` is at the rate of `day`."""
     return {"member_id": member, "kind": kind, "day": day, "reference": reference, "fee_grosze": fee_grosze, **more}
 
 
@@ -64,9 +85,9 @@ def _trade_fees(turn: Turn, run: Run) -> Iterator[Row]:
         rates = parameters.FEE_BY_VOLUME[unit], parameters.FEE_BY_VALUE[instrument.market]
         return fees.Tariff(unit, *(turn.reference.value(rate, day) for rate in rates))
 
-    made = Trade.objects.filter(id__gt=run.after_trade, id__lte=run.last_trade).order_by("id")
-    # A delivery was paid for when the futures were traded.
-    charged = made.exclude(status=Trade.Status.CANCELLED).exclude(kind=TradeKind.DELIVERY)
+    trades = Trade.objects.filter(id__gt=run.after_trade, id__lte=run.last_trade).order_by("id")
+    # A futures delivery has no fee, as the futures trades were charged.
+    charged = trades.exclude(status=Trade.Status.CANCELLED).exclude(kind=TradeKind.DELIVERY)
     columns = "id", "instrument", "day", "price_grosze", "quantity", "buyer", "seller"
     for trade, code, day, price_grosze, quantity, buyer, seller in charged.values_list(*columns):
         if fee_grosze := tariff(code, day).fee_grosze(price_grosze, quantity):
@@ -74,20 +95,24 @@ def _trade_fees(turn: Turn, run: Run) -> Iterator[Row]:
             yield _charge(seller, Kind.SALE, day, trade, fee_grosze)
 
 
-def _journalled_fees(turn: Turn, entries: QuerySet[Entry]) -> Iterator[Row]:
-    cancelled = []
-    for entry in entries.filter(kind__in=["cancellation.requested", "trade.cancelled"]).order_by("seq"):
-        if entry.kind == "trade.cancelled":
-            cancelled.append(entry.data["id"])
-        else:
-            request, fee_grosze = entry.data["request"], entry.data["fee_grosze"]
-            yield _charge(entry.member, Kind.CANCELLATION, day_of(entry.at), request, fee_grosze)
+def _cancellation_fees(entries: QuerySet[Entry]) -> Iterator[Row]:
+    for entry in entries.filter(kind=CancellationRequested.KIND).order_by("seq"):
+        event = CancellationRequested.read(entry)
+        yield _charge(event.member, Kind.CANCELLATION, day_of(entry.at), event.request, event.fee_grosze)
+
+
+def _refunds(entries: QuerySet[Entry]) -> Iterator[Row]:
+    """Reverse the fees, and their VAT, of trades that an earlier run charged for and that were then cancelled."""
+    cancelled = [TradeCancelled.read(entry).id for entry in entries.filter(kind=TradeCancelled.KIND)]
     for fee in Charge.objects.filter(kind__in=[Kind.PURCHASE, Kind.SALE], reference__in=cancelled).order_by("id"):
         yield _charge(fee.member_id, Kind.REFUND, fee.day, fee.reference, -fee.fee_grosze, vat_grosze=-fee.vat_grosze)
-    throttled = entries.filter(kind="order.refused", data__code="throttled").annotate(
-        day=TruncDate("at", tzinfo=WARSAW)
-    )
-    for member, day, count in throttled.values_list("member", "day").annotate(Count("seq")).order_by("day", "member"):
+
+
+def _excess_order_fees(turn: Turn, entries: QuerySet[Entry]) -> Iterator[Row]:
+    # The database counts by `OrderRefused.code`, as reading a flood of refusals here would hold the lock too long.
+    throttled = entries.filter(kind=OrderRefused.KIND, data__code="throttled")
+    by_day = throttled.annotate(day=TruncDate("at", tzinfo=WARSAW)).values_list("member", "day")
+    for member, day, count in by_day.annotate(Count("seq")).order_by("day", "member"):
         fee_grosze = count * turn.reference.value(parameters.EXCESS_ORDER_FEE, day)
         yield _charge(member, Kind.EXCESS_ORDERS, day, None, fee_grosze, count=count)
 

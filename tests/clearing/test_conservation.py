@@ -113,9 +113,9 @@ class Market(RuleBasedStateMachine):
 
     def deal(self, random):
         for _deal in range(2):
-            (one, other), cleared = random.sample(MEMBERS, 2), random.random() < 0.6
+            (proposer, other), cleared = random.sample(MEMBERS, 2), random.random() < 0.6
             terms = self.terms(random) | {"cleared": cleared, "counterparty": f"OTC-{other}" if cleared else other}
-            if deal := self.send("deal", one, "/otc-deals", **terms):
+            if deal := self.send("deal", proposer, "/otc-deals", **terms):
                 self.send("deal", other, f"/otc-deals/{deal['id']}/confirm", version=deal["version"])
 
     def move_the_clock(self, random):

@@ -58,8 +58,8 @@ def test_statements_follow_on_and_hold_every_posting_once(traded):
     traded.deposit("B", "7.00")
     traded.post("clearing", "/fees/payments", member="B", amount="1.00")
     with sequenced(None) as turn:
-        places = {"source": ("B", CashBook.HOUSE), "target": ("B", CashBook.CASH)}
-        ledgers.move_cash(turn, turn.record("test"), cause="interest", amount_grosze=1, **places)
+        books = {"source": ("B", CashBook.HOUSE), "target": ("B", CashBook.CASH)}
+        ledgers.move_cash(turn, turn.record("test"), cause="interest", amount_grosze=1, **books)
     traded.at(FRI, "15:00")
     assert traded.get("B", f"/statements/{TUE}") == issued
     balance, lines = Decimal(0), []
