@@ -1,4 +1,4 @@
-"""Reading the journal, and trusting no entry before its place and its hash are checked."""
+"""Reading the journal. Each entry's sequence number and hash are checked before it is used."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -11,14 +11,16 @@ from exchange.sequencer import journal
 from exchange.sequencer.models import GENESIS_HASH, Entry, Venue
 
 
-class Line(NamedTuple):
+class EntryRow(NamedTuple):
+    """The columns of an `Entry`, which are cheaper to load than the model."""
+
     seq: int
     at: datetime
     kind: str
     author: str
     member: str
     instrument: str
-    order: Any
+    order: int | None
     data: dict[str, Any]
     hash: str
 
@@ -26,10 +28,10 @@ class Line(NamedTuple):
         return f"journal entry {self.seq} ({self.kind})"
 
 
-def entries(venue: Venue) -> Iterator[Line]:
+def entries(venue: Venue) -> Iterator[EntryRow]:
     seq, last_hash = 0, GENESIS_HASH
-    for columns in Entry.objects.order_by("seq").values_list(*Line._fields).iterator(CHUNK):
-        entry = Line(*columns)
+    for columns in Entry.objects.order_by("seq").values_list(*EntryRow._fields).iterator(CHUNK):
+        entry = EntryRow(*columns)
         if entry.seq != seq + 1:
             raise Discrepancy(f"journal entry {seq + 1} is missing: the next one is {entry.seq}")
         seq, last_hash = entry.seq, journal.chain(last_hash, entry._asdict())
@@ -44,7 +46,7 @@ def entries(venue: Venue) -> Iterator[Line]:
 
 
 def find_published(day: date, last_hash: str) -> int:
-    """The entry that a day's published hash pins. One noted before the day was over belongs to an earlier entry."""
+    """The `seq` of the entry with this hash: the day's last, or an earlier one if it was copied during the day."""
     head = journal_head(day)
     if head and head.hash == last_hash:
         return head.seq

@@ -12,7 +12,7 @@ Key = tuple[Any, ...]
 
 
 class Discrepancy(Exception):
-    """The first thing that does not agree, in words."""
+    """The first difference that the audit finds. The message describes it."""
 
 
 def named(key: Key) -> str:
@@ -28,16 +28,21 @@ def require_same(what: str, expected: Mapping[Key, int], found: Mapping[Key, int
 
 
 class Mirror:
-    """What the journal says that a table holds. Only rows that can still change stay in memory."""
+    """A table's rows as rebuilt from the journal.
+
+    `open` holds those that a later entry may change. Closed rows are compared with the table and then dropped.
+    """
 
     def __init__(self, name: str, table: QuerySet[Any], *key: str) -> None:
         self.open: dict[Key, Row] = {}
-        self._name, self._table, self._key = name, table, key or ("id",)
+        self._name = name
+        self._table = table
+        self._key = key or ("id",)
         self._closed: dict[Key, Row] = {}
         self._matched = array("q")
 
     def close(self, *key: Any) -> None:
-        """Say that no later entry changes this row."""
+        """Mark a row as final: no later entry changes it."""
         self._closed[key] = self.open.pop(key)
         if len(self._closed) >= CHUNK:
             self._compare()
@@ -57,14 +62,16 @@ class Mirror:
             self._matched.append(stored[key]["pk"])
 
     def finish(self) -> int:
-        """Compare the rest, see that the table has nothing more, and return the number of rows."""
+        """Compare the rest, check that the table has no other rows, and return the number of rows."""
         for key in list(self.open):
             self.close(*key)
         self._compare()
         if self._table.count() != len(self._matched):
             matched = set(self._matched)
-            for pk, *found in self._table.order_by("pk").values_list("pk", *self._key).iterator(CHUNK):
+            for pk, *key_values in self._table.order_by("pk").values_list("pk", *self._key).iterator(CHUNK):
                 if pk not in matched:
-                    raise Discrepancy(f"{self._name} {named(tuple(found))} is in the table, but not in the journal")
+                    raise Discrepancy(
+                        f"{self._name} {named(tuple(key_values))} is in the table, but not in the journal"
+                    )
             raise Discrepancy(f"the journal makes one {self._name} twice")
         return len(self._matched)

@@ -1,73 +1,81 @@
-"""Each journal entry against the postings that it caused, in the ledgers of cash, rights and allowances."""
+"""Checking each journal entry against its postings in the ledgers of cash, rights and allowances."""
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from django.db.models import Case, F, QuerySet, When
+from msgspec import UNSET
 
+from clearing import events as clearing
+from clearing.futures.events import PositionDelivered
 from clearing.futures.operations.delivery import RESULT_CAUSE
 from clearing.models import AllowancePosting, CashPosting
 from clearing.models.ledgers import CashBook
-from exchange.audit.chain import Line
+from exchange.audit.chain import EntryRow
 from exchange.audit.comparing import CHUNK, Discrepancy, Key, Row, named, require_same
+from exchange.audit.handlers import Handlers
 from exchange.markets.models import Instrument
 from exchange.rules.events import TradeKind
 from exchange.rules.units import Unit
+from exchange.sequencer.event_types import Event
+from exchange.trading.events import TradeSettled
+from registry import events as registry
 from registry.models import Posting
 from registry.operations.ledger import Pocket
 
-# The cause, and the pockets from and to which an entry of the register moves its quantity.
-_SHIFTS = {
-    "certificate.recorded": ("recording", Pocket.ISSUED, Pocket.FREE),
-    "block.made": ("block", Pocket.FREE, Pocket.BLOCKED),
-    "block.redeemed": ("redemption", Pocket.BLOCKED, Pocket.REDEEMED),
-    "block.released": ("block_release", Pocket.BLOCKED, Pocket.FREE),
-    "seizure.made": ("seizure", Pocket.FREE, Pocket.BLOCKED),
-    "seizure.released": ("seizure_release", Pocket.BLOCKED, Pocket.FREE),
+# For each event of a block or a seizure: its postings' cause, and the pockets that its quantity leaves and enters.
+_HOLD_POSTINGS = {
+    registry.BlockMade.KIND: ("block", Pocket.FREE, Pocket.BLOCKED),
+    registry.BlockRedeemed.KIND: ("redemption", Pocket.BLOCKED, Pocket.REDEEMED),
+    registry.BlockReleased.KIND: ("block_release", Pocket.BLOCKED, Pocket.FREE),
+    registry.SeizureMade.KIND: ("seizure", Pocket.FREE, Pocket.BLOCKED),
+    registry.SeizureReleased.KIND: ("seizure_release", Pocket.BLOCKED, Pocket.FREE),
 }
 
 
 class _Ledger:
-    """One ledger, read in step with the journal. A leg is its cause, reference, place and signed amount."""
+    """One ledger, read in step with the journal. A leg is a tuple: cause, reference, location, signed amount."""
 
     def __init__(self, name: str, postings: QuerySet[Any], *columns: Any) -> None:
-        self.name, self.count = name, 0
+        self.name = name
+        self.count = 0
         self._rows = postings.order_by("seq", "id").values_list("seq", "at", "cause", *columns).iterator(CHUNK)
         self._next = next(self._rows, None)
-        self._found: list[Key] = []
+        self._posted: list[Key] = []
         self._expected: list[Key] = []
 
-    def turn_to(self, entry: Line) -> None:
+    def advance_to(self, entry: EntryRow) -> None:
         while self._next and self._next[0] == entry.seq:
             if self._next[1] != entry.at:
                 raise Discrepancy(f"a posting of {self.name} for {entry} is dated {self._next[1]}, not {entry.at}")
-            self._found.append(self._next[2:])
+            self._posted.append(self._next[2:])
             self._next = next(self._rows, None)
 
     @property
     def moved(self) -> int:
-        """What the present entry's postings move in all."""
-        return sum(leg[-1] for leg in self._found if leg[-1] > 0)
+        """The total amount that the current entry's postings move."""
+        return sum(leg[-1] for leg in self._posted if leg[-1] > 0)
 
     def expect(self, cause: str, reference: int | None, amount: int, source: Key, target: Key) -> None:
         if amount:
             self._expected += [(cause, reference, *source, -amount), (cause, reference, *target, amount)]
 
-    def check(self, entry: Line) -> None:
-        if not (self._found or self._expected):
+    def check(self, entry: EntryRow) -> None:
+        if not (self._posted or self._expected):
             return
-        # A trade's value may round to nothing, which is posted all the same.
-        found, expected = Counter(leg for leg in self._found if leg[-1]), Counter(self._expected)
-        if found != expected:
+        # A trade whose value rounds to zero still has postings. `expect` leaves such legs out, so do the same here.
+        posted = Counter(leg for leg in self._posted if leg[-1])
+        expected = Counter(self._expected)
+        if posted != expected:
             lacking, extra = (
-                " and ".join(f"({named(leg)})" for leg in legs) for legs in (expected - found, found - expected)
+                " and ".join(f"({named(leg)})" for leg in legs) for legs in (expected - posted, posted - expected)
             )
             figures = f"the journal gives {lacking or 'no more'}, the ledger has {extra or 'no more'}"
             raise Discrepancy(f"postings of {self.name} for {entry}: {figures}")
-        self.count += len(self._found)
-        self._found, self._expected = [], []
+        self.count += len(self._posted)
+        self._posted, self._expected = [], []
 
     def finish(self) -> int:
         if self._next:
@@ -79,11 +87,12 @@ class _Ledger:
 
 
 class Ledgers:
-    """`trades` are the unsettled ones, as the journal has given them so far."""
+    """Checks all three ledgers. `trades` is the unsettled trades that `Records` has rebuilt so far."""
 
     def __init__(self, instruments: Mapping[str, Instrument], trades: Mapping[Key, Row]) -> None:
-        self._instruments, self._trades = instruments, trades
-        # A futures result refers to a row whose id the journal does not have.
+        self._instruments = instruments
+        self._trades = trades
+        # A futures result refers to a `DeliveredPosition`, whose id is not journalled, so that reference is ignored.
         reference = Case(When(cause=RESULT_CAUSE, then=None), default=F("reference"))
         self._cash = _Ledger("cash", CashPosting.objects.all(), reference, "member", "book", "amount_grosze")
         self._rights = _Ledger(
@@ -94,29 +103,30 @@ class Ledgers:
         )
         self._all = self._cash, self._rights, self._allowances
         self._recorded_seq: dict[str, int] = {}
+        # Free rights, by account and certificate number.
         self._free: Counter[tuple[str, str]] = Counter()
         # For each account and instrument, a heap of its certificates in the order of their recording.
         self._queues: dict[tuple[str, str], list[tuple[int, str]]] = defaultdict(list)
-        # Units by account and instrument in the present run, which may net two accounts' trades.
+        # Net units by account and instrument in the current clearing run. A run may net two accounts' trades,
+        # so what was traded and what was delivered agree only over the whole run.
         self._traded: Counter[Key] = Counter()
         self._delivered: Counter[Key] = Counter()
-        self._handlers: dict[str, Callable[[Line], None]] = {
-            **dict.fromkeys(_SHIFTS, self._shift),
-            **dict.fromkeys(("cash.deposit", "cash.withdrawal"), self._transfer_cash),
-            **dict.fromkeys(("allowances.deposit", "allowances.withdrawal"), self._transfer_allowances),
-            "fees.charged": self._charge_fees,
-            "fees.paid": self._pay_fees,
-            "position.delivered": self._pay_result,
-            "trade.settled": self._settle,
-        }
+        self._handlers = Handlers()
+        self._handlers.add(clearing.CashTransferEvent, self._cash_transferred)
+        self._handlers.add(clearing.FeesCharged, self._fees_charged)
+        self._handlers.add(clearing.FeesPaid, self._fees_paid)
+        self._handlers.add(PositionDelivered, self._position_delivered)
+        self._handlers.add(clearing.AllowanceTransferEvent, self._allowances_transferred)
+        self._handlers.add(registry.CertificateRecorded, self._certificate_recorded)
+        self._handlers.add(registry.HoldEvent, self._hold_changed)
+        self._handlers.add(TradeSettled, self._trade_settled)
 
-    def follow(self, entry: Line) -> None:
-        if self._traded and entry.kind != "trade.settled":
+    def follow(self, entry: EntryRow) -> None:
+        if self._traded and entry.kind != TradeSettled.KIND:
             self._end_run(f"before journal entry {entry.seq}")
         for ledger in self._all:
-            ledger.turn_to(entry)
-        if handler := self._handlers.get(entry.kind):
-            handler(entry)
+            ledger.advance_to(entry)
+        self._handlers.dispatch(entry)
         for ledger in self._all:
             ledger.check(entry)
 
@@ -133,68 +143,81 @@ class Ledgers:
         require_same(f"units delivered by the run {where}", self._traded, self._delivered)
         self._traded, self._delivered = Counter(), Counter()
 
-    def _book(self, entry: Line, cause: str, figure: str, source: CashBook, target: CashBook) -> None:
-        self._cash.expect(cause, None, entry.data[figure], (entry.member, source), (entry.member, target))
+    def _expect_cash(self, event: Event, cause: str, amount_grosze: int, source: CashBook, target: CashBook) -> None:
+        """Expect a movement between two books of the event's member."""
+        self._cash.expect(cause, None, amount_grosze, (event.member, source), (event.member, target))
 
-    def _transfer_cash(self, entry: Line) -> None:
-        self._book(entry, entry.kind.removeprefix("cash."), "amount_grosze", CashBook.BANK, CashBook.CASH)
-
-    def _charge_fees(self, entry: Line) -> None:
-        self._book(entry, "fee", "fee_grosze", CashBook.DUES, CashBook.FEES)
-        self._book(entry, "vat", "vat_grosze", CashBook.DUES, CashBook.VAT)
-
-    def _pay_fees(self, entry: Line) -> None:
-        self._book(entry, "fee_payment", "amount_grosze", CashBook.BANK, CashBook.DUES)
-
-    def _pay_result(self, entry: Line) -> None:
-        self._book(entry, RESULT_CAUSE, "gain_grosze", CashBook.HOUSE, CashBook.CASH)
-
-    def _transfer_allowances(self, entry: Line) -> None:
-        cause, target = entry.kind.removeprefix("allowances."), (entry.data["account"], entry.instrument)
-        self._allowances.expect(cause, None, entry.data["quantity"], (None, entry.instrument), target)
-
-    def _shift(self, entry: Line) -> None:
-        data, (cause, source, target) = entry.data, _SHIFTS[entry.kind]
-        account, number = data["account"], data.get("certificate") or data["number"]
-        self._recorded_seq.setdefault(number, entry.seq)
-        self._move(entry, cause, number, data["quantity"], (account, source), (account, target))
-        self._move(entry, "block_release", number, data.get("freed", 0), (account, source), (account, Pocket.FREE))
-
-    def _move(self, entry: Line, cause: str, number: str, quantity: int, source: Key, target: Key) -> None:
-        self._rights.expect(cause, entry.data.get("id"), quantity, (*source, number), (*target, number))
+    def _expect_rights(
+        self, event: Event, cause: str, reference: int | None, number: str, quantity: int, source: Key, target: Key
+    ) -> None:
+        """Expect rights of the certificate `number` to move. `source` and `target` are an account and a pocket."""
+        self._rights.expect(cause, reference, quantity, (*source, number), (*target, number))
         for (account, pocket), change in ((source, -quantity), (target, quantity)):
             if pocket == Pocket.FREE and change:
                 if not self._free[account, number]:
-                    heapq.heappush(self._queues[account, entry.instrument], (self._recorded_seq[number], number))
+                    heapq.heappush(self._queues[account, event.instrument], (self._recorded_seq[number], number))
                 self._free[account, number] += change
 
-    def _settle(self, entry: Line) -> None:
-        trade_id = entry.data["id"]
-        trade = self._trades[trade_id,]
-        buyer, seller = (trade["buyer"], CashBook.CASH), (trade["seller"], CashBook.CASH)
-        if compensation_grosze := entry.data.get("compensation_grosze"):
-            self._cash.expect("compensation", trade_id, compensation_grosze, seller, buyer)
-        elif not self._instruments[entry.instrument].rules.futures:
-            if trade["kind"] != TradeKind.OTC_UNCLEARED:
-                self._cash.expect("trade", trade_id, trade["value_grosze"], buyer, seller)
-            self._deliver(entry, trade)
+    def _cash_transferred(self, _entry: EntryRow, event: clearing.CashTransferEvent) -> None:
+        cause = "deposit" if isinstance(event, clearing.CashDeposit) else "withdrawal"
+        self._expect_cash(event, cause, event.amount_grosze, CashBook.BANK, CashBook.CASH)
 
-    def _deliver(self, entry: Line, trade: Row) -> None:
-        """The ledger says how much moved with this entry, and the end of the run checks the sums."""
-        source, target = (trade["seller_account"], entry.instrument), (trade["buyer_account"], entry.instrument)
-        allowances = self._instruments[entry.instrument].unit == Unit.ALLOWANCE
+    def _fees_charged(self, _entry: EntryRow, event: clearing.FeesCharged) -> None:
+        self._expect_cash(event, "fee", event.fee_grosze, CashBook.DUES, CashBook.FEES)
+        self._expect_cash(event, "vat", event.vat_grosze, CashBook.DUES, CashBook.VAT)
+
+    def _fees_paid(self, _entry: EntryRow, event: clearing.FeesPaid) -> None:
+        self._expect_cash(event, "fee_payment", event.amount_grosze, CashBook.BANK, CashBook.DUES)
+
+    def _position_delivered(self, _entry: EntryRow, event: PositionDelivered) -> None:
+        self._expect_cash(event, RESULT_CAUSE, event.gain_grosze, CashBook.HOUSE, CashBook.CASH)
+
+    def _allowances_transferred(self, _entry: EntryRow, event: clearing.AllowanceTransferEvent) -> None:
+        cause = "deposit" if isinstance(event, clearing.AllowancesDeposit) else "withdrawal"
+        source, target = (None, event.instrument), (event.account, event.instrument)
+        self._allowances.expect(cause, None, event.quantity, source, target)
+
+    def _certificate_recorded(self, entry: EntryRow, event: registry.CertificateRecorded) -> None:
+        self._recorded_seq.setdefault(event.number, entry.seq)
+        source, target = (event.account, Pocket.ISSUED), (event.account, Pocket.FREE)
+        self._expect_rights(event, "recording", None, event.number, event.quantity, source, target)
+
+    def _hold_changed(self, entry: EntryRow, event: registry.HoldEvent) -> None:
+        self._recorded_seq.setdefault(event.certificate, entry.seq)
+        cause, from_pocket, to_pocket = _HOLD_POSTINGS[event.KIND]
+        source, target = (event.account, from_pocket), (event.account, to_pocket)
+        self._expect_rights(event, cause, event.id, event.certificate, event.quantity, source, target)
+        if isinstance(event, registry.BlockRedeemed):
+            free = event.account, Pocket.FREE
+            self._expect_rights(event, "block_release", event.id, event.certificate, event.freed, source, free)
+
+    def _trade_settled(self, _entry: EntryRow, event: TradeSettled) -> None:
+        trade = self._trades[event.id,]
+        buyer, seller = (trade["buyer"], CashBook.CASH), (trade["seller"], CashBook.CASH)
+        if event.compensation_grosze is not UNSET and event.compensation_grosze:
+            self._cash.expect("compensation", event.id, event.compensation_grosze, seller, buyer)
+        elif not self._instruments[event.instrument].rules.futures:
+            if trade["kind"] != TradeKind.OTC_UNCLEARED:
+                self._cash.expect("trade", event.id, trade["value_grosze"], buyer, seller)
+            self._expect_delivery(event, trade)
+
+    def _expect_delivery(self, event: TradeSettled, trade: Row) -> None:
+        """Rights leave oldest certificate first. The quantity is taken from the ledger, and `_end_run` checks it."""
+        source, target = (trade["seller_account"], event.instrument), (trade["buyer_account"], event.instrument)
+        allowances = self._instruments[event.instrument].unit == Unit.ALLOWANCE
         left = self._allowances.moved if allowances else self._rights.moved
         for sums, quantity in ((self._traded, trade["quantity"]), (self._delivered, left)):
             sums[source] -= quantity
             sums[target] += quantity
         if allowances:
-            self._allowances.expect("trade", entry.data["id"], left, source, target)
+            self._allowances.expect("trade", event.id, left, source, target)
             return
         queue = self._queues[source]
+        sellers_free, buyers_free = (source[0], Pocket.FREE), (target[0], Pocket.FREE)
         while left and queue:
             number = queue[0][1]
             if (part := min(left, self._free[source[0], number])) > 0:
-                self._move(entry, "trade", number, part, (source[0], Pocket.FREE), (target[0], Pocket.FREE))
+                self._expect_rights(event, "trade", event.id, number, part, sellers_free, buyers_free)
                 left -= part
             else:
                 heapq.heappop(queue)

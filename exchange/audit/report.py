@@ -34,7 +34,8 @@ def audit(*, published: Sequence[tuple[date, str]] = ()) -> Report:
         if venue is None:
             raise Discrepancy("the database holds no exchange")
         instruments = Instrument.objects.in_bulk()
-        records, results = Records(), Results(instruments)
+        records = Records()
+        results = Results(instruments)
         ledgers = cursors.enter_context(closing(Ledgers(instruments, records.trades.open)))
         for entry in chain.entries(venue):
             try:
@@ -42,6 +43,7 @@ def audit(*, published: Sequence[tuple[date, str]] = ()) -> Report:
                 ledgers.follow(entry)
                 records.follow(entry)
                 results.follow(entry)
+            # `ValueError` includes an entry that does not fit its declared event.
             except (LookupError, TypeError, ValueError) as error:
                 raise Discrepancy(f"{entry} does not follow from the entries before it: {error!r}") from error
         published_seqs = [chain.find_published(day, last_hash) for day, last_hash in published]

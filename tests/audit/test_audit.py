@@ -115,12 +115,12 @@ def rechain():
 
 
 def run_command(*arguments):
-    said = StringIO()
+    output = StringIO()
     try:
-        call_command("audit", *arguments, stdout=said)
+        call_command("audit", *arguments, stdout=output)
     except SystemExit as ended:
-        return ended.code, said.getvalue()
-    return 0, said.getvalue()
+        return ended.code, output.getvalue()
+    return 0, output.getvalue()
 
 
 @pytest.mark.parametrize("chunk", [3, comparing.CHUNK])
@@ -142,9 +142,7 @@ def first(table, where="true"):
 
 
 def copy_of(table, changes):
-    return (
-        f"INSERT INTO {table} SELECT (jsonb_populate_record(one, '{changes}')).* FROM {table} one WHERE {first(table)}"
-    )
+    return f"INSERT INTO {table} SELECT (jsonb_populate_record(t, '{changes}')).* FROM {table} t WHERE {first(table)}"
 
 
 FORGERIES = {
@@ -213,21 +211,34 @@ def test_a_journal_that_makes_no_sense_is_named(forge):
         audit()
 
 
+def test_an_entry_that_does_not_fit_its_declared_event_is_named(forge):
+    forge("""UPDATE markets_entry SET data = data || '{"amount_grosze": "100"}' WHERE kind = 'fees.paid'""")
+    rechain()
+    with pytest.raises(Discrepancy, match=r"\(fees.paid\) does not follow .*amount_grosze"):
+        audit()
+
+
+def test_an_entry_of_an_undeclared_kind_passes(forge):
+    forge("UPDATE markets_entry SET kind = 'trade.noted' WHERE kind = 'seed.committed'")
+    rechain()
+    assert audit().seq == Venue.objects.get().seq
+
+
 def test_only_a_published_hash_catches_a_forger_who_rewrites_the_whole_chain(forge):
     head = journal_head(date.fromisoformat(EXPIRY_TUE))
     noted_early = Entry.objects.filter(kind="result.set", data__day=EXPIRY_TUE).latest("seq")
-    published = [f"--published={EXPIRY_TUE}={one.hash}" for one in (head, noted_early)]
-    status, said = run_command(*published)
+    published = [f"--published={EXPIRY_TUE}={entry.hash}" for entry in (head, noted_early)]
+    status, output = run_command(*published)
     assert status == 0
-    assert f"that of entry {head.seq}." in said and f"that of entry {noted_early.seq}." in said
+    assert f"that of entry {head.seq}." in output and f"that of entry {noted_early.seq}." in output
 
     forge("UPDATE markets_entry SET author = 'another' WHERE seq = 40")
     rechain()
     assert run_command()[0] == 0
-    for one in published:
-        status, said = run_command(one)
+    for argument in published:
+        status, output = run_command(argument)
         assert status == 3
-        assert f"First difference: the journal of {EXPIRY_TUE} does not have the hash" in said
+        assert f"First difference: the journal of {EXPIRY_TUE} does not have the hash" in output
 
 
 @pytest.mark.parametrize("given", ["2027-02-30=" + "a" * 64, "2027-02-02=abc", "9999-12-31=" + "a" * 64])

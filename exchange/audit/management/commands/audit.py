@@ -11,9 +11,9 @@ from exchange.audit.report import audit
 
 
 def _day_and_hash(text: str) -> tuple[date, str]:
-    if found := re.fullmatch(r"(2\d{3}-\d\d-\d\d)=([0-9a-f]{64})", text.lower()):
+    if match := re.fullmatch(r"(2\d{3}-\d\d-\d\d)=([0-9a-f]{64})", text.lower()):
         with suppress(ValueError):
-            return date.fromisoformat(found[1]), found[2]
+            return date.fromisoformat(match[1]), match[2]
     raise ArgumentTypeError("give a day like 2027-02-02, then =, then the hash's 64 hexadecimal digits")
 
 
