@@ -12,7 +12,7 @@ from otc import labels
 from otc.models import Deal
 
 
-def _firm(member: Member) -> str:
+def _party_details(member: Member) -> str:
     lines = f"{member.name} ({member.code})", member.address, member.nip and f"NIP {member.nip}"
     return "\n".join(filter(None, lines))
 
@@ -26,8 +26,8 @@ def confirmation(deal: Deal, member: str) -> FileResponse:
             (_("Deal"), deal.id),
             (_("Trade"), deal.trade_id),
             (_("Kind of deal"), labels.kind(deal)),
-            (_("Buyer"), _firm(deal.buyer)),
-            (_("Seller"), _firm(deal.seller)),
+            (_("Buyer"), _party_details(deal.buyer)),
+            (_("Seller"), _party_details(deal.seller)),
             (_("Your account"), deal.account_of(member)),
             (_("Instrument"), deal.instrument_id),
             (_("Quantity"), deal.amount),

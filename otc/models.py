@@ -1,4 +1,4 @@
-"""Deals between two members, and the board's leave for a deal outside the OTC days."""
+"""Deals between two members, and requests for an extra deal outside the OTC days."""
 
 from django.db import models
 from django.db.models import F, Q
@@ -14,7 +14,7 @@ NAMED_AS_LENGTH = 40
 
 
 class Terms(models.Model):
-    """Who would buy what from whom, and on which day."""
+    """The terms that a deal and a request for an extra deal share."""
 
     day = models.DateField()
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", db_index=False)
@@ -22,7 +22,7 @@ class Terms(models.Model):
     price_grosze = models.IntegerField()
     buyer = models.ForeignKey(Member, models.PROTECT, related_name="+")
     seller = models.ForeignKey(Member, models.PROTECT, related_name="+")
-    # The code by which the other party was named. An OTC code gives away no name until that party has confirmed.
+    # The code that the proposer typed for the counterparty. For an OTC code, its name is hidden until it confirms.
     named_as = models.CharField(max_length=NAMED_AS_LENGTH)
 
     class Meta:
@@ -82,13 +82,13 @@ class Deal(Terms):
     OPEN = (Status.PROPOSED, Status.CONFIRMED)
 
     cleared = models.BooleanField()
-    # The proposer's.
+    # The proposer's side.
     side = models.CharField(max_length=4)
     # The counterparty's account is unknown until it confirms.
     buyer_account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", db_index=False)
     seller_account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", db_index=False)
     version = models.PositiveIntegerField(default=1)
-    # The deal's time: the journal's number of its proposal, or of the last change that was more than a reduction.
+    # Time priority: the journal's `seq` of the proposal, or of the last change other than a lower quantity.
     priority = models.BigIntegerField(default=0)
     status = models.CharField(max_length=9, choices=Status, default=Status.PROPOSED)
     reason = models.CharField(max_length=32, blank=True)
@@ -148,7 +148,7 @@ class Deal(Terms):
 
 
 class DealEvent(models.Model):
-    """One line of a deal's story, with its terms at that moment."""
+    """One step in a deal's history, with its terms at that moment."""
 
     class Kind(models.TextChoices):
         PROPOSED = "proposed", pgettext_lazy("deal", "Proposed")
@@ -163,7 +163,7 @@ class DealEvent(models.Model):
     deal = models.ForeignKey(Deal, models.PROTECT, related_name="events")
     at = models.DateTimeField()
     kind = models.CharField(max_length=16, choices=Kind)
-    # None for the timetable.
+    # None when a scheduled step accepted or dropped the deal.
     by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     version = models.PositiveIntegerField()
     quantity = models.BigIntegerField()
@@ -171,7 +171,7 @@ class DealEvent(models.Model):
 
 
 class CodeMisses(models.Model):
-    """How often a member has named an OTC code that leads to nobody, on one day."""
+    """How many wrong OTC codes a member has tried on one day."""
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
     day = models.DateField()

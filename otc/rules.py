@@ -1,4 +1,4 @@
-"""When a deal can be entered, and what each side must have. Nothing here reads or writes a table."""
+"""The rules of OTC deals: entry hours, size, admission and cover. They check only what the caller passes in."""
 
 from datetime import date, datetime
 
@@ -14,13 +14,13 @@ from otc.models import Deal
 
 
 def extra_hours(calendar: Calendar, day: date) -> Session:
-    """An extra deal keeps the usual hours, unless the board has since made its day an OTC day."""
-    usual = STANDING_HOURS[OTC]
-    return calendar.session(OTC, day) or Session(moment(day, usual.opens), moment(day, usual.closes))
+    """An extra deal has OTC's standing hours, unless the board has since made its day an OTC day."""
+    standing = STANDING_HOURS[OTC]
+    return calendar.session(OTC, day) or Session(moment(day, standing.opens), moment(day, standing.closes))
 
 
 def hours_of(calendar: Calendar, deal: Deal) -> Session | None:
-    """None once the deal's day has been called off."""
+    """The deal's entry hours. None if the board has cancelled its OTC day."""
     return extra_hours(calendar, deal.day) if deal.extra_id else calendar.session(OTC, deal.day)
 
 
@@ -75,7 +75,7 @@ def require_access(reference: Reference, member: str, account: str) -> None:
 
 
 def require_cover(cover: Cover, deal: Deal, member: str) -> None:
-    """One party's own side: a seller's rights, or the buyer's cash in a cleared deal."""
+    """Check one party's side: the seller's rights, or the buyer's cash in a cleared deal."""
     if deal.side_of(member) is Side.SELL:
         cover.require_stock(deal.seller_account_id or member, deal.instrument_id, deal.unit, deal.quantity)
     elif deal.cleared:

@@ -15,10 +15,11 @@ from otc import queries, rules
 from otc.operations import acceptance, extra
 
 
-def _closes(reference: Reference, day: date) -> Iterator[Slot]:
+def _closing_slots(reference: Reference, day: date) -> Iterator[Slot]:
     if session := reference.calendar.session(OTC, day):
         yield Slot(session.closes, scope=RPM)
-    # The board may just have ended or called off the day: deals that this leaves without a close are taken at once.
+    # If the board has just cancelled the day or ended it early, its open deals have no close ahead of them.
+    # Add a slot for them, at once or at an extra deal's own deadline.
     deals = list(queries.open_deals().filter(day=day))
     if deals and not (session and clock.now() < session.closes):
         closes = {rules.deadline_of(reference.calendar, deal) or moment(day) for deal in deals}
@@ -30,4 +31,4 @@ def _close_entry(turn: Turn, _subject: str) -> None:
     extra.lapse_requests(turn)
 
 
-STEPS = [Step(extra.CLOSE_ENTRY, _("Acceptance of OTC deals"), _close_entry, _closes)]
+STEPS = [Step(extra.CLOSE_ENTRY, _("Acceptance of OTC deals"), _close_entry, _closing_slots)]

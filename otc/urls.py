@@ -3,7 +3,7 @@ from django.urls import path
 from otc.views import commands, deals, extra
 
 urlpatterns = [
-    path("otc", deals.Desk.as_view(), name="otc"),
+    path("otc", deals.Today.as_view(), name="otc"),
     path("otc/totals", deals.Totals.as_view(), name="otc-totals"),
     path("otc/deals", deals.Deals.as_view(), name="otc-deals"),
     path("otc/deals/new", commands.Propose.as_view(), name="otc-propose"),

@@ -34,10 +34,11 @@ BALANCE_COLUMNS = [
 ]
 
 
-def movement_columns(*whose: Column) -> list[Column]:
+def movement_columns(*identifying: Column) -> list[Column]:
+    """`identifying` columns name what differs between the rows: the account, or the certificate."""
     return [
         columns.instant(_("Time"), "at"),
-        *whose,
+        *identifying,
         columns.badge(_("Operation"), "cause", labels=CAUSES),
         columns.code(_("Trade, block or seizure"), "reference", wide=True),
         columns.badge(_("Balance affected"), "pocket", labels=POCKETS),
@@ -46,6 +47,10 @@ def movement_columns(*whose: Column) -> list[Column]:
 
 
 ACCOUNT_MOVEMENT_COLUMNS = movement_columns(columns.text(_("Certificate"), "certificate.number", key="certificate"))
+
+
+def account_choices(names: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    return [(code, f"{code} · {name}") for code, name in names]
 
 
 def certificate_url(certificate_id: int) -> str:
@@ -66,7 +71,7 @@ def certificate_facts(certificate: Certificate) -> list[Fact]:
 
 
 def block_facts(block: Block) -> list[Fact]:
-    """What the document confirms. None of it ever changes."""
+    """The facts that the block's document confirms. None of them ever changes."""
     return [
         (_("Holder"), block.holder_name),
         ("NIP", block.holder_nip),
@@ -92,5 +97,5 @@ def block_state(block: Block) -> Phrase:
 
 
 def block_alert(block: Block) -> dict[str, object]:
-    """The `state` and `tone` that a block's pages open with."""
+    """Template context for the alert at the top of a block's pages."""
     return {"state": block_state(block), "tone": BLOCK_TONES.get(block.status, "warn")}

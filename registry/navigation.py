@@ -5,17 +5,16 @@ from exchange.members.models import User
 from exchange.web.navigation import ATTENTION, MENU, Attention, Group, MenuItem
 from registry import queries
 from registry.access import READERS, STAFF
-from registry.models import Block
 
 _HOLDER = roles.MEMBERS - roles.BROKERS
 
 
-def _waiting(user: User) -> int:
-    return queries.blocks_seen_by(user).filter(status=Block.Status.BLOCKED).count()
+def _count_waiting_blocks(user: User) -> int:
+    return queries.waiting_blocks(user).count()
 
 
 MENU.register(
-    MenuItem(_("The register today"), "register-desk", roles.REGISTRAR, order=1, count=_waiting),
+    MenuItem(_("The register today"), "register-today", roles.REGISTRAR, order=1, count=_count_waiting_blocks),
     MenuItem(_("Holdings"), "holdings", _HOLDER, order=1),
     MenuItem(_("Certificates"), "certificates", STAFF, Group.REGISTER, order=10),
     MenuItem(_("Holdings"), "holdings", READERS - _HOLDER, Group.REGISTER, order=20),
@@ -25,5 +24,11 @@ MENU.register(
     MenuItem(_("Verify a document"), "verify", roles.ANYONE, Group.PUBLIC, order=90, rare=True),
 )
 ATTENTION.register(
-    Attention(_("Blocks awaiting the decision of URE"), "blocks", roles.REGISTRAR, _waiting, query="status=blocked")
+    Attention(
+        _("Blocks awaiting the decision of URE"),
+        "blocks",
+        roles.REGISTRAR,
+        _count_waiting_blocks,
+        query="status=blocked",
+    )
 )

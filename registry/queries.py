@@ -10,6 +10,7 @@ from django.db.models import F, Q, QuerySet, Sum
 from exchange.markets.models import Instrument
 from exchange.members.models import Account, User
 from exchange.rules.calendar import DAY, moment
+from exchange.rules.markets import RPM
 from exchange.rules.refusal import Refusal
 from registry.models import Block, Certificate, Holding, Posting, Seizure
 from registry.models.holds import CODE_GROUP_LENGTH
@@ -22,6 +23,13 @@ def accounts_of(member: str | None) -> QuerySet[Account]:
     """A member's accounts and those that a brokerage house keeps for it. The staff (None) see all."""
     accounts = Account.objects.order_by("code")
     return accounts if member is None else accounts.filter(Q(member=member) | Q(client=member))
+
+
+def account_names_of(member: str | None, *, only_open: bool = False) -> list[tuple[str, str]]:
+    """Each account's code with its own name or, if it has none, its member's."""
+    accounts = accounts_of(member).filter(active=True) if only_open else accounts_of(member)
+    names = accounts.values_list("code", "name", "member__name")
+    return [(code, name or member_name) for code, name, member_name in names]
 
 
 def account_of(member: str | None, code: str) -> Account:
@@ -39,6 +47,15 @@ def holdings_of(member: str | None) -> QuerySet[Holding]:
     return held.select_related("certificate__instrument", "account")
 
 
+def count_holdings(member: str | None, *, up_to: int) -> int:
+    return holdings_of(member)[:up_to].count()
+
+
+def holdings_in(certificate: Certificate) -> QuerySet[Holding]:
+    """Who holds a certificate's rights now."""
+    return holdings_of(None).filter(certificate=certificate).select_related("account__member")
+
+
 def holding_of(member: str | None, holding_id: int) -> Holding:
     held = Holding.objects.filter(_on_accounts_of(member), id=holding_id)
     for holding in held.select_related("certificate__instrument", "account"):
@@ -51,12 +68,26 @@ def free_rights(account: str, certificate: Certificate) -> int:
     return held.values_list("free", flat=True).first() or 0
 
 
+def free_rights_by_account(instrument: str) -> list[tuple[str, int]]:
+    held = Holding.objects.filter(certificate__instrument=instrument, free__gt=0).values_list("account")
+    return list(held.annotate(total=Sum("free")).order_by("account"))
+
+
 def has_blocked_rights(account: str) -> bool:
     return Holding.objects.filter(account=account, blocked__gt=0).exists()
 
 
+def instrument_codes() -> list[str]:
+    """The instruments of property rights, quoted or not."""
+    return list(Instrument.objects.filter(market=RPM).order_by("code").values_list("code", flat=True))
+
+
 def certificates() -> QuerySet[Certificate]:
     return Certificate.objects.select_related("instrument")
+
+
+def latest_certificates(count: int) -> list[Certificate]:
+    return list(certificates().order_by("-id")[:count])
 
 
 def certificate_numbered(number: str) -> Certificate:
@@ -71,13 +102,13 @@ def certificate_with_id(certificate_id: int) -> Certificate:
     raise Refusal("not_found", "There is no certificate %(number)s.", number=certificate_id)
 
 
-def _sums(*pockets: str) -> dict[str, Any]:
+def _pocket_sums(*pockets: str) -> dict[str, Any]:
     return {str(pocket): Sum("quantity", filter=Q(pocket=pocket), default=0) for pocket in pockets}
 
 
 def whereabouts(certificate: Certificate) -> dict[str, int]:
     """How many of a certificate's rights are `free`, `blocked` and `redeemed`. Together they are what was recorded."""
-    return certificate.postings.aggregate(**_sums(Pocket.FREE, Pocket.BLOCKED, Pocket.REDEEMED))
+    return certificate.postings.aggregate(**_pocket_sums(Pocket.FREE, Pocket.BLOCKED, Pocket.REDEEMED))
 
 
 def movements() -> QuerySet[Posting]:
@@ -86,6 +117,11 @@ def movements() -> QuerySet[Posting]:
 
 def movements_of(account: str, first: date, last: date) -> QuerySet[Posting]:
     return movements().filter(account=account, at__gte=moment(first), at__lt=moment(last + DAY))
+
+
+def movements_in(certificate: Certificate) -> QuerySet[Posting]:
+    """A certificate's history of holders."""
+    return movements().filter(certificate=certificate).select_related("account__member")
 
 
 @dataclass(frozen=True)
@@ -101,11 +137,14 @@ def balances_on(account: str, day: date) -> list[Balance]:
     """An account's holdings at the end of a day, or now if that is still to come."""
     key = "certificate__instrument", "certificate_id", "certificate__instrument__unit", "certificate__number"
     held = Holding.objects.filter(_NOT_EMPTY, account=account).values_list(*key, "free", "blocked")
-    since = Posting.objects.filter(account=account, at__gte=moment(day + DAY)).values_list(*key)
-    undone = since.annotate(**{pocket: -moved for pocket, moved in _sums(Pocket.FREE, Pocket.BLOCKED).items()})
-    # Back from the present, so that a recent day does not read all history; in one statement, so that both agree.
+    later_postings = Posting.objects.filter(account=account, at__gte=moment(day + DAY)).values_list(*key)
+    reversed_postings = later_postings.annotate(
+        **{pocket: -moved for pocket, moved in _pocket_sums(Pocket.FREE, Pocket.BLOCKED).items()}
+    )
+    # Later postings are subtracted from the present holdings, so that a recent day does not read all history.
+    # The union reads both in one statement, and so from one snapshot.
     totals: dict[tuple[Any, ...], tuple[int, int]] = {}
-    for *certificate, free, blocked in held.union(undone, all=True):
+    for *certificate, free, blocked in held.union(reversed_postings, all=True):
         before = totals.get(tuple(certificate), (0, 0))
         totals[tuple(certificate)] = before[0] + int(free), before[1] + int(blocked)
     return [
@@ -117,6 +156,11 @@ def balances_on(account: str, day: date) -> list[Balance]:
 
 def blocks_seen_by(user: User) -> QuerySet[Block]:
     return Block.objects.filter(_on_accounts_of(user.member_id)).select_related("certificate__instrument", "account")
+
+
+def waiting_blocks(user: User) -> QuerySet[Block]:
+    """The blocks that await the regulator's decision."""
+    return blocks_seen_by(user).filter(status=Block.Status.BLOCKED)
 
 
 def block_seen_by(user: User, block_id: int) -> Block:
@@ -160,7 +204,7 @@ def ending_soon(member: str, today: date, days: int) -> QuerySet[Instrument]:
 
 
 def statement_period(today: date, first: date | None, last: date | None) -> tuple[date, date]:
-    """By default, the month of the last day, up to that day."""
+    """A statement's first and last day. `last` defaults to today, and `first` to the start of `last`'s month."""
     last = last or today
     first = first or last.replace(day=1)
     if last > today:

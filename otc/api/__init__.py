@@ -1,4 +1,4 @@
-"""The calls of OTC deals."""
+"""The API endpoints of OTC deals."""
 
 from otc.api import deals, extra
 

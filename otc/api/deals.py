@@ -9,7 +9,6 @@ from rest_framework import serializers
 
 from exchange.markets.reference import Reference
 from exchange.members import roles
-from exchange.members.models import Member
 from exchange.publication.models import Result
 from exchange.rules.markets import OTC
 from exchange.rules.orders import Side
@@ -56,7 +55,7 @@ class OtcDealSerializer(OtcTermsSerializer):
     extra_deal = serializers.IntegerField(source="extra_id", allow_null=True)
 
 
-def as_seen(request: ApiRequest, deal: Deal, reference: Reference | None = None) -> dict[str, Any]:
+def deal_reply(request: ApiRequest, deal: Deal, reference: Reference | None = None) -> dict[str, Any]:
     member = request.user.member_id
     hidden = deal.counterparty if deal.hides_counterparty_from(member) else None
     return vars(deal) | {
@@ -90,7 +89,7 @@ class OtcConfirmationSerializer(fields.Serializer):
 @endpoint("POST", "otc-deals", roles=roles.BROKERS, takes=OtcTermsSerializer, reply=OtcDealSerializer, status=201)
 def propose_otc_deal(request: ApiRequest) -> dict[str, Any]:
     """Propose a deal to another member."""
-    return as_seen(request, deals.propose_deal(by=request.user, **request.data))
+    return deal_reply(request, deals.propose_deal(by=request.user, **request.data))
 
 
 @list_endpoint("otc-deals", roles=DEAL_READERS, takes=OtcDealFilterSerializer, reply=OtcDealSerializer)
@@ -98,14 +97,14 @@ def list_otc_deals(request: ApiRequest) -> Rows:
     """The deals that a member is party to, or all of them for the staff."""
     return Rows(
         queries.deals_of(request.user.member_id).filter(**request.data),
-        partial(as_seen, request, reference=Reference()),
+        partial(deal_reply, request, reference=Reference()),
     )
 
 
 @endpoint("GET", "otc-deals/<int:id>", roles=roles.BROKERS, reply=OtcDealSerializer)
 def get_otc_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """One deal, for its parties."""
-    return as_seen(request, queries.deal_of(request.user.member_code, id))
+    return deal_reply(request, queries.deal_of(request.user.member_code, id))
 
 
 @endpoint("PATCH", "otc-deals/<int:id>", roles=roles.BROKERS, takes=OtcChangeSerializer, reply=OtcDealSerializer)
@@ -114,7 +113,7 @@ def change_otc_deal(request: ApiRequest, id: int) -> dict[str, Any]:
 
     That makes a new version. Only a reduction of the quantity keeps the deal's time.
     """
-    return as_seen(request, deals.change_deal(by=request.user, deal_id=id, **request.data))
+    return deal_reply(request, deals.change_deal(by=request.user, deal_id=id, **request.data))
 
 
 @endpoint(
@@ -122,13 +121,13 @@ def change_otc_deal(request: ApiRequest, id: int) -> dict[str, Any]:
 )
 def confirm_otc_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Confirm the version that you saw."""
-    return as_seen(request, deals.confirm_deal(by=request.user, deal_id=id, **request.data))
+    return deal_reply(request, deals.confirm_deal(by=request.user, deal_id=id, **request.data))
 
 
 @endpoint("POST", "otc-deals/<int:id>/reject", roles=roles.BROKERS, reply=OtcDealSerializer)
 def reject_otc_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Reject a proposal."""
-    return as_seen(request, deals.reject_deal(by=request.user, deal_id=id))
+    return deal_reply(request, deals.reject_deal(by=request.user, deal_id=id))
 
 
 @endpoint("POST", "otc-deals/<int:id>/withdraw", roles=roles.BROKERS, reply=OtcDealSerializer)
@@ -137,7 +136,7 @@ def withdraw_otc_deal(request: ApiRequest, id: int) -> dict[str, Any]:
 
     A confirmed uncleared deal in efficiency rights stays `confirmed` until both parties have asked.
     """
-    return as_seen(request, deals.withdraw_deal(by=request.user, deal_id=id))
+    return deal_reply(request, deals.withdraw_deal(by=request.user, deal_id=id))
 
 
 @endpoint("GET", "otc-deals/<int:id>/confirmation", roles=roles.BROKERS, reply=Download)
@@ -159,12 +158,13 @@ class OtcDeskSerializer(fields.Serializer):
 @endpoint("GET", "otc-desk", roles=roles.BROKERS, reply=OtcDeskSerializer, tag="otc-deals")
 def get_otc_desk(request: ApiRequest) -> dict[str, Any]:
     """The member's OTC code, the entry hours, and the deals that need its attention."""
-    member, hours = request.user.member_code, Reference().calendar.next_session(OTC, clock.now())
+    member = request.user.member_code
+    hours = Reference().calendar.next_session(OTC, clock.now())
     return {
-        "otc_code": Member.objects.get(code=member).otc_code,
+        "otc_code": queries.otc_code_of(member),
         "opens": hours.opens,
         "closes": hours.closes,
-        "awaiting": list(queries.awaiting(member).values_list("id", flat=True)),
+        "awaiting": queries.awaiting_ids(member),
         "uncovered": list(queries.uncovered(member)),
     }
 

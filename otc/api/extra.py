@@ -9,7 +9,7 @@ from exchange.members import roles
 from exchange.web.api import ApiRequest, Rows, endpoint, fields, list_endpoint
 from otc import queries
 from otc.access import EXTRA_DEAL_READERS
-from otc.api.deals import OtcDealSerializer, as_seen
+from otc.api.deals import OtcDealSerializer, deal_reply
 from otc.models import NAMED_AS_LENGTH, ExtraDeal
 from otc.operations import extra
 
@@ -51,7 +51,7 @@ class ExtraDealDecisionSerializer(fields.Serializer):
     reason = fields.ReasonField(required=False, help_text="Needed to decline.")
 
 
-def _seen(request: ApiRequest, extra_deal: ExtraDeal) -> dict[str, Any]:
+def _extra_deal_reply(request: ApiRequest, extra_deal: ExtraDeal) -> dict[str, Any]:
     seller = extra_deal.named_as if request.user.member_id else extra_deal.seller_id
     return vars(extra_deal) | {
         "instrument": extra_deal.instrument_id,
@@ -71,7 +71,7 @@ def _seen(request: ApiRequest, extra_deal: ExtraDeal) -> dict[str, Any]:
 )
 def request_extra_deal(request: ApiRequest) -> dict[str, Any]:
     """Ask for one cleared deal outside the OTC days, to buy the rights that an account lacks."""
-    return _seen(request, extra.request_extra_deal(by=request.user, **request.data))
+    return _extra_deal_reply(request, extra.request_extra_deal(by=request.user, **request.data))
 
 
 @list_endpoint(
@@ -84,13 +84,13 @@ def request_extra_deal(request: ApiRequest) -> dict[str, Any]:
 def list_extra_deals(request: ApiRequest) -> Rows:
     """A member's own requests, or all of them for the staff."""
     requests: QuerySet[ExtraDeal] = queries.extra_deals_seen_by(request.user).filter(**request.data)
-    return Rows(requests, lambda extra_deal: _seen(request, extra_deal))
+    return Rows(requests, lambda extra_deal: _extra_deal_reply(request, extra_deal))
 
 
 @endpoint("GET", "otc-extra-deals/<int:id>", roles=EXTRA_DEAL_READERS, reply=ExtraDealRequestSerializer, tag=TAG)
 def get_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """One request."""
-    return _seen(request, queries.extra_deal_seen_by(request.user, id))
+    return _extra_deal_reply(request, queries.extra_deal_seen_by(request.user, id))
 
 
 @endpoint(
@@ -103,7 +103,7 @@ def get_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
 )
 def answer_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Agree to a request, or decline it."""
-    return _seen(request, extra.answer_extra_deal(by=request.user, extra_id=id, **request.data))
+    return _extra_deal_reply(request, extra.answer_extra_deal(by=request.user, extra_id=id, **request.data))
 
 
 @endpoint(
@@ -116,13 +116,13 @@ def answer_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
 )
 def decide_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Allow a deal that the clearing house has agreed to, or decline it."""
-    return _seen(request, extra.decide_extra_deal(by=request.user, extra_id=id, **request.data))
+    return _extra_deal_reply(request, extra.decide_extra_deal(by=request.user, extra_id=id, **request.data))
 
 
 @endpoint("POST", "otc-extra-deals/<int:id>/withdraw", roles=roles.BROKERS, reply=ExtraDealRequestSerializer, tag=TAG)
 def withdraw_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
     """Withdraw your request."""
-    return _seen(request, extra.withdraw_extra_deal(by=request.user, extra_id=id))
+    return _extra_deal_reply(request, extra.withdraw_extra_deal(by=request.user, extra_id=id))
 
 
 @endpoint("POST", "otc-extra-deals/<int:id>/propose", roles=roles.BROKERS, reply=OtcDealSerializer, status=201, tag=TAG)
@@ -131,4 +131,4 @@ def propose_extra_deal(request: ApiRequest, id: int) -> dict[str, Any]:
 
     The seller confirms it like any other deal.
     """
-    return as_seen(request, extra.propose_extra_deal(by=request.user, extra_id=id))
+    return deal_reply(request, extra.propose_extra_deal(by=request.user, extra_id=id))

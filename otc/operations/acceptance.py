@@ -14,33 +14,35 @@ from otc import queries, rules
 from otc.models import Deal, DealEvent
 from otc.operations import extra, records
 
-Event = DealEvent.Kind
+Kind = DealEvent.Kind
 
 
 def take_deals(turn: Turn) -> None:
-    """Take the deals whose hours are over, in order of their time, and work out the results."""
+    """Accept or drop each deal whose deadline has passed, in time priority, and compute the day's OTC results."""
     calendar = turn.reference.calendar
     session = calendar.session(OTC, turn.today)
     has_results = session is not None and session.closes <= turn.now
-    taken = False
+    any_closed = False
     for deal in queries.open_deals():
         deadline = rules.deadline_of(calendar, deal)
         if deadline and turn.now < deadline:
             continue
-        taken = True
-        if reason := _obstacle(turn, deal) if deadline else "market_closed":
+        any_closed = True
+        if reason := _drop_reason(turn, deal) if deadline else "market_closed":
             _drop(turn, deal, reason)
         else:
             _accept(turn, deal)
             has_results = True
     if has_results:
         results.set_otc_results(turn, turn.today)
-    if taken:
-        # No review is planned on an extra deal's day, and a planned one does not wait for a halted market.
+    if any_closed:
+        # Schedule surveillance's review: an extra deal's day has none, and the regular one may already have run
+        # while the market was halted.
         timetable.schedule(turn, REVIEW, Slot(turn.now, OTC))
 
 
-def _obstacle(turn: Turn, deal: Deal) -> str:
+def _drop_reason(turn: Turn, deal: Deal) -> str:
+    """Why the deal must be dropped, as a code. Empty if it can be accepted."""
     if deal.status == Deal.Status.PROPOSED:
         return "unconfirmed"
     parties = deal.seller_id, deal.buyer_id
@@ -67,20 +69,22 @@ def _accept(turn: Turn, deal: Deal) -> None:
         deal.seller_id,
         deal.seller_account_id,
     )
-    deal.status, deal.trade_id = Deal.Status.ACCEPTED, trades.conclude(turn, trade)
-    records.save(turn, deal, Event.ACCEPTED)
+    deal.trade_id = trades.conclude(turn, trade)
+    deal.status = Deal.Status.ACCEPTED
+    records.save(turn, deal, Kind.ACCEPTED)
     if deal.extra:
         extra.mark_used(turn, deal.extra, deal)
     subject = Phrase("OTC deal %(id)s is accepted", id=deal.id)
     sequel = Phrase("It is now trade %(trade)s. Your confirmation is on the deal's page.", trade=deal.trade_id)
     for member in (deal.buyer_id, deal.seller_id):
-        records.notify_party(turn, deal, member, Event.ACCEPTED, subject, sequel)
+        records.notify_party(turn, deal, member, Kind.ACCEPTED, subject, sequel)
 
 
 def _drop(turn: Turn, deal: Deal, reason: str) -> None:
-    deal.status, deal.reason = Deal.Status.DROPPED, reason
-    records.save(turn, deal, Event.DROPPED)
+    deal.status = Deal.Status.DROPPED
+    deal.reason = reason
+    records.save(turn, deal, Kind.DROPPED)
     subject = Phrase("OTC deal %(id)s is dropped", id=deal.id)
     sequel = Phrase("This deal was not made. %(reason)s", reason=DROP_REASONS.get(reason, reason))
     for member in (deal.buyer_id, deal.seller_id):
-        records.notify_party(turn, deal, member, Event.DROPPED, subject, sequel)
+        records.notify_party(turn, deal, member, Kind.DROPPED, subject, sequel)

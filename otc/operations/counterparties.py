@@ -14,7 +14,7 @@ from otc.models import CodeMisses
 
 @dataclass(frozen=True)
 class NamingAttempt:
-    """The attempt of a command that names a counterparty. A wrong OTC code counts, though the command is undone."""
+    """Journals the refusal of a command that names a counterparty, and counts a wrong OTC code after the rollback."""
 
     event: events.OtcRefused
 
@@ -25,20 +25,28 @@ class NamingAttempt:
 
 
 def count_wrong_code(turn: Turn, member: str) -> None:
-    misses, _made = CodeMisses.objects.get_or_create(member_id=member, day=turn.today)
+    misses, _created = CodeMisses.objects.get_or_create(member_id=member, day=turn.today)
     CodeMisses.objects.filter(id=misses.id).update(count=F("count") + 1)
 
 
 def find(turn: Turn, member: str, code: str, *, cleared: bool, field: str) -> Member:
-    """Call it after every other check, so that no other refusal tells a right code from a wrong one."""
+    """The member that `code` names.
+
+    Call this after every other check, so that no other refusal reveals whether the code was right.
+    """
     reference = turn.reference
     if cleared:
         _require_tries_left(turn, member, code, field)
-        found = next((one for one in reference.members.values() if one.otc_code == code), None)
+        counterparty = next((candidate for candidate in reference.members.values() if candidate.otc_code == code), None)
     else:
-        found = reference.members.get(code)
-    if found and found.code != member and (found.code, RPM) in reference.admissions and not found.access_suspended:
-        return found
+        counterparty = reference.members.get(code)
+    if (
+        counterparty
+        and counterparty.code != member
+        and (counterparty.code, RPM) in reference.admissions
+        and not counterparty.access_suspended
+    ):
+        return counterparty
     raise Refusal(
         "unknown_counterparty",
         "No other member deals under this code. A cleared deal takes the OTC code, an uncleared one the member code.",
@@ -48,8 +56,8 @@ def find(turn: Turn, member: str, code: str, *, cleared: bool, field: str) -> Me
 
 def _require_tries_left(turn: Turn, member: str, code: str, field: str) -> None:
     allowed = turn.reference.value(parameters.CODE_MISSES, turn.today)
-    spent = CodeMisses.objects.filter(member=member, day=turn.today, count__gte=allowed)
-    if spent.exists() and not queries.codes_used_by(member).filter(named_as=code).exists():
+    limit_reached = CodeMisses.objects.filter(member=member, day=turn.today, count__gte=allowed)
+    if limit_reached.exists() and not queries.codes_used_by(member).filter(named_as=code).exists():
         raise Refusal(
             "throttled",
             "Wrong OTC codes tried today: %(allowed)s. Until tomorrow, only codes that you have used before are taken.",

@@ -11,7 +11,7 @@ from otc.models import Deal, DealEvent
 from otc.operations import counterparties, records
 
 Status = Deal.Status
-Event = DealEvent.Kind
+Kind = DealEvent.Kind
 
 
 def propose_deal(
@@ -54,7 +54,7 @@ def propose_deal(
 
 
 def require_own_side(turn: Turn, deal: Deal, member: str) -> None:
-    """The checks of proposing, changing and confirming. Nothing is reserved."""
+    """Check this member's side, when it proposes, changes or confirms. No cover is reserved."""
     rules.require_access(turn.reference, member, deal.account_of(member) or member)
     rules.require_entry_open(turn.reference, deal, turn.now)
     rules.require_not_suspended(turn.reference, deal.instrument)
@@ -65,12 +65,12 @@ def require_own_side(turn: Turn, deal: Deal, member: str) -> None:
 
 def record_proposal(turn: Turn, deal: Deal) -> Deal:
     deal.proposed_at = turn.now
-    records.save(turn, deal, Event.PROPOSED, new_time=True)
-    _ask_to_confirm(turn, deal, Event.PROPOSED, Phrase("OTC deal %(id)s waits for your confirmation", id=deal.id))
+    records.save(turn, deal, Kind.PROPOSED, new_time=True)
+    _ask_to_confirm(turn, deal, Kind.PROPOSED, Phrase("OTC deal %(id)s waits for your confirmation", id=deal.id))
     return deal
 
 
-def _ask_to_confirm(turn: Turn, deal: Deal, event: Event, subject: Phrase) -> None:
+def _ask_to_confirm(turn: Turn, deal: Deal, event: Kind, subject: Phrase) -> None:
     sequel = Phrase(
         "%(kind)s. %(rule)s Confirm or reject it before %(deadline)s.",
         kind=labels.kind(deal),
@@ -89,7 +89,7 @@ def _require_in_time(turn: Turn, deal: Deal) -> None:
     deadline = rules.deadline_of(turn.reference.calendar, deal)
     if not deal.is_open:
         raise Refusal("wrong_state", "Deal %(id)s has already ended.", id=deal.id)
-    # A deal outlives its hours only while the step that takes it waits for a repair.
+    # A deal is still open after its deadline only if the acceptance step has failed and awaits a retry.
     if deadline is None or turn.now >= deadline:
         raise Refusal("market_closed", "The deadline of deal %(id)s has passed.", id=deal.id)
 
@@ -101,7 +101,7 @@ def _require_unconfirmed(turn: Turn, deal: Deal) -> None:
 
 
 def change_deal(*, by: User, deal_id: int, quantity: int | None = None, price_grosze: int | None = None) -> Deal:
-    """Make a new version of a proposal. Only a reduction of the quantity keeps the deal's time."""
+    """Make a new version of a proposal. Only a reduction of the quantity keeps its time priority."""
     if quantity is None and price_grosze is None:
         raise Refusal("invalid", "Give a new quantity, a new price, or both.", field="quantity")
     attempt = events.OtcRefused(
@@ -119,8 +119,8 @@ def change_deal(*, by: User, deal_id: int, quantity: int | None = None, price_gr
         if (deal.quantity, deal.price_grosze) != (old_quantity, old_price):
             deal.version += 1
             reduced = deal.price_grosze == old_price and deal.quantity < old_quantity
-            records.save(turn, deal, Event.CHANGED, new_time=not reduced)
-            _ask_to_confirm(turn, deal, Event.CHANGED, Phrase("OTC deal %(id)s has new terms", id=deal.id))
+            records.save(turn, deal, Kind.CHANGED, new_time=not reduced)
+            _ask_to_confirm(turn, deal, Kind.CHANGED, Phrase("OTC deal %(id)s has new terms", id=deal.id))
         return deal
 
 
@@ -139,14 +139,15 @@ def confirm_deal(*, by: User, deal_id: int, version: int, account: str | None = 
             )
         deal.use_account(deal.counterparty, account or deal.counterparty)
         require_own_side(turn, deal, deal.counterparty)
-        deal.status, deal.confirmed_at = Status.CONFIRMED, turn.now
-        records.save(turn, deal, Event.CONFIRMED)
+        deal.status = Status.CONFIRMED
+        deal.confirmed_at = turn.now
+        records.save(turn, deal, Kind.CONFIRMED)
         sequel = Phrase(
             "It becomes a trade on %(deadline)s, if both sides are covered.",
             deadline=rules.deadline_of(turn.reference.calendar, deal),
         )
         subject = Phrase("OTC deal %(id)s is confirmed", id=deal.id)
-        records.notify_party(turn, deal, deal.proposer, Event.CONFIRMED, subject, sequel)
+        records.notify_party(turn, deal, deal.proposer, Kind.CONFIRMED, subject, sequel)
         return deal
 
 
@@ -157,18 +158,20 @@ def reject_deal(*, by: User, deal_id: int) -> Deal:
         _require_party(by, deal.counterparty)
         _require_unconfirmed(turn, deal)
         deal.status = Status.REJECTED
-        records.save(turn, deal, Event.REJECTED)
-        subject, sequel = Phrase("OTC deal %(id)s is rejected", id=deal.id), Phrase("This deal will not be made.")
-        records.notify_party(turn, deal, deal.proposer, Event.REJECTED, subject, sequel)
+        records.save(turn, deal, Kind.REJECTED)
+        subject = Phrase("OTC deal %(id)s is rejected", id=deal.id)
+        sequel = Phrase("This deal will not be made.")
+        records.notify_party(turn, deal, deal.proposer, Kind.REJECTED, subject, sequel)
         return deal
 
 
 def withdraw_deal(*, by: User, deal_id: int) -> Deal:
-    """Withdraw a proposal or a confirmed deal, or ask to where that takes both parties."""
+    """Withdraw a proposal or a confirmed deal, or ask the other party to agree where both must."""
     attempt = events.OtcRefused(member=by.member_code, action="withdraw", deal=deal_id)
     with sequenced(by, attempt) as turn:
         deal = queries.deal_of(by.member_code, deal_id)
-        member, other = by.member_code, deal.other_than(by.member_code)
+        member = by.member_code
+        other = deal.other_than(member)
         _require_in_time(turn, deal)
         if deal.status == Status.PROPOSED:
             _require_party(by, deal.proposer)
@@ -177,19 +180,20 @@ def withdraw_deal(*, by: User, deal_id: int) -> Deal:
         elif not deal.cleared and deal.withdrawal_asked_by_id != other:
             return _ask_to_withdraw(turn, deal, member)
         deal.status = Status.WITHDRAWN
-        records.save(turn, deal, Event.WITHDRAWN)
-        subject, sequel = Phrase("OTC deal %(id)s is withdrawn", id=deal.id), Phrase("This deal will not be made.")
-        records.notify_party(turn, deal, other, Event.WITHDRAWN, subject, sequel)
+        records.save(turn, deal, Kind.WITHDRAWN)
+        subject = Phrase("OTC deal %(id)s is withdrawn", id=deal.id)
+        sequel = Phrase("This deal will not be made.")
+        records.notify_party(turn, deal, other, Kind.WITHDRAWN, subject, sequel)
         return deal
 
 
 def _ask_to_withdraw(turn: Turn, deal: Deal, member: str) -> Deal:
     if deal.withdrawal_asked_by_id is None:
         deal.withdrawal_asked_by_id = member
-        records.save(turn, deal, Event.WITHDRAWAL_ASKED)
+        records.save(turn, deal, Kind.WITHDRAWAL_ASKED)
         subject = Phrase("OTC deal %(id)s: the other party asks to withdraw", id=deal.id)
         sequel = Phrase(
             "It stands unless you agree before %(deadline)s.", deadline=rules.deadline_of(turn.reference.calendar, deal)
         )
-        records.notify_party(turn, deal, deal.other_than(member), Event.WITHDRAWAL_ASKED, subject, sequel)
+        records.notify_party(turn, deal, deal.other_than(member), Kind.WITHDRAWAL_ASKED, subject, sequel)
     return deal

@@ -3,6 +3,7 @@
 from datetime import date
 
 from django.db.models import Q
+from django.urls import reverse
 
 from exchange.control.operations.notifying import with_reason
 from exchange.members.models import User
@@ -68,7 +69,7 @@ def request_extra_deal(
         closes = rules.extra_hours(turn.reference.calendar, day).closes
         timetable.schedule(turn, timetable.steps()[CLOSE_ENTRY], Slot(closes, f"request {extra.id}", RPM))
         subject = Phrase("Request %(id)s for an extra OTC deal waits for your answer", id=extra.id)
-        _tell(turn, extra, audiences.CLEARING, subject)
+        _notify(turn, extra, audiences.CLEARING, subject)
         return extra
 
 
@@ -88,10 +89,13 @@ def _require_extra_day(turn: Turn, day: date) -> None:
 
 
 def _require_shortfall(extra: ExtraDeal) -> None:
-    place = {"account": extra.account_id, "instrument": extra.instrument_id}
+    account_and_instrument = {"account": extra.account_id, "instrument": extra.instrument_id}
     if not extra.missing:
         raise Refusal(
-            "not_allowed", "Account %(account)s has no shortfall in %(instrument)s.", field="account", **place
+            "not_allowed",
+            "Account %(account)s has no shortfall in %(instrument)s.",
+            field="account",
+            **account_and_instrument,
         )
     rules.require_cleared_size(extra.instrument, extra.quantity)
     if extra.quantity > max(extra.missing, extra.instrument.min_cleared_quantity or 0):
@@ -102,7 +106,7 @@ def _require_shortfall(extra: ExtraDeal) -> None:
             quantity=extra.amount,
             missing=Quantity(extra.missing, extra.unit),
         )
-    for other in ExtraDeal.objects.filter(status__in=ExtraDeal.OPEN, **place):
+    for other in ExtraDeal.objects.filter(status__in=ExtraDeal.OPEN, **account_and_instrument):
         raise Refusal("duplicate", "Request %(id)s for this shortfall is still open.", id=other.id)
 
 
@@ -110,14 +114,15 @@ def answer_extra_deal(*, by: User, extra_id: int, agree: bool, reason: str = "")
     """The clearing house's answer, which comes before the board's decision."""
     _require_reason(reason, consents=agree)
     with sequenced(by) as turn:
-        extra = _request_in(by, extra_id, Status.REQUESTED)
+        extra = _request_with_status(by, extra_id, Status.REQUESTED)
         extra.status = Status.AGREED if agree else Status.DECLINED
-        extra.answered_at, extra.clearing_reason = turn.now, reason
+        extra.answered_at = turn.now
+        extra.clearing_reason = reason
         extra.save()
         if agree:
             turn.journal(events.OtcExtraAgreed(**events.extra_fields(extra), reason=reason))
             subject = Phrase("Request %(id)s for an extra OTC deal waits for your answer", id=extra.id)
-            _tell(turn, extra, audiences.BOARD, subject)
+            _notify(turn, extra, audiences.BOARD, subject)
         else:
             _record_declined(turn, extra, reason)
         return extra
@@ -127,14 +132,15 @@ def decide_extra_deal(*, by: User, extra_id: int, allow: bool, reason: str = "")
     """The board may decline at once, but allows only what the clearing house has agreed to."""
     _require_reason(reason, consents=allow)
     with sequenced(by) as turn:
-        extra = _request_in(by, extra_id, Status.AGREED, *(() if allow else (Status.REQUESTED,)))
+        extra = _request_with_status(by, extra_id, Status.AGREED, *(() if allow else (Status.REQUESTED,)))
         extra.status = Status.ALLOWED if allow else Status.DECLINED
-        extra.decided_at, extra.board_reason = turn.now, reason
+        extra.decided_at = turn.now
+        extra.board_reason = reason
         extra.save()
         if allow:
             turn.journal(events.OtcExtraAllowed(**events.extra_fields(extra), reason=reason))
             subject = Phrase("Request %(id)s is allowed: propose the deal on %(day)s", id=extra.id, day=extra.day)
-            _tell(turn, extra, audiences.brokers_of(extra.buyer_id), subject)
+            _notify(turn, extra, audiences.brokers_of(extra.buyer_id), subject)
         else:
             _record_declined(turn, extra, reason)
         return extra
@@ -142,7 +148,7 @@ def decide_extra_deal(*, by: User, extra_id: int, allow: bool, reason: str = "")
 
 def withdraw_extra_deal(*, by: User, extra_id: int) -> ExtraDeal:
     with sequenced(by) as turn:
-        extra = _request_in(by, extra_id, *ExtraDeal.OPEN)
+        extra = _request_with_status(by, extra_id, *ExtraDeal.OPEN)
         _require_no_deal(extra)
         extra.status = Status.WITHDRAWN
         extra.save()
@@ -153,7 +159,7 @@ def withdraw_extra_deal(*, by: User, extra_id: int) -> ExtraDeal:
 def propose_extra_deal(*, by: User, extra_id: int) -> Deal:
     """Propose the allowed deal on its day. From then on it is confirmed and accepted like any other."""
     with sequenced(by, events.OtcRefused(member=by.member_code, action="propose", request=extra_id)) as turn:
-        extra = _request_in(by, extra_id, Status.ALLOWED)
+        extra = _request_with_status(by, extra_id, Status.ALLOWED)
         _require_no_deal(extra)
         terms = ("day", "instrument", "quantity", "price_grosze", "buyer", "seller", "named_as")
         deal = Deal(
@@ -180,10 +186,10 @@ def lapse_requests(turn: Turn) -> None:
             extra.save()
             turn.journal(events.OtcExtraLapsed(**events.extra_fields(extra)))
             subject = Phrase("Request %(id)s for an extra OTC deal has lapsed", id=extra.id)
-            _tell(turn, extra, audiences.brokers_of(extra.buyer_id), subject)
+            _notify(turn, extra, audiences.brokers_of(extra.buyer_id), subject)
 
 
-def _request_in(by: User, extra_id: int, *statuses: str) -> ExtraDeal:
+def _request_with_status(by: User, extra_id: int, *statuses: str) -> ExtraDeal:
     extra = queries.extra_deal_seen_by(by, extra_id)
     if extra.status not in statuses:
         state = extra.get_status_display()
@@ -206,10 +212,10 @@ def _require_no_deal(extra: ExtraDeal) -> None:
 def _record_declined(turn: Turn, extra: ExtraDeal, reason: str) -> None:
     turn.journal(events.OtcExtraDeclined(**events.extra_fields(extra), reason=reason))
     subject = Phrase("Request %(id)s for an extra OTC deal is declined", id=extra.id)
-    _tell(turn, extra, audiences.brokers_of(extra.buyer_id), subject, reason)
+    _notify(turn, extra, audiences.brokers_of(extra.buyer_id), subject, reason)
 
 
-def _tell(turn: Turn, extra: ExtraDeal, to: Q, subject: Phrase, reason: str = "") -> None:
+def _notify(turn: Turn, extra: ExtraDeal, to: Q, subject: Phrase, reason: str = "") -> None:
     body = Phrase(
         "To make up a shortfall, %(member)s would buy %(quantity)s of %(instrument)s at %(price)s on %(day)s.",
         member=extra.buyer.name,
@@ -219,5 +225,10 @@ def _tell(turn: Turn, extra: ExtraDeal, to: Q, subject: Phrase, reason: str = ""
         day=extra.day,
     )
     notices.notify(
-        turn, to, f"otc_extra_{extra.status}", subject, with_reason(body, reason), link=f"/otc/extra-deals/{extra.id}"
+        turn,
+        to,
+        f"otc_extra_{extra.status}",
+        subject,
+        with_reason(body, reason),
+        link=reverse("otc-extra-deal", args=[extra.id]),
     )

@@ -1,4 +1,6 @@
-"""Writing down what has happened to a deal, and telling its parties."""
+"""Saving and journalling a change to a deal, and notifying its parties."""
+
+from django.urls import reverse
 
 from exchange.rules.refusal import Phrase
 from exchange.sequencer import notices
@@ -9,6 +11,7 @@ from otc.models import Deal, DealEvent
 
 
 def save(turn: Turn, deal: Deal, event: DealEvent.Kind, *, new_time: bool = False) -> None:
+    """Save the deal, journal the change and add it to the deal's history. `new_time` assigns new time priority."""
     if not deal.is_open:
         deal.closed_at = turn.now
     if new_time:
@@ -44,5 +47,7 @@ def save(turn: Turn, deal: Deal, event: DealEvent.Kind, *, new_time: bool = Fals
 
 
 def notify_party(turn: Turn, deal: Deal, member: str, event: DealEvent.Kind, subject: Phrase, sequel: Phrase) -> None:
+    """The notice's body is the deal's terms as `member` sees them, followed by `sequel`."""
     body = Phrase("%(terms)s %(sequel)s", terms=labels.terms(deal, member), sequel=sequel)
-    notices.notify(turn, audiences.brokers_of(member), f"otc_{event}", subject, body, link=f"/otc/deals/{deal.id}")
+    link = reverse("otc-deal", args=[deal.id])
+    notices.notify(turn, audiences.brokers_of(member), f"otc_{event}", subject, body, link=link)

@@ -22,8 +22,8 @@ from exchange.web.pages import Fact, go_to
 from otc import labels, queries, rules
 from otc.models import NAMED_AS_LENGTH, Deal
 from otc.operations import deals
-from otc.views import parts
-from otc.views.parts import OfDeal, deal_url
+from otc.views import common
+from otc.views.common import OfDeal, deal_url
 
 _RECENT_DEALS = 200
 
@@ -32,8 +32,8 @@ class AccountForm(forms.Form):
     """Asks for the account only where the member has more than one."""
 
     def prepare(self) -> None:
-        self.offer("instrument", forms.code_choices(parts.quoted_units()))
-        accounts = parts.accounts(self.page.user.member_code)
+        self.offer("instrument", forms.code_choices(common.quoted_units()))
+        accounts = common.account_choices(self.page.user.member_code)
         self.offer("account", accounts)
         if len(accounts) < 2:
             del self.fields["account"]
@@ -53,7 +53,7 @@ class ProposalForm(AccountForm):
     )
     instrument = ChoiceField(label=_("Instrument"), initial="PMOZE_A")
     account = ChoiceField(label=_("Account"))
-    quantity = forms.QuantityField(label=_("Quantity"), follows="instrument", units=parts.quoted_units)
+    quantity = forms.QuantityField(label=_("Quantity"), follows="instrument", units=common.quoted_units)
     price_grosze = forms.PriceField(label=_("Price"), help_text=_("Per MWh, or per toe in efficiency rights."))
     cleared = forms.either(
         _("Kind of deal"),
@@ -77,10 +77,11 @@ class Propose(CommandPage):
         return Link(_("OTC deals"), reverse("otc"))
 
     def context(self) -> dict[str, Any]:
-        member, now = self.user.member_code, clock.now()
+        member = self.user.member_code
+        now = clock.now()
         hours = Reference().calendar.next_session(OTC, now)
-        named = queries.namings(member, among=_RECENT_DEALS)
-        known = {deal.named_as: labels.party(deal, deal.counterparty, seen_by=member) for deal in named}
+        proposals = queries.namings(member, among=_RECENT_DEALS)
+        known = {deal.named_as: labels.party(deal, deal.counterparty, seen_by=member) for deal in proposals}
         return {"hours": hours, "is_open": now in hours, "known": sorted(known.items())}
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
@@ -89,7 +90,7 @@ class Propose(CommandPage):
         latest = latest_index(instrument.code)
         facts: list[Fact] = [
             (_("Side"), columns.side_word(data["side"])),
-            *parts.term_facts(deal),
+            *common.term_facts(deal),
             (_("Latest session index"), latest and labels.price(latest.grosze, deal.unit)),
             (_("Kind of deal"), labels.kind(deal)),
             (_("Counterparty"), data["counterparty"]),
@@ -113,7 +114,7 @@ class OnDeal(OfDeal, CommandPage):
         return [
             (_("Side"), columns.side_word(self.deal.side_of(member))),
             (_("Counterparty"), labels.party(self.deal, self.deal.other_than(member), seen_by=member)),
-            *parts.term_facts(self.deal),
+            *common.term_facts(self.deal),
         ]
 
 
@@ -147,7 +148,7 @@ class ConfirmForm(forms.Form):
 
 
 class Confirm(OnDeal):
-    """The form is on the deal's card, under the terms that it confirms."""
+    """Has no page of its own: the form is in `otc/offer.html`, under the terms that it confirms."""
 
     form_class = ConfirmForm
 

@@ -1,4 +1,4 @@
-"""The day's desk, the lists, and one deal."""
+"""A broker's page for today, the lists of deals and totals, and one deal's page."""
 
 from datetime import datetime
 from functools import cached_property
@@ -27,30 +27,36 @@ from exchange.web.tables import DetailPage, ListPage, Table
 from otc import documents, labels, queries, rules
 from otc.access import DEAL_READERS
 from otc.models import Deal
-from otc.views import parts
-from otc.views.parts import OfDeal, Offer, Tabbed
+from otc.views import common
+from otc.views.common import OfDeal, Offer, Tabbed
 
 
-def _proposing(member: str | None) -> list[Action]:
+def _propose_action(member: str | None) -> list[Action]:
     return [Action(_("Propose a deal"), reverse("otc-propose"), tone="primary")] if member else []
 
 
-def _answering(request: HttpRequest, member: str, deals: QuerySet[Deal], reference: Reference) -> dict[str, Any]:
-    offers = [Offer(deal, member, reference) for deal in deals.order_by("id")]
-    return {"offers": offers, "accounts": parts.accounts(member) if offers else [], "refresh": is_live_refresh(request)}
+def _offers_context(request: HttpRequest, member: str, deals: QuerySet[Deal], reference: Reference) -> dict[str, Any]:
+    offers = [Offer(deal, member, reference) for deal in deals]
+    return {
+        "offers": offers,
+        "accounts": common.account_choices(member) if offers else [],
+        "refresh": is_live_refresh(request),
+    }
 
 
-class Desk(Tabbed, DetailPage):
+class Today(Tabbed, DetailPage):
     roles = roles.BROKERS
-    template_name = "otc/desk.html"
+    template_name = "otc/today.html"
 
     def actions(self) -> list[Action]:
-        return _proposing(self.user.member_id)
+        return _propose_action(self.user.member_id)
 
     def context(self) -> dict[str, Any]:
-        member, reference, now = self.user.member_code, Reference(), clock.now()
+        member = self.user.member_code
+        reference = Reference()
+        now = clock.now()
         hours = reference.calendar.next_session(OTC, now)
-        return _answering(self.request, member, queries.awaiting(member), reference) | {
+        return _offers_context(self.request, member, queries.offers_to(member), reference) | {
             "hours": hours,
             "is_open": now in hours,
             "refresh_at": hours.closes if now in hours else hours.opens,
@@ -59,9 +65,9 @@ class Desk(Tabbed, DetailPage):
 
     def tables(self) -> list[Table]:
         member = self.user.member_code
-        todays = queries.deals_of(member).filter(day=clock.today())
+        todays = queries.deals_on(member, clock.today())
         return [
-            Table(parts.deal_columns(member), todays, title=_("Today's deals"), empty=_("You have no deals today."))
+            Table(common.deal_columns(member), todays, title=_("Today's deals"), empty=_("You have no deals today."))
         ]
 
 
@@ -71,7 +77,7 @@ class DayFilter(forms.FilterForm):
     until = forms.DayField(label=_("To"))
 
     def prepare(self) -> None:
-        self.offer("instrument", forms.code_choices(one.code for one in parts.rights()))
+        self.offer("instrument", forms.code_choices(instrument.code for instrument in queries.rights_instruments()))
 
 
 class DealFilter(DayFilter):
@@ -91,10 +97,10 @@ class Deals(Tabbed, ListPage):
         return queries.deals_of(self.user.member_id)
 
     def get_columns(self) -> list[Column]:
-        return parts.deal_columns(self.user.member_id)
+        return common.deal_columns(self.user.member_id)
 
     def actions(self) -> list[Action]:
-        return _proposing(self.user.member_id)
+        return _propose_action(self.user.member_id)
 
 
 class Totals(Tabbed, ListPage):
@@ -137,7 +143,7 @@ class Totals(Tabbed, ListPage):
         return super().context() | {"refresh_at": self.shown_from if self.now < self.shown_from else None}
 
     def rows(self) -> QuerySet[Result]:
-        return queries.totals(self.now).filter(trades__gt=0)
+        return queries.totals_with_trades(self.now)
 
 
 class DealPage(OfDeal, DetailPage):
@@ -152,7 +158,8 @@ class DealPage(OfDeal, DetailPage):
         return Link(Tabbed.title, reverse("otc" if self.user.member_id else "otc-deals"))
 
     def actions(self) -> list[Action]:
-        deal, member = self.deal, self.user.member_id
+        deal = self.deal
+        member = self.user.member_id
         offered = []
         if member == deal.proposer and deal.status == Deal.Status.PROPOSED:
             offered = [*([] if deal.extra_id else [(_("Change the terms"), "change")]), (_("Withdraw"), "withdraw")]
@@ -163,18 +170,20 @@ class DealPage(OfDeal, DetailPage):
         return [Action(label, reverse(f"otc-{name}", args=[deal.id])) for label, name in offered]
 
     def facts(self) -> list[Fact]:
-        deal, member = self.deal, self.user.member_id
+        deal = self.deal
+        member = self.user.member_id
         return [
             (_("Buyer"), labels.party(deal, deal.buyer_id, seen_by=member)),
             (_("Seller"), labels.party(deal, deal.seller_id, seen_by=member)),
-            *parts.term_facts(deal),
+            *common.term_facts(deal),
             (_("Kind of deal"), labels.kind(deal)),
             (_("Your account"), member and deal.account_of(member)),
             (_("Trade"), deal.trade_id),
         ]
 
     def _state(self, reference: Reference) -> Phrase:
-        deal, deadline = self.deal, rules.deadline_of(reference.calendar, self.deal)
+        deal = self.deal
+        deadline = rules.deadline_of(reference.calendar, deal)
         match deal.status:
             case Deal.Status.PROPOSED:
                 return Phrase("It is dropped unless the counterparty confirms before %(deadline)s.", deadline=deadline)
@@ -190,8 +199,9 @@ class DealPage(OfDeal, DetailPage):
         return DROP_REASONS.get(deal.reason) or Phrase("This deal will not be made.")
 
     def _events(self) -> list[dict[str, Any]]:
-        member, events = self.user.member_id, []
-        for event in self.deal.events.select_related("by").order_by("id"):
+        member = self.user.member_id
+        events = []
+        for event in queries.history_of(self.deal):
             who: object = _("The exchange")
             if event.by and member in (None, event.by.member_id):
                 who = event.by.name
@@ -201,14 +211,16 @@ class DealPage(OfDeal, DetailPage):
         return events
 
     def context(self) -> dict[str, Any]:
-        deal, member, reference = self.deal, self.user.member_id, Reference()
-        shown = {"deal": deal, "state": self._state(reference), "events": self._events()}
-        shown["tone"] = parts.TONES.get(deal.status, "")
+        deal = self.deal
+        member = self.user.member_id
+        reference = Reference()
+        context = {"deal": deal, "state": self._state(reference), "events": self._events()}
+        context["tone"] = common.TONES.get(deal.status, "")
         if member and deal.is_open:
             failing = queries.uncovered(member).get(deal.id)
-            shown["uncovered"] = [(deal.id, failing.phrase)] if failing else []
-            shown |= _answering(self.request, member, queries.awaiting(member).filter(id=deal.id), reference)
-        return shown
+            context["uncovered"] = [(deal.id, failing.phrase)] if failing else []
+            context |= _offers_context(self.request, member, queries.offers_to(member, deal_id=deal.id), reference)
+        return context
 
 
 class ConfirmationDocument(OfDeal):

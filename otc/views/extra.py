@@ -25,7 +25,7 @@ from otc import queries, rules
 from otc.access import DEAL_READERS, EXTRA_DEAL_READERS
 from otc.models import ExtraDeal
 from otc.operations import extra as operations
-from otc.views import parts
+from otc.views import common
 from otc.views.commands import AccountForm, code_field
 
 Status = ExtraDeal.Status
@@ -44,7 +44,7 @@ class ExtraFilter(forms.FilterForm):
     status = ChoiceField(label=_("Status"), choices=Status.choices)
 
 
-class ExtraDeals(parts.Tabbed, ListPage):
+class ExtraDeals(common.Tabbed, ListPage):
     roles = EXTRA_DEAL_READERS
     lead = _LEAD
     filter_form = ExtraFilter
@@ -53,7 +53,7 @@ class ExtraDeals(parts.Tabbed, ListPage):
         columns.code(_("No."), "id", link=_url),
         columns.day(_("Day"), "day"),
         columns.code(_("Account"), "account_id", key="account", wide=True),
-        *parts.TERM_COLUMNS,
+        *common.TERM_COLUMNS,
         columns.badge(_("Status"), "status", labels=dict(Status.choices), tones=_TONES, link=_url),
     ]
 
@@ -67,7 +67,7 @@ class ExtraDeals(parts.Tabbed, ListPage):
 class RequestForm(AccountForm):
     account = ChoiceField(label=_("Account"))
     instrument = ChoiceField(label=_("Instrument"), initial="PMOZE_A")
-    quantity = forms.QuantityField(label=_("Quantity"), follows="instrument", units=parts.quoted_units)
+    quantity = forms.QuantityField(label=_("Quantity"), follows="instrument", units=common.quoted_units)
     price_grosze = forms.PriceField(label=_("Price"), help_text=_("Per MWh, or per toe in efficiency rights."))
     seller = code_field(_("Seller of the missing rights"), _("Its OTC code."))
     day = forms.DayField(label=_("Day of the deal"), help_text=_("A business day that is no OTC day."))
@@ -84,7 +84,8 @@ class RequestExtra(CommandPage):
         return Link(_("Extra deals"), reverse("otc-extra-deals"))
 
     def initial(self) -> dict[str, Any]:
-        calendar, now = Reference().calendar, clock.now()
+        calendar = Reference().calendar
+        now = clock.now()
         day = day_of(now)
         while calendar.session(OTC, day) or not is_business_day(day) or rules.extra_hours(calendar, day).closes <= now:
             day += DAY
@@ -92,10 +93,10 @@ class RequestExtra(CommandPage):
 
     def blank_form(self) -> forms.Form:
         form = super().blank_form()
-        # A link gives the quantity in rights, as the API does, and the field shows it in MWh or toe.
-        asked = str(form.initial.get("quantity", ""))
-        if asked.isdecimal() and len(asked) < 14:
-            form.initial["quantity"] = int(asked)
+        # A link's query gives the quantity as a number of rights. As an int, the field shows it in MWh or toe.
+        quantity = str(form.initial.get("quantity", ""))
+        if quantity.isdecimal() and len(quantity) < 14:
+            form.initial["quantity"] = int(quantity)
         return form
 
     def perform(self, data: dict[str, Any]) -> Done:
@@ -120,7 +121,7 @@ class OfRequest(Page):
             (_("Shortfall when asked"), Quantity(extra.missing, extra.unit)),
             (_("Seller of the missing rights"), extra.named_as if self.user.member_id else extra.seller.name),
             (_("Day of the deal"), extra.day),
-            *parts.term_facts(extra),
+            *common.term_facts(extra),
             (_("Time of the request"), extra.requested_at),
             (_("The clearing house answered"), extra.answered_at),
             (_("The clearing house's reason"), extra.clearing_reason),
@@ -148,8 +149,9 @@ class ExtraDealPage(OfRequest, DetailPage):
         return Link(_("Extra deals"), reverse("otc-extra-deals"))
 
     def actions(self) -> list[Action]:
-        extra, role = self.extra, self.user.role
-        mine = role in roles.BROKERS and not queries.live_deal(extra)
+        extra = self.extra
+        role = self.user.role
+        broker_may_act = role in roles.BROKERS and not queries.live_deal(extra)
         offered = [
             (role in roles.CLEARING and extra.status == Status.REQUESTED, Answer.title, "answer", "primary"),
             (
@@ -158,8 +160,8 @@ class ExtraDealPage(OfRequest, DetailPage):
                 "decide",
                 "primary",
             ),
-            (mine and extra.status == Status.ALLOWED, ProposeExtra.title, "propose", "primary"),
-            (mine and extra.status in ExtraDeal.OPEN, WithdrawExtra.title, "withdraw", ""),
+            (broker_may_act and extra.status == Status.ALLOWED, ProposeExtra.title, "propose", "primary"),
+            (broker_may_act and extra.status in ExtraDeal.OPEN, WithdrawExtra.title, "withdraw", ""),
         ]
         return [
             Action(label, reverse(f"otc-extra-{name}", args=[extra.id]), tone=tone)
@@ -169,10 +171,10 @@ class ExtraDealPage(OfRequest, DetailPage):
 
     def tables(self) -> list[Table]:
         member = self.user.member_id
-        deals = queries.deals_of(member).filter(extra=self.extra)
+        deals = queries.deals_under(member, self.extra)
         if self.user.role not in DEAL_READERS or not deals.exists():
             return []
-        return [Table(parts.deal_columns(member), deals, title=_("OTC deals"), exportable=False)]
+        return [Table(common.deal_columns(member), deals, title=_("OTC deals"), exportable=False)]
 
 
 class OnRequest(OfRequest, CommandPage):
@@ -212,7 +214,7 @@ class ProposeExtra(OnRequest):
 
     def perform(self, data: dict[str, Any]) -> Done:
         deal = operations.propose_extra_deal(by=self.user, extra_id=self.extra.id)
-        return Done(_("The proposal has been sent to the counterparty."), parts.deal_url(deal))
+        return Done(_("The proposal has been sent to the counterparty."), common.deal_url(deal))
 
 
 class WithdrawExtra(OnRequest):

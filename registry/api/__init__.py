@@ -1,4 +1,4 @@
-"""The register's calls."""
+"""The register's API endpoints."""
 
 from registry.api import certificates, holds, statements
 

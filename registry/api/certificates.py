@@ -91,4 +91,4 @@ def list_holdings(request: ApiRequest) -> QuerySet[models.Holding]:
 @list_endpoint("certificates/<int:id>/holdings", roles=STAFF, reply=HoldingSerializer)
 def list_certificate_holdings(request: ApiRequest, id: int) -> QuerySet[models.Holding]:
     """Who holds a certificate's rights now."""
-    return queries.holdings_of(None).filter(certificate=queries.certificate_with_id(id))
+    return queries.holdings_in(queries.certificate_with_id(id))

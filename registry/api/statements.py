@@ -44,7 +44,7 @@ class RegisterMovementSerializer(fields.Serializer):
     quantity = serializers.IntegerField(help_text="Negative where rights left the pocket.")
 
 
-def _asked(request: ApiRequest, day: date) -> tuple[Account, date, date]:
+def _account_and_period(request: ApiRequest, day: date) -> tuple[Account, date, date]:
     if not (code := request.data.get("account") or request.user.member_id):
         raise Refusal("invalid", "Name the account.", field="account")
     period = queries.statement_period(clock.today(), request.data.get("since"), day)
@@ -60,7 +60,7 @@ def _asked(request: ApiRequest, day: date) -> tuple[Account, date, date]:
 )
 def list_register_balances(request: ApiRequest, day: date) -> list[queries.Balance]:
     """An account's holdings at the end of a day."""
-    account, _first, last = _asked(request, day)
+    account, _first, last = _account_and_period(request, day)
     return queries.balances_on(account.code, last)
 
 
@@ -73,7 +73,7 @@ def list_register_balances(request: ApiRequest, day: date) -> list[queries.Balan
 )
 def list_register_movements(request: ApiRequest, day: date) -> QuerySet[Posting]:
     """An account's movements up to the end of a day."""
-    account, first, last = _asked(request, day)
+    account, first, last = _account_and_period(request, day)
     return queries.movements_of(account.code, first, last)
 
 
@@ -87,10 +87,10 @@ def list_register_movements(request: ApiRequest, day: date) -> QuerySet[Posting]
 )
 def download_register_statement(request: ApiRequest, day: date) -> HttpResponseBase:
     """The account's statement as a PDF."""
-    return documents.account_statement(*_asked(request, day))
+    return documents.account_statement(*_account_and_period(request, day))
 
 
 @list_endpoint("certificates/<int:id>/movements", roles=STAFF, reply=RegisterMovementSerializer)
 def list_certificate_movements(request: ApiRequest, id: int) -> QuerySet[Posting]:
     """A certificate's history of holders."""
-    return queries.movements().filter(certificate=queries.certificate_with_id(id))
+    return queries.movements_in(queries.certificate_with_id(id))

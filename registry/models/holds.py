@@ -1,4 +1,4 @@
-"""Why rights are blocked: their holder means to redeem them, or an authority has seized them."""
+"""Holds, which take rights out of trading: a holder's block for redemption, or an authority's seizure."""
 
 import secrets
 
@@ -49,7 +49,7 @@ class Block(Hold):
 
     status = models.CharField(max_length=8, choices=Status, default=Status.BLOCKED)
     verification_code = models.CharField(max_length=24, unique=True, default=new_verification_code)
-    # As it was when the rights were blocked, so that the document reads the same ever after.
+    # Copied when the rights are blocked, so that the document does not change with the member's details.
     holder_name = models.CharField(max_length=200)
     holder_nip = models.CharField(max_length=10, blank=True)
     redeemed = models.BigIntegerField(default=0)

@@ -13,7 +13,7 @@ NUMBER_LENGTH = 64
 
 
 class Certificate(models.Model):
-    """Its id is the order of recording, in which deliveries take certificates."""
+    """Ids rise in the order of recording, and a delivery takes the lowest id first."""
 
     class Kind(models.TextChoices):
         RENEWABLE = "renewable", _("Certificate of origin")
@@ -55,7 +55,9 @@ class Posting(models.Model):
     """One leg of a movement of rights. The legs of one journal entry and certificate sum to zero."""
 
     class Pocket(models.TextChoices):
-        # Where rights come from, so its balance is minus what was recorded.
+        """The sub-balances of an account."""
+
+        # Recording takes rights from this pocket, so its balance is minus what was recorded.
         ISSUED = "issued"
         FREE = "free"
         BLOCKED = "blocked"

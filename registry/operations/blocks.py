@@ -1,5 +1,7 @@
 """Blocking rights for redemption, and the registrar's decision on a block."""
 
+from django.urls import reverse
+
 from exchange.members.models import Account, Member, User
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.rules.units import Quantity, Unit
@@ -14,16 +16,16 @@ from registry.operations.ledger import Pocket
 
 
 def block_rights(*, by: User, certificate: str, quantity: int, account: str | None = None) -> Block:
-    """Take rights of one certificate out of trading. On a client's account the house or the client may do so."""
+    """Take rights of one certificate out of trading. On a client's account, its brokerage house may do so too."""
     with sequenced(by) as turn:
-        kept = queries.account_of(by.member_code, account or by.member_code)
-        found = queries.certificate_numbered(certificate)
-        holds.require_free(kept.code, found, quantity)
-        _require_unpromised(turn, kept.code, found, quantity)
-        holder = _holder_of(kept)
+        held_on = queries.account_of(by.member_code, account or by.member_code)
+        held_certificate = queries.certificate_numbered(certificate)
+        holds.require_free(held_on.code, held_certificate, quantity)
+        _require_unpromised(turn, held_on.code, held_certificate, quantity)
+        holder = _holder_of(held_on)
         block = Block.objects.create(
-            certificate=found,
-            account=kept,
+            certificate=held_certificate,
+            account=held_on,
             quantity=quantity,
             made_at=turn.now,
             holder_name=holder.name,
@@ -31,16 +33,16 @@ def block_rights(*, by: User, certificate: str, quantity: int, account: str | No
         )
         seq = holds.journal(turn, block, events.BlockMade(**events.hold_fields(block), quantity=quantity))
         holds.shift(turn, seq, block, cause="block", quantity=quantity, source=Pocket.FREE, target=Pocket.BLOCKED)
-        _tell(
+        _notify_holders(
             turn,
             block,
             Phrase("Block %(id)s: the rights are blocked for redemption", id=block.id),
             Phrase(
                 "Blocked on account %(account)s: %(quantity)s of certificate %(number)s. "
                 "Download the confirming document and attach it to your application to URE.",
-                account=kept.code,
+                account=held_on.code,
                 quantity=block.amount,
-                number=found.number,
+                number=held_certificate.number,
             ),
         )
         return block
@@ -54,7 +56,8 @@ def _holder_of(account: Account) -> Member:
 
 
 def _require_unpromised(turn: Turn, account: str, certificate: Certificate, quantity: int) -> None:
-    stock, unit = cover.totals(turn).stock_of(account, certificate.instrument_id), Unit(certificate.instrument.unit)
+    stock = cover.totals(turn).stock_of(account, certificate.instrument_id)
+    unit = Unit(certificate.instrument.unit)
     if quantity > stock.unpromised:
         raise Refusal(
             "insufficient_rights",
@@ -73,7 +76,9 @@ def redeem_block(*, by: User, block_id: int, quantity: int, decision: str) -> Bl
     with sequenced(by) as turn:
         block = queries.block_seen_by(by, block_id)
         require_redeemable(block, quantity)
-        block.status, block.redeemed, block.decision = Block.Status.REDEEMED, quantity, decision
+        block.status = Block.Status.REDEEMED
+        block.redeemed = quantity
+        block.decision = decision
         block.closed_at = turn.now
         block.save()
         rest = block.quantity - quantity
@@ -83,7 +88,7 @@ def redeem_block(*, by: User, block_id: int, quantity: int, decision: str) -> Bl
             turn, seq, block, cause="redemption", quantity=quantity, source=Pocket.BLOCKED, target=Pocket.REDEEMED
         )
         holds.shift(turn, seq, block, cause="block_release", quantity=rest, source=Pocket.BLOCKED, target=Pocket.FREE)
-        _tell(
+        _notify_holders(
             turn,
             block,
             Phrase("Block %(id)s: the rights are redeemed", id=block.id),
@@ -102,14 +107,16 @@ def release_block(*, by: User, block_id: int, reason: str = "") -> Block:
     with sequenced(by) as turn:
         block = queries.block_seen_by(by, block_id)
         _require_open(block)
-        block.status, block.release_reason, block.closed_at = Block.Status.RELEASED, reason, turn.now
+        block.status = Block.Status.RELEASED
+        block.release_reason = reason
+        block.closed_at = turn.now
         block.save()
         event = events.BlockReleased(**events.hold_fields(block), quantity=block.quantity, reason=reason)
         seq = holds.journal(turn, block, event)
         holds.shift(
             turn, seq, block, cause="block_release", quantity=block.quantity, source=Pocket.BLOCKED, target=Pocket.FREE
         )
-        _tell(turn, block, Phrase("Block %(id)s is released", id=block.id), holds.free_again(block))
+        _notify_holders(turn, block, Phrase("Block %(id)s is released", id=block.id), holds.free_again(block))
         return block
 
 
@@ -130,6 +137,6 @@ def require_redeemable(block: Block, quantity: int) -> None:
         )
 
 
-def _tell(turn: Turn, block: Block, subject: Phrase, body: Phrase) -> None:
-    link = f"/register/blocks/{block.id}"
+def _notify_holders(turn: Turn, block: Block, subject: Phrase, body: Phrase) -> None:
+    link = reverse("block", args=[block.id])
     notices.notify(turn, holds.holders(block.account), f"block_{block.status}", subject, body, link=link)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from django.urls import reverse
+
 from exchange.markets.operations import listing
 from exchange.members.models import User
 from exchange.rules import instruments
@@ -38,17 +40,17 @@ class Issued:
     article: int | None = None
 
     def instrument(self) -> Specification:
-        """Refuses details that do not fit the kind, and a date of issue outside the calendar."""
-        # A year of issue may name an instrument for good, and its index by only two digits.
+        """The instrument of these rights. Refuses details that do not fit the kind, or a date outside the calendar."""
+        # The year of issue can become part of an instrument's permanent code, and two digits of it name the index.
         if not FIRST_DAY <= self.issued_on <= LAST_DAY:
-            known = {"first": FIRST_DAY, "last": LAST_DAY}
-            raise Refusal("invalid", "Enter a date from %(first)s to %(last)s.", field="issued_on", **known)
+            limits = {"first": FIRST_DAY, "last": LAST_DAY}
+            raise Refusal("invalid", "Enter a date from %(first)s to %(last)s.", field="issued_on", **limits)
         renewable = self.kind == Certificate.Kind.RENEWABLE
         for name in ("source", "production_start", "production_end", "article"):
-            wanted = renewable != (name == "article")
-            if wanted and not getattr(self, name):
+            required = renewable != (name == "article")
+            if required and not getattr(self, name):
                 raise Refusal("invalid", "A certificate of this kind needs this field.", field=name)
-            if getattr(self, name) and not wanted:
+            if getattr(self, name) and not required:
                 raise Refusal("invalid", "A certificate of this kind does not have this field.", field=name)
         if self.production_start is None or self.production_end is None:
             return instruments.of_efficiency(self.article or 0, self.issued_on)
@@ -64,17 +66,20 @@ def record_certificate(*, by: User, **details: Any) -> Certificate:
 
 def record_certificates(*, by: User, issued: Sequence[Issued]) -> list[Certificate]:
     """Record all of these, or none."""
-    wanted = [one.instrument() for one in issued]
+    specifications = [details.instrument() for details in issued]
     with sequenced(by) as turn:
         require_new(issued)
-        for one in issued:
-            turn.reference.open_account(one.account)
-        for specification in dict.fromkeys(wanted):
+        for details in issued:
+            turn.reference.open_account(details.account)
+        for specification in dict.fromkeys(specifications):
             if specification.code not in turn.reference.instruments:
                 listing.ensure_listed(turn, specification)
                 sessions.follow_phase(turn, specification.market)
         certificates = Certificate.objects.bulk_create(
-            (_certificate(turn, one, specification) for one, specification in zip(issued, wanted, strict=True)),
+            (
+                _new_certificate(turn, details, specification)
+                for details, specification in zip(issued, specifications, strict=True)
+            ),
             batch_size=2000,
         )
         gained: Counter[tuple[str, str]] = Counter()
@@ -83,18 +88,18 @@ def record_certificates(*, by: User, issued: Sequence[Issued]) -> list[Certifica
             gained[certificate.account_id, certificate.instrument_id] += certificate.quantity
         cover.apply_changes(turn, held_changes=gained)
         for (account, instrument), quantity in gained.items():
-            _tell_holders(turn, account, instrument, quantity)
+            _notify_holders(turn, account, instrument, quantity)
         return certificates
 
 
 def require_new(issued: Sequence[Issued]) -> None:
-    numbers = Counter(one.number for one in issued)
+    numbers = Counter(certificate.number for certificate in issued)
     repeated = [number for number, count in numbers.items() if count > 1]
     for number in repeated or Certificate.objects.filter(number__in=numbers).values_list("number", flat=True)[:1]:
         raise Refusal("duplicate", "Certificate %(number)s is already recorded.", field="number", number=number)
 
 
-def _certificate(turn: Turn, issued: Issued, specification: Specification) -> Certificate:
+def _new_certificate(turn: Turn, issued: Issued, specification: Specification) -> Certificate:
     details = dict(vars(issued))
     return Certificate(
         account_id=details.pop("account"), instrument_id=specification.code, recorded_at=turn.now, **details
@@ -122,7 +127,7 @@ def _credit(turn: Turn, certificate: Certificate) -> None:
     )
 
 
-def _tell_holders(turn: Turn, account: str, instrument: str, quantity: int) -> None:
+def _notify_holders(turn: Turn, account: str, instrument: str, quantity: int) -> None:
     notices.notify(
         turn,
         holds.holders(turn.reference.accounts[account]),
@@ -133,5 +138,5 @@ def _tell_holders(turn: Turn, account: str, instrument: str, quantity: int) -> N
             quantity=Quantity(quantity, Unit(turn.reference.instruments[instrument].unit)),
             instrument=instrument,
         ),
-        link="/register/holdings",
+        link=reverse("holdings"),
     )

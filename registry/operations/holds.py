@@ -1,4 +1,4 @@
-"""What blocks and seizures share: moving an account's rights between its pockets, and telling its holders."""
+"""What blocks and seizures share: moving an account's rights between its pockets, and finding whom to notify."""
 
 from typing import Any
 
@@ -22,7 +22,8 @@ def holders(account: Account) -> Q:
 
 
 def require_free(account: str, certificate: Certificate, quantity: int) -> None:
-    free, unit = queries.free_rights(account, certificate), Unit(certificate.instrument.unit)
+    free = queries.free_rights(account, certificate)
+    unit = Unit(certificate.instrument.unit)
     if quantity > free:
         raise Refusal(
             "insufficient_rights",
@@ -57,6 +58,7 @@ def journal(turn: Turn, hold: Hold, event: events.HoldEvent) -> int:
 
 
 def shift(turn: Turn, seq: int, hold: Hold, *, cause: str, quantity: int, source: Pocket, target: Pocket) -> None:
+    """Post a movement between two pockets of the hold's account, and apply it to trading's cover."""
     if not quantity:
         return
     ledger.move(

@@ -1,4 +1,4 @@
-"""Posting movements of rights. The caller journals the cause and tells the exchange of changed free holdings."""
+"""Posting movements of rights. The caller journals the cause and updates trading's cover."""
 
 import heapq
 from collections import Counter, defaultdict
@@ -9,8 +9,7 @@ from exchange.sequencer.turn import Turn
 from registry.models import Holding, Posting
 
 Pocket = Posting.Pocket
-# An account, and which of its pockets.
-Place = tuple[str, Pocket]
+AccountPocket = tuple[str, Pocket]
 _POSTINGS = StagedTable(Posting)
 
 
@@ -21,11 +20,11 @@ def move(
     cause: str,
     certificate_id: int,
     quantity: int,
-    source: Place,
-    target: Place,
+    source: AccountPocket,
+    target: AccountPocket,
     reference: int | None = None,
 ) -> None:
-    """`seq` is the journal entry of the cause."""
+    """Stage both legs of a movement. `seq` is the number of the journal entry that records its cause."""
     posting = {"seq": seq, "at": turn.now, "cause": cause, "certificate_id": certificate_id, "reference": reference}
     for (account, pocket), signed in ((source, -quantity), (target, quantity)):
         turn.stage(_POSTINGS, posting | {"account_id": account, "pocket": pocket, "quantity": signed})

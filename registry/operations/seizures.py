@@ -1,5 +1,7 @@
 """Seizing rights on an authority's order, and releasing them."""
 
+from django.urls import reverse
+
 from exchange.members.models import User
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer import notices
@@ -12,24 +14,25 @@ from registry.operations.ledger import Pocket
 
 
 def seize_rights(*, by: User, account: str, certificate: str, quantity: int, reason: str) -> Seizure:
-    """Seize free rights, whatever they were promised to. Sell orders that lose their cover are removed."""
+    """Seize free rights, even those that cover orders or sales. Sell orders that lose their cover are removed."""
     with sequenced(by) as turn:
-        kept, found = queries.account_of(None, account), queries.certificate_numbered(certificate)
-        holds.require_free(account, found, quantity)
+        held_on = queries.account_of(None, account)
+        held_certificate = queries.certificate_numbered(certificate)
+        holds.require_free(account, held_certificate, quantity)
         seizure = Seizure.objects.create(
-            certificate=found, account=kept, quantity=quantity, reason=reason, made_at=turn.now
+            certificate=held_certificate, account=held_on, quantity=quantity, reason=reason, made_at=turn.now
         )
         event = events.SeizureMade(**events.hold_fields(seizure), quantity=quantity, reason=reason)
         seq = holds.journal(turn, seizure, event)
         holds.shift(turn, seq, seizure, cause="seizure", quantity=quantity, source=Pocket.FREE, target=Pocket.BLOCKED)
-        _tell(
+        _notify_holders(
             turn,
             seizure,
             Phrase("Rights on account %(account)s have been seized", account=account),
             Phrase(
                 "Seized: %(quantity)s of certificate %(number)s. Grounds: %(reason)s",
                 quantity=seizure.amount,
-                number=found.number,
+                number=held_certificate.number,
                 reason=reason,
             ),
         )
@@ -41,7 +44,9 @@ def release_seizure(*, by: User, seizure_id: int, reason: str = "") -> Seizure:
         seizure = queries.seizure_seen_by(by, seizure_id)
         if seizure.status != Seizure.Status.SEIZED:
             raise Refusal("wrong_state", "Seizure %(id)s has already been released.", id=seizure.id)
-        seizure.status, seizure.release_reason, seizure.closed_at = Seizure.Status.RELEASED, reason, turn.now
+        seizure.status = Seizure.Status.RELEASED
+        seizure.release_reason = reason
+        seizure.closed_at = turn.now
         seizure.save()
         event = events.SeizureReleased(**events.hold_fields(seizure), quantity=seizure.quantity, reason=reason)
         seq = holds.journal(turn, seizure, event)
@@ -54,10 +59,10 @@ def release_seizure(*, by: User, seizure_id: int, reason: str = "") -> Seizure:
             source=Pocket.BLOCKED,
             target=Pocket.FREE,
         )
-        _tell(turn, seizure, Phrase("Seizure %(id)s is released", id=seizure.id), holds.free_again(seizure))
+        _notify_holders(turn, seizure, Phrase("Seizure %(id)s is released", id=seizure.id), holds.free_again(seizure))
         return seizure
 
 
-def _tell(turn: Turn, seizure: Seizure, subject: Phrase, body: Phrase) -> None:
+def _notify_holders(turn: Turn, seizure: Seizure, subject: Phrase, body: Phrase) -> None:
     audience = holds.holders(seizure.account)
-    notices.notify(turn, audience, f"seizure_{seizure.status}", subject, body, link="/register/seizures")
+    notices.notify(turn, audience, f"seizure_{seizure.status}", subject, body, link=reverse("seizures"))

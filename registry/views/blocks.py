@@ -41,7 +41,7 @@ WAITING_COLUMNS = [
 ]
 
 
-def decisions(role: str, block: Block) -> list[Action]:
+def decision_actions(role: str, block: Block) -> list[Action]:
     if role not in roles.REGISTRAR or block.status != Block.Status.BLOCKED:
         return []
     return [
@@ -66,7 +66,7 @@ class Blocks(ListPage):
         columns.badge(
             _("Status"), "status", labels=dict(Block.Status.choices), tones=labels.BLOCK_TONES, link=block_url
         ),
-        columns.quantity(labels.REDEEMED, lambda one: one.redeemed or None, unit=labels.UNIT, wide=True),
+        columns.quantity(labels.REDEEMED, lambda block: block.redeemed or None, unit=labels.UNIT, wide=True),
         columns.text(_("Decision of URE"), "decision", export_only=True),
     ]
 
@@ -74,7 +74,7 @@ class Blocks(ListPage):
         return queries.blocks_seen_by(self.user)
 
     def row_actions(self, row: Block) -> list[Action]:
-        return decisions(self.user.role, row)
+        return decision_actions(self.user.role, row)
 
     def actions(self) -> list[Action]:
         return (
@@ -105,7 +105,7 @@ class BlockPage(OfBlock, DetailPage):
         document = Action(
             _("Download the document for URE"), reverse("block-document", args=[self.block.id]), tone=tone
         )
-        return [*decisions(self.user.role, self.block), document]
+        return [*decision_actions(self.user.role, self.block), document]
 
     def facts(self) -> list[Fact]:
         return [
@@ -115,7 +115,7 @@ class BlockPage(OfBlock, DetailPage):
         ]
 
     def context(self) -> dict[str, Any]:
-        # Django's templates keep the name `block` for themselves.
+        # `block` is a reserved variable in Django's templates.
         return labels.block_alert(self.block) | {"hold": self.block}
 
 
@@ -136,22 +136,22 @@ class NewBlock(OnHolding):
         return max(0, min(self.holding.free, self.stock.unpromised))
 
     def facts(self) -> list[Fact]:
-        bound = Quantity(self.blockable, self.unit) if self.blockable < self.holding.free else None
-        return [*super().facts(), (_("Not held by orders or sales"), bound)]
+        blockable = Quantity(self.blockable, self.unit) if self.blockable < self.holding.free else None
+        return [*super().facts(), (_("Not held by orders or sales"), blockable)]
 
     def initial(self) -> dict[str, Any]:
         return {"quantity": self.blockable or None}
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
         warning = Phrase("Blocked rights cannot be sold, and only the registrar can release them.")
-        return self.warn(warning, data["quantity"])
+        return self.confirmation_for(warning, data["quantity"])
 
     def perform(self, data: dict[str, Any]) -> Done:
-        block = blocks.block_rights(**self.place(), **data)
+        block = blocks.block_rights(**self.command_arguments(), **data)
         return Done(_("The rights are blocked. Download the document and send it to URE."), block_url(block))
 
 
-class Deciding(OfBlock, CommandPage):
+class BlockDecision(OfBlock, CommandPage):
     roles = roles.REGISTRAR
 
     @property
@@ -174,7 +174,7 @@ class RedemptionForm(RightsForm):
     decision = forms.TextField(label=_("Decision of URE"), max_length=DECISION_LENGTH, help_text=_("Its reference."))
 
 
-class Redeem(Deciding):
+class Redeem(BlockDecision):
     title = _("Redeem blocked rights")
     submit = _("Redeem")
     tone = "danger"
@@ -197,7 +197,7 @@ class Redeem(Deciding):
         return Done(Phrase("Block %(id)s: the rights are redeemed", id=self.block.id))
 
 
-class ReleaseBlock(Deciding):
+class ReleaseBlock(BlockDecision):
     title = _("Release a block")
     submit = _("Release")
     lead = _("The rights can be sold again, and the document stops confirming them.")

@@ -10,7 +10,6 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members import language, roles
-from exchange.members.models import Account
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Quantity, Unit
 from exchange.sequencer import clock
@@ -21,7 +20,7 @@ from exchange.web.pages import Action, Fact
 from exchange.web.tables import DetailPage, ListPage, Table
 from registry import labels, queries
 from registry.access import STAFF
-from registry.models import Block, Certificate
+from registry.models import Certificate
 from registry.models.ledger import NUMBER_LENGTH
 from registry.operations import certificates
 from registry.views import blocks, holdings
@@ -30,7 +29,7 @@ from registry.views.filters import RightsFilter
 _LATEST = 8
 _CHOOSE = ("", _("Choose…"))
 COLUMNS = [
-    columns.text(_("Certificate"), "number", link=lambda one: labels.certificate_url(one.id)),
+    columns.text(_("Certificate"), "number", link=lambda certificate: labels.certificate_url(certificate.id)),
     columns.code(_("Instrument"), "instrument_id", key="instrument"),
     columns.code(_("Recorded for"), "account_id", key="account", wide=True),
     columns.quantity(_("Quantity"), "quantity", unit="instrument.unit"),
@@ -44,11 +43,11 @@ def _record_action(role: str) -> list[Action]:
     return [action] if role in roles.REGISTRAR else []
 
 
-class RegisterDesk(DetailPage):
+class RegisterToday(DetailPage):
     roles = roles.REGISTRAR
     title = _("The register today")
     live = "staff"
-    template_name = "registry/desk.html"
+    template_name = "registry/today.html"
 
     def actions(self) -> list[Action]:
         return [*_record_action(self.user.role), Action(_("Find holdings"), reverse("holdings"))]
@@ -57,17 +56,17 @@ class RegisterDesk(DetailPage):
         return [
             Table(
                 blocks.WAITING_COLUMNS,
-                queries.blocks_seen_by(self.user).filter(status=Block.Status.BLOCKED),
+                queries.waiting_blocks(self.user),
                 title=_("Blocks awaiting the decision of URE"),
                 name="blocks",
                 ordering=("pk",),
                 page_size=15,
                 empty=_("No block is waiting."),
-                row_actions=lambda block: blocks.decisions(self.user.role, block),
+                row_actions=lambda block: blocks.decision_actions(self.user.role, block),
             ),
             Table(
                 COLUMNS,
-                list(queries.certificates().order_by("-id")[:_LATEST]),
+                queries.latest_certificates(_LATEST),
                 title=_("Latest certificates"),
                 name="certificates",
                 empty=Certificates.empty,
@@ -108,13 +107,13 @@ class CertificatePage(DetailPage):
         return Link(Certificates.title, reverse("certificates"))
 
     def facts(self) -> list[Fact]:
-        one = self.certificate
-        more = [(_("Recorded for"), one.account_id), (_("Time of recording"), one.recorded_at)]
-        return [*labels.certificate_facts(one)[1:], *more]
+        certificate = self.certificate
+        more = [(_("Recorded for"), certificate.account_id), (_("Time of recording"), certificate.recorded_at)]
+        return [*labels.certificate_facts(certificate)[1:], *more]
 
     def context(self) -> dict[str, Any]:
-        found = queries.whereabouts(self.certificate)
-        parts = [(label, found[pocket]) for pocket, label in labels.POCKETS.items()]
+        quantities = queries.whereabouts(self.certificate)
+        parts = [(label, quantities[pocket]) for pocket, label in labels.POCKETS.items()]
         return {"parts": [(_("Recorded"), self.certificate.quantity), *parts], "unit": self.certificate.instrument.unit}
 
     def tables(self) -> list[Table]:
@@ -123,7 +122,7 @@ class CertificatePage(DetailPage):
         return [
             Table(
                 [account, member, *holdings.QUANTITY_COLUMNS],
-                queries.holdings_of(None).filter(certificate=self.certificate).select_related("account__member"),
+                queries.holdings_in(self.certificate),
                 title=_("Present holders"),
                 name="holders",
                 ordering=("pk",),
@@ -132,7 +131,7 @@ class CertificatePage(DetailPage):
             ),
             Table(
                 labels.movement_columns(account, member),
-                queries.movements().filter(certificate=self.certificate).select_related("account__member"),
+                queries.movements_in(self.certificate),
                 title=_("History of holders"),
                 name="history",
             ),
@@ -145,8 +144,8 @@ class CertificateForm(forms.Form):
     issued_on = forms.DayField(label=_("Date of issue"))
 
     def prepare(self) -> None:
-        accounts = Account.objects.filter(active=True).order_by("code").values_list("code", "name", "member__name")
-        self.offer("account", [_CHOOSE, *((code, f"{code} · {name or member}") for code, name, member in accounts)])
+        accounts = queries.account_names_of(None, only_open=True)
+        self.offer("account", [_CHOOSE, *labels.account_choices(accounts)])
 
 
 class RenewableForm(CertificateForm):
@@ -212,7 +211,7 @@ class RecordRenewable(CommandPage):
             instrument=certificate.instrument_id,
             account=certificate.account_id,
         )
-        # Certificates come in piles, so the next thing is an empty form.
+        # The registrar usually records several in a row, so return to an empty form.
         return Done(message, self.request.path)
 
 

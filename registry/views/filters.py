@@ -3,9 +3,8 @@
 from django.forms import ChoiceField
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets.models import Instrument
-from exchange.rules.markets import RPM
 from exchange.web import forms
+from registry import queries
 from registry.models.ledger import NUMBER_LENGTH
 
 LOOKUPS = {
@@ -21,4 +20,4 @@ class RightsFilter(forms.FilterForm):
     account = forms.TextField(label=_("Account"))
 
     def prepare(self) -> None:
-        self.offer("instrument", Instrument.objects.filter(market=RPM).order_by("code").values_list("code", "code"))
+        self.offer("instrument", forms.code_choices(queries.instrument_codes()))

@@ -25,7 +25,7 @@ from registry.access import READERS
 from registry.models import Certificate, Holding
 from registry.views.filters import LOOKUPS, RightsFilter
 
-# So many rows need no filters, which on a phone would push them off the screen.
+# With this many rows or fewer the filters are hidden, as on a phone they would push the rows off the screen.
 _FEW = 8
 QUANTITY_COLUMNS = [
     columns.quantity(labels.FREE, "free", unit=labels.UNIT),
@@ -86,7 +86,7 @@ class Holdings(ListPage):
         return {
             "totals": queries.totals_of(member),
             "ending": queries.ending_soon(member, today, days),
-            "few": self.rows()[: _FEW + 1].count() <= _FEW,
+            "few": queries.count_holdings(member, up_to=_FEW + 1) <= _FEW,
         }
 
 
@@ -106,15 +106,14 @@ class Statement(DetailPage):
 
     @cached_property
     def accounts(self) -> list[tuple[str, str]]:
-        listed = queries.accounts_of(self.user.member_id).values_list("code", "name", "member__name")
-        return [(code, f"{code} · {name or member}") for code, name, member in listed]
+        return labels.account_choices(queries.account_names_of(self.user.member_id))
 
     @cached_property
     def form(self) -> StatementForm:
         today = clock.today()
-        own = self.user.member_id or next((code for code, _label in self.accounts), "")
-        asked = {"account": own, "day": today.isoformat()} | self.request.GET.dict()
-        form = StatementForm(asked, page=self, auto_id="filter_%s")
+        default_account = self.user.member_id or next((code for code, _label in self.accounts), "")
+        data = {"account": default_account, "day": today.isoformat()} | self.request.GET.dict()
+        form = StatementForm(data, page=self, auto_id="filter_%s")
         if form.is_valid():
             try:
                 self.period = queries.statement_period(today, form.cleaned_data["since"], form.cleaned_data["day"])
@@ -123,28 +122,30 @@ class Statement(DetailPage):
         return form
 
     @cached_property
-    def asked(self) -> tuple[Account, date, date] | None:
+    def account_and_period(self) -> tuple[Account, date, date] | None:
         if self.form.errors:
             return None
         return queries.account_of(self.user.member_id, self.form.cleaned_data["account"]), *self.period
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        if self.asked and "pdf" in request.GET:
-            return documents.account_statement(*self.asked)
+        if self.account_and_period and "pdf" in request.GET:
+            return documents.account_statement(*self.account_and_period)
         return super().get(request, *args, **kwargs)
 
     def actions(self) -> list[Action]:
         query = self.request.GET.copy()
         query["pdf"] = "1"
-        return [Action(_("Download the PDF"), f"?{query.urlencode()}", tone="primary")] if self.asked else []
+        return (
+            [Action(_("Download the PDF"), f"?{query.urlencode()}", tone="primary")] if self.account_and_period else []
+        )
 
     def context(self) -> dict[str, Any]:
         return {"filters": self.form}
 
     def tables(self) -> list[Table]:
-        if not self.asked:
+        if not self.account_and_period:
             return []
-        account, first, last = self.asked
+        account, first, last = self.account_and_period
         return [
             Table(
                 labels.BALANCE_COLUMNS,

@@ -32,6 +32,8 @@ class RightsForm(forms.Form):
 
 
 class OnHolding(CommandPage):
+    """A command that blocks or seizes part of the holding in the URL."""
+
     @cached_property
     def holding(self) -> Holding:
         return queries.holding_of(self.user.member_id, self.kwargs["id"])
@@ -57,12 +59,12 @@ class OnHolding(CommandPage):
             (labels.FREE, Quantity(self.holding.free, self.unit)),
         ]
 
-    def warn(self, warning: Phrase, quantity: int) -> Confirmation:
+    def confirmation_for(self, warning: Phrase, quantity: int) -> Confirmation:
         holds.require_free(self.holding.account_id, self.holding.certificate, quantity)
         amount = [(_("Quantity"), Quantity(quantity, self.unit)), (_("Number of rights"), language.number(quantity))]
         return Confirmation(warning, [*amount, *self.facts()])
 
-    def place(self) -> dict[str, Any]:
+    def command_arguments(self) -> dict[str, Any]:
         return {"by": self.user, "account": self.holding.account_id, "certificate": self.holding.certificate.number}
 
 

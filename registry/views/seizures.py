@@ -80,10 +80,10 @@ class NewSeizure(OnHolding):
                 "and unsettled sales may be suspended.",
                 promised=Quantity(promised, self.unit),
             )
-        return self.warn(warning, data["quantity"])
+        return self.confirmation_for(warning, data["quantity"])
 
     def perform(self, data: dict[str, Any]) -> Done:
-        seizure = seizures.seize_rights(**self.place(), **data)
+        seizure = seizures.seize_rights(**self.command_arguments(), **data)
         return Done(
             Phrase("Rights on account %(account)s have been seized", account=seizure.account_id), reverse("seizures")
         )

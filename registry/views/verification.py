@@ -28,13 +28,15 @@ class Verification(Page):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         code = kwargs.get("code") or request.GET.get("code")
-        form, found = VerificationForm({"code": code} if code else None), {}
+        form = VerificationForm({"code": code} if code else None)
+        context = {}
         if form.is_valid():
             try:
                 block = queries.block_with_code(form.cleaned_data["code"])
-                found = labels.block_alert(block) | {"facts": [(_("Block"), block.id), *labels.block_facts(block)]}
+                context = labels.block_alert(block) | {"facts": [(_("Block"), block.id), *labels.block_facts(block)]}
             except Refusal as refusal:
                 form.add_error("code", language.translate(refusal.phrase))
-        response = self.render(form=form, **found)
-        response["Cache-Control"], response["X-Robots-Tag"] = "no-store", "noindex"
+        response = self.render(form=form, **context)
+        response["Cache-Control"] = "no-store"
+        response["X-Robots-Tag"] = "noindex"
         return response

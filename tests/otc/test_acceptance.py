@@ -75,7 +75,7 @@ def test_reasons_come_in_their_order(ex):
     reasons = ["unconfirmed", "suspended", "insufficient_rights", "insufficient_collateral", "not_admitted"]
     assert [outcome(ex, deal) for deal in (unconfirmed, suspended, lacks_both, lacks_cash, left)] == reasons
     entries = Entry.objects.filter(kind="otc.dropped").order_by("seq")
-    assert [pick(one.data, "confirmed", "reason") for one in entries] == [(r != "unconfirmed", r) for r in reasons]
+    assert [pick(entry.data, "confirmed", "reason") for entry in entries] == [(r != "unconfirmed", r) for r in reasons]
     assert (entries[1].instrument, *pick(entries[1].data, "deal", "buyer", "seller")) == (WHITE, 2, "B", "A")
     assert Notice.objects.filter(kind="otc_dropped").count() == 10
     assert ex.all("board", "/flags")[-1]["summary"].endswith("One of the parties could no longer trade on RPM.")

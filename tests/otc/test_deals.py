@@ -87,14 +87,14 @@ def test_withdrawal_depends_on_the_kind_of_deal(ex):
         assert act(ex, party, agree(ex, "A", "sell", 1, "10.00", "B"), "withdraw")["status"] == "withdrawn"
     with refusal("not_allowed"):
         act(ex, "A", agree(ex, "A", "sell", 1, "10.00", "B", cleared=False), "withdraw")
-    both, one = (agree(ex, "A", "sell", 1, "10.00", "B", cleared=False, instrument=WHITE) for _ in range(2))
-    for deal in (both, one, one):
+    both, one_sided = (agree(ex, "A", "sell", 1, "10.00", "B", cleared=False, instrument=WHITE) for _ in range(2))
+    for deal in (both, one_sided, one_sided):
         assert pick(act(ex, "A", deal, "withdraw"), "status", "withdrawal_asked_by") == ("confirmed", "A")
-    assert ex.get("B", "/otc-desk")["awaiting"] == [both["id"], one["id"]]
+    assert ex.get("B", "/otc-desk")["awaiting"] == [both["id"], one_sided["id"]]
     assert ex.get("A", "/otc-desk")["awaiting"] == []
     act(ex, "B", both, "withdraw")
     ex.at(MON, "13:30")
-    assert [outcome(ex, both), outcome(ex, one)] == ["withdrawn", "accepted"]
+    assert [outcome(ex, both), outcome(ex, one_sided)] == ["withdrawn", "accepted"]
 
 
 def test_a_suspension_stops_entry_but_not_leaving(ex):

@@ -46,8 +46,8 @@ def test_an_allowed_deal_makes_up_the_shortfall_and_counts_in_a_result(ex):
     confirm(ex, "C", deal)
     ex.at(FRI, "15:00")
     assert (outcome(ex, deal), ex.get("A", path)["status"]) == ("accepted", "used")
-    assert [pick(one.data, "request", "deal") for one in journalled("otc.extra_used")] == [(1, deal["id"])]
-    assert [pick(one.data, "action", "code") for one in journalled("otc.refused")[:2]] == [
+    assert [pick(entry.data, "request", "deal") for entry in journalled("otc.extra_used")] == [(1, deal["id"])]
+    assert [pick(entry.data, "action", "code") for entry in journalled("otc.refused")[:2]] == [
         ("propose", "wrong_state"),
         ("propose", "market_closed"),
     ]

@@ -100,6 +100,6 @@ def test_holders_are_warned_twice_before_a_yearly_instrument_ends(ex):
     assert "is quoted only until" not in read(ex, "A", "/register/holdings")
     ex.at("2027-06-23", "07:00")
     warnings = Notice.objects.filter(kind="instrument_ending").order_by("id")
-    assert [(one.user.name, one.at.day) for one in warnings] == [("A", 31), ("A", 23)]
+    assert [(notice.user.name, notice.at.day) for notice in warnings] == [("A", 31), ("A", 23)]
     assert "1.500\xa0toe" in warnings[0].bodies["en"]
     assert "PMEF-2026 is quoted only until 2027-06-30" in read(ex, "A", "/register/holdings")

@@ -134,5 +134,7 @@ def test_a_clients_open_pages_hear_of_a_delivery_to_its_account(ex, database_url
         listener.execute(f"LISTEN {CHANGES_CHANNEL}")
         ex.at(TUE, "15:00")
         # The first is the move of the clock.
-        _clock, run, *_rest = (json.loads(one.payload) for one in listener.notifies(timeout=30, stop_after=2))
+        _clock, run, *_rest = (
+            json.loads(notification.payload) for notification in listener.notifies(timeout=30, stop_after=2)
+        )
     assert run["members"] == ["A", "B", "FARM"]

@@ -82,7 +82,7 @@ def test_recorded_is_always_free_plus_blocked_plus_redeemed(ex):
                 move(chance.choice("ABC"), chance.choice("ABC"), chance.randint(1, 120))
             for certificate in Certificate.objects.all():
                 held = list(Holding.objects.filter(certificate=certificate))
-                found = {name: sum(getattr(one, name) for one in held) for name in ("free", "blocked")}
+                found = {name: sum(getattr(holding, name) for holding in held) for name in ("free", "blocked")}
                 found["redeemed"] = redeemed[certificate.number]
                 assert sum(found.values()) == 1000 and queries.whereabouts(certificate) == found
     assert len(set(Posting.objects.values_list("cause", flat=True))) == 7

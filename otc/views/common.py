@@ -1,21 +1,17 @@
 """What the OTC pages share: tabs, choices, columns, and a deal as one of its parties sees it."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from functools import cached_property
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets.models import Instrument
 from exchange.markets.reference import Reference
 from exchange.members import language, roles
-from exchange.members.models import Account
-from exchange.rules.markets import RPM
 from exchange.rules.refusal import Phrase
 from exchange.rules.units import Money
 from exchange.sequencer import clock
-from exchange.trading.queries import listing_order
 from exchange.web import columns
 from exchange.web.columns import Column
 from exchange.web.navigation import Link
@@ -54,21 +50,13 @@ def deal_url(deal: Deal) -> str:
     return url("otc-deal", deal.id)
 
 
-def rights(day: date | None = None) -> list[Instrument]:
-    """The instruments of property rights; with a day, those quoted on it."""
-    listed = Instrument.objects.quoted_on(day) if day else Instrument.objects.all()
-    return sorted(listed.filter(market=RPM), key=listing_order)
-
-
 def quoted_units() -> dict[str, str]:
-    return {instrument.code: instrument.unit for instrument in rights(clock.today())}
+    return {instrument.code: instrument.unit for instrument in queries.rights_instruments(clock.today())}
 
 
-def accounts(member: str) -> list[tuple[str, str]]:
-    """The accounts that a member may deal on, its own first."""
-    usable = Account.objects.filter(member=member, active=True)
-    ordered = sorted(usable, key=lambda account: (account.code != member, account.code))
-    return [(one.code, f"{one.code} · {one.name or one.get_kind_display()}") for one in ordered]
+def account_choices(member: str) -> list[tuple[str, str]]:
+    accounts = queries.open_accounts(member)
+    return [(account.code, f"{account.code} · {account.name or account.get_kind_display()}") for account in accounts]
 
 
 def term_facts(terms: Terms) -> list[Fact]:
