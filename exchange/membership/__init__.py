@@ -1,1 +1,1 @@
-"""Admitting firms, and managing their users, accounts and keys."""
+"""Applications and admission, and managing members with their users, accounts and keys."""

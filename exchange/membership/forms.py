@@ -7,17 +7,10 @@ from django.utils.translation import gettext_lazy as _
 from exchange.members import roles
 from exchange.members.models import CODE_LENGTH
 from exchange.members.roles import Role
-from exchange.membership import access, queries
+from exchange.membership import access, labels, queries
 from exchange.membership.identifiers import EMAIL_LENGTH, TYPED_LENGTH
 from exchange.membership.operations.users import QUALIFICATIONS
-from exchange.rules.markets import RIF, RPM, RTPM
 from exchange.web import forms
-
-MARKET_NAMES = {
-    RPM: _("RPM: property rights"),
-    RIF: _("RIF: emission allowances"),
-    RTPM: _("RTPM: futures on property rights"),
-}
 
 
 def _member_code() -> forms.TextField:
@@ -26,7 +19,7 @@ def _member_code() -> forms.TextField:
 
 
 class ReasonForm(forms.Form):
-    """Staff always say why. A firm owes no reason for its own affairs."""
+    """Staff must give a reason, in the form's last field. A member's own users are not asked for one."""
 
     reason = forms.ReasonField()
 
@@ -56,7 +49,7 @@ class ApplicationForm(FirmFields):
     )
     markets = django_forms.MultipleChoiceField(
         label=_("Markets"),
-        choices=list(MARKET_NAMES.items()),
+        choices=list(labels.MARKET_NAMES.items()),
         widget=django_forms.CheckboxSelectMultiple,
         required=False,
         help_text=_("Choose none for a register account alone, to hold and redeem rights."),
@@ -109,7 +102,7 @@ class UserForm(ReasonForm):
 
     def prepare(self) -> None:
         super().prepare()
-        offered = access.grantable_roles(self.page.user, self.page.firm)
+        offered = access.grantable_roles(self.page.user, self.page.member)
         access.require(bool(offered))
         self.offer("role", [(role.value, role.label) for role in offered])
         if Role.BROKER not in offered:
@@ -147,8 +140,7 @@ class KeyForm(forms.Form):
         by = self.page.user
         access.require(access.issues_keys(by))
         if by.role == Role.SUPERVISING_BROKER:
-            active = queries.users(by).filter(is_active=True).order_by("name", "id")
-            self.offer("user_id", active.values_list("id", "name"))
+            self.offer("user_id", queries.active_user_names(by))
             self.fields["user_id"].initial = by.pk
         else:
             del self.fields["user_id"]

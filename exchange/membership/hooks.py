@@ -4,5 +4,5 @@ from collections.abc import Callable
 
 from exchange.hooks import Hook
 
-# Each says whether something of its app keeps the account with this code from being closed.
+# Each takes an account's code, and returns True if its app still uses the account, which then cannot be closed.
 ACCOUNT_USES = Hook[Callable[[str], bool]]("account_uses")

@@ -1,4 +1,4 @@
-"""Checking what identifies a firm or a person, whichever way it came in."""
+"""Validating and normalising NIPs, LEIs, e-mail addresses, names and codes, for pages, the API and imports alike."""
 
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
@@ -10,7 +10,7 @@ from exchange.rules.refusal import Refusal
 
 LEI_LENGTH = 20
 EMAIL_LENGTH = 254
-# With spaces, hyphens and a country's prefix.
+# The longest NIP or LEI as typed, with spaces, hyphens and a country's prefix.
 TYPED_LENGTH = 32
 
 
@@ -26,7 +26,7 @@ def nip(text: str) -> str:
 def lei(text: str) -> str:
     if not text.strip():
         return ""
-    # The library checks the digits alone, so a shorter code could pass.
+    # stdnum verifies only the check digits, so a shorter code could pass.
     compact = str(iso_lei.compact(text))
     if not (len(compact) == LEI_LENGTH and compact.isascii() and iso_lei.is_valid(compact)):
         raise Refusal("invalid", "An LEI has twenty letters and digits, and its check digits must agree.", field="lei")

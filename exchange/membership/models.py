@@ -1,4 +1,4 @@
-"""The way to admission: applications, and each market's checklist."""
+"""Applications for membership, and the checklists for admission to a market."""
 
 from django.db import models
 from django.utils.translation import pgettext_lazy
@@ -35,7 +35,7 @@ class Application(models.Model):
 
 
 class Checklist(models.Model):
-    """Opened when a member asks for a market. It stays while the member is admitted, and goes with the admission."""
+    """Opened when a member asks for admission to a market, and deleted when that is declined or revoked."""
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="checklists")
     market = models.CharField(max_length=4, choices=MARKET_CHOICES)
@@ -46,7 +46,7 @@ class Checklist(models.Model):
 
 
 class Evidence(models.Model):
-    """What somebody saw before confirming one requirement."""
+    """The confirmation of one requirement. `note` names the document or the test that shows it."""
 
     checklist = models.ForeignKey(Checklist, models.CASCADE, related_name="evidence")
     requirement = models.CharField(max_length=24)

@@ -2,7 +2,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members import roles
-from exchange.members.models import Member, User
+from exchange.members.models import User
 from exchange.membership import access, queries
 from exchange.web.navigation import ATTENTION, BANNERS, MENU, Attention, Banner, Group, MenuItem, user_of
 
@@ -12,10 +12,10 @@ def _open_checklists(user: User) -> int:
 
 
 def _suspended_members(_user: User) -> int:
-    return Member.objects.filter(access_suspended=True).count()
+    return queries.count_suspended_members()
 
 
-def _access_suspended(request: HttpRequest) -> Banner | None:
+def _suspension_banner(request: HttpRequest) -> Banner | None:
     user = user_of(request)
     return Banner("membership/suspended.html", {}) if user and user.member and user.member.access_suspended else None
 
@@ -49,4 +49,4 @@ ATTENTION.register(
         _("Members whose access is suspended"), "members", roles.CONTROL, _suspended_members, "standing=suspended"
     ),
 )
-BANNERS.register(_access_suspended)
+BANNERS.register(_suspension_banner)

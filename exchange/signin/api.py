@@ -1,4 +1,7 @@
-"""The caller's own record and inbox. A key cannot change a password or a second factor: it would outgrow its user."""
+"""The caller's own record and inbox.
+
+No endpoint changes the caller's password or second factor, so that a leaked key cannot take over its user's sign-in.
+"""
 
 from typing import Any
 
@@ -27,7 +30,7 @@ class OwnRecordSerializer(OwnPreferencesSerializer):
     unread_notices = serializers.IntegerField()
 
 
-def _record(user: User) -> dict[str, Any]:
+def _own_record(user: User) -> dict[str, Any]:
     plain = {name: getattr(user, name) for name in ("id", "email", "name", "role", "language")}
     return plain | {
         "member": user.member_id,
@@ -39,16 +42,16 @@ def _record(user: User) -> dict[str, Any]:
 @endpoint("GET", "me", roles=SIGNED_IN, reply=OwnRecordSerializer)
 def get_own_record(request: ApiRequest) -> dict[str, Any]:
     """The user that this key acts as."""
-    return _record(request.user)
+    return _own_record(request.user)
 
 
 @endpoint("PATCH", "me", roles=SIGNED_IN, takes=OwnPreferencesSerializer, reply=OwnRecordSerializer)
 def change_own_preferences(request: ApiRequest) -> dict[str, Any]:
     """Change the user's language."""
-    return _record(operations.choose_language(by=request.user, **request.data))
+    return _own_record(operations.choose_language(by=request.user, **request.data))
 
 
-class WordedField(serializers.CharField):
+class TranslatedField(serializers.CharField):
     def to_representation(self, value: Any) -> str:
         return in_readers_language(value)
 
@@ -57,8 +60,8 @@ class InboxNoticeSerializer(fields.Serializer):
     id = serializers.IntegerField()
     at = fields.MomentField()
     kind = serializers.CharField()
-    subject = WordedField(source="subjects")
-    body = WordedField(source="bodies")
+    subject = TranslatedField(source="subjects")
+    body = TranslatedField(source="bodies")
     link = fields.OptionalTextField(help_text="The path of the page that it is about.")
     read_at = fields.MomentField(allow_null=True)
 

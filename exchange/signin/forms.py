@@ -56,17 +56,17 @@ class NewPasswordForm(Form):
         return again
 
 
-class ProofForm(Form):
-    """Asked before a change to how a user signs in, as the browser may have been left open."""
+class CurrentPasswordForm(Form):
+    """Asks for the password before a change to how a user signs in, as the browser may have been left open."""
 
     current = _password(_("Current password"), "current-password")
 
 
-class ChangePasswordForm(NewPasswordForm, ProofForm):
+class ChangePasswordForm(NewPasswordForm, CurrentPasswordForm):
     pass
 
 
-class ProofWithCodeForm(ProofForm):
+class PasswordAndCodeForm(CurrentPasswordForm):
     code = _code(_EITHER_CODE)
 
 
@@ -74,7 +74,7 @@ class FirstCodeForm(Form):
     code = _code(_("The six digits that the app now shows for Kurs."), inputmode="numeric")
 
 
-class SetUpForm(FirstCodeForm, ProofForm):
+class SetUpForm(FirstCodeForm, CurrentPasswordForm):
     pass
 
 

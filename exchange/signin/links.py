@@ -22,7 +22,7 @@ LETTER = "password_link"
 
 
 def invite(user: User) -> str:
-    """Mail an invitation, and return its address, which only the inviter may be shown."""
+    """Mail an invitation, and return its URL, which only the inviter may be shown."""
     body = Phrase(
         "An account on the Kurs exchange is waiting for you. Choose your password with the link below. "
         "It works once, for %(days)s days.",
@@ -50,7 +50,8 @@ def offer_reset(email: str) -> None:
 
 def _send(user: User, life: timedelta, subject: Phrase, body: Phrase) -> str:
     void(user)
-    token, now = secrets.token_urlsafe(32), timezone.now()
+    token = secrets.token_urlsafe(32)
+    now = timezone.now()
     PasswordLink.objects.create(user=user, digest=digest(token), made_at=now, expires_at=now + life)
     path = reverse("set-password", args=[token])
     texts = {"subjects": in_every_language(subject), "bodies": in_every_language(body)}
@@ -59,13 +60,15 @@ def _send(user: User, life: timedelta, subject: Phrase, body: Phrase) -> str:
 
 
 def void(user: User) -> None:
-    # The user's row first, as `offer_reset` takes it, so that the two cannot deadlock or both leave a link.
+    """Delete the user's link, and the notice that carries it to the mail worker."""
+    # Lock the user's row first, as `offer_reset` does, so that the two cannot deadlock or both leave a link.
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
     PasswordLink.objects.filter(user=user).delete()
     Notice.objects.filter(user=user, kind=LETTER).delete()
 
 
-def holder(token: str) -> User:
+def user_of(token: str) -> User:
+    """The user whose password this link may set."""
     in_force = PasswordLink.objects.select_related("user").filter(expires_at__gt=timezone.now(), user__is_active=True)
     if link := in_force.filter(digest=digest(token)).first():
         return link.user

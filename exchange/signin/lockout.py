@@ -38,10 +38,12 @@ def require_code(request: HttpRequest, user: User, code: str) -> None:
 
 
 def _require_unlocked(request: HttpRequest, email: str) -> None:
-    here = AxesProxyHandler.is_allowed(request, {"username": email})
+    allowed_from_here = AxesProxyHandler.is_allowed(request, {"username": email})
     recent = AccessAttempt.objects.filter(username=email, attempt_time__gt=timezone.now() - settings.AXES_COOLOFF_TIME)
-    anywhere = recent.aggregate(all=Sum("failures_since_start", default=0))["all"] < settings.FAILURES_FROM_ANYWHERE
-    if not (here and anywhere):
+    under_total_limit = (
+        recent.aggregate(all=Sum("failures_since_start", default=0))["all"] < settings.FAILURES_FROM_ANYWHERE
+    )
+    if not (allowed_from_here and under_total_limit):
         request.axes_locked_out = True  # type: ignore[attr-defined]
         minutes = settings.AXES_COOLOFF_TIME.seconds // 60
         raise Refusal("throttled", "Too many failed attempts. Try again in %(minutes)s minutes.", minutes=minutes)
@@ -52,7 +54,7 @@ def unlock(user: User) -> None:
 
 
 def keep_page(request: HttpRequest, response: HttpResponse, credentials: Any) -> HttpResponse:
-    """Axes would replace the form, which already says what happened."""
+    """`AXES_LOCKOUT_CALLABLE`: keep the form, which already shows the refusal, in place of axes' own page."""
     # htmx does not show a reply with an error's status.
     if "HX-Request" not in request.headers:
         response.status_code = 429

@@ -17,11 +17,11 @@ from exchange.signin import events, factors, links, lockout, queries
 
 
 def set_password(*, token: str, password: str) -> User:
-    """Use an invitation's or a reset's link."""
-    user = links.holder(token)
+    """Set the password through the link of an invitation or a reset."""
+    user = links.user_of(token)
     hashed = _hashed(user, password)
     with sequenced(user) as turn:
-        _store_password(turn, links.holder(token), hashed)
+        _store_password(turn, links.user_of(token), hashed)
         lockout.unlock(user)
     return user
 
@@ -69,13 +69,15 @@ def record(turn: Turn, kind: str, user: User, **data: object) -> None:
 
 
 def warn(turn: Turn, user: User, subject: Phrase) -> None:
+    """Send the user a security notice."""
     body = Phrase("If you did not expect this, tell your supervising broker or the exchange's board at once.")
     notify(turn, Q(pk=user.pk), "security", subject, body, link=reverse("own-settings"))
 
 
 def turn_on_second_factor(*, by: User, key: str, code: str) -> list[str]:
-    """Adopt the app that holds `key`. Returns recovery codes, which cannot be read again."""
-    device, code = factors.draft(by, key), factors.plain(code)
+    """Register the authenticator app that holds `key`. Returns recovery codes, which cannot be read again."""
+    device = factors.unsaved_device(by, key)
+    code = factors.plain(code)
     app = TOTP(device.bin_key, device.step, device.t0, device.digits)
     if not (code.isascii() and code.isdigit() and app.verify(int(code), device.tolerance)):
         raise Refusal("invalid", "The code is wrong. Check that the phone's clock is right.", field="code")
@@ -101,7 +103,7 @@ def turn_off_second_factor(*, by: User) -> None:
 
 
 def give_up_app(*, by: User) -> None:
-    """The first half of a move to another phone. Staff cannot sign in again without the second."""
+    """Remove the app, for a move to another phone. Staff must set up the new one before they can sign in again."""
     with sequenced(by) as turn:
         _require_second_factor(by)
         factors.remove(by)
@@ -123,14 +125,14 @@ def _require_second_factor(user: User) -> None:
 
 
 def choose_language(*, by: User, language: str) -> User:
-    """For pages and e-mail. A preference is no event of the exchange, so it takes no turn."""
+    """Set the language of pages and e-mail. A preference is not journalled, so this takes no turn."""
     by.language = language
     by.save(update_fields=["language"])
     return by
 
 
 def mark_read(*, by: User, notice_id: int) -> Notice:
-    """Like a preference, reading takes no turn."""
+    """Reading a notice is not journalled, so this takes no turn."""
     queries.inbox(by).filter(pk=notice_id, read_at=None).update(read_at=clock.now())
     return queries.notice_of(by, notice_id)
 

@@ -21,12 +21,16 @@ def notice_of(user: User, notice_id: int) -> Notice:
 
 
 def unread(user: User) -> int:
-    """A letter is stored as read, so the index of unread notices alone gives the count."""
+    """A password link's notice is stored as read, so it needs no filter, and the index of unread notices suffices."""
     return Notice.objects.filter(user=user, read_at=None).count()
 
 
+def newest_unread_id(user: User) -> int | None:
+    return inbox(user).filter(read_at=None).order_by("-id").values_list("id", flat=True).first()
+
+
 def demo_users() -> list[User]:
-    """The first user of each role, and a broker of another firm to trade with. Nobody outside a demo's sandbox."""
+    """The first user of each role, and a broker of another member to trade with. Empty outside a demo's sandbox."""
     if not (settings.DEMO and is_sandbox()):
         return []
     active = User.objects.filter(is_active=True, invited=False).select_related("member")

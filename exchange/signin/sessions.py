@@ -1,4 +1,4 @@
-"""A browser's sign-in. It starts only when every step has passed, so no page has to ask how far a user got."""
+"""Browser sessions. A user is logged in only after both factors, so no page has to check for a half-done sign-in."""
 
 import time
 from collections.abc import Callable
@@ -12,27 +12,27 @@ from django.utils.crypto import constant_time_compare
 from exchange.members.models import User
 from exchange.web.pages import is_live_refresh
 
-# From the password to the code, which may mean installing an app.
+# The time allowed between the password and the code, which may include installing an app.
 STEP_SECONDS = 15 * 60
 # A session's row is written no more often than this.
 _RENEW_SECONDS = 60
-_HALFWAY = "halfway"
+_PENDING = "halfway"
 _STARTED = "started_at"
 _RENEWED = "renewed_at"
 
 
-def hold(request: HttpRequest, user: User) -> None:
+def await_second_step(request: HttpRequest, user: User) -> None:
     """Remember that the password was right. The browser stays signed out."""
     request.session.flush()
-    request.session[_HALFWAY] = {"user": user.pk, "hash": user.get_session_auth_hash(), "at": time.time()}
+    request.session[_PENDING] = {"user": user.pk, "hash": user.get_session_auth_hash(), "at": time.time()}
 
 
-def held(request: HttpRequest) -> User | None:
-    kept = request.session.get(_HALFWAY)
-    if not kept or time.time() - kept["at"] > STEP_SECONDS:
+def pending_user(request: HttpRequest) -> User | None:
+    pending = request.session.get(_PENDING)
+    if not pending or time.time() - pending["at"] > STEP_SECONDS:
         return None
-    user = User.objects.filter(pk=kept["user"], is_active=True).first()
-    return user if user and constant_time_compare(kept["hash"], user.get_session_auth_hash()) else None
+    user = User.objects.filter(pk=pending["user"], is_active=True).first()
+    return user if user and constant_time_compare(pending["hash"], user.get_session_auth_hash()) else None
 
 
 def start(request: HttpRequest, user: User) -> None:
@@ -43,11 +43,12 @@ def start(request: HttpRequest, user: User) -> None:
 
 
 def idle_timeout(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
-    """A session expires a fixed time after it was saved, and only what a person does saves it."""
+    """Middleware. A session expires a fixed time after its last save, so a live refresh must not save it."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        session, now = request.session, time.time()
-        # Any change to a session, such as a new key, saves it too, so not renewing it would not be enough.
+        session = request.session
+        now = time.time()
+        # Enforce the longest sign-in here. Ceasing to renew is not enough, as any change to a session extends it.
         if session.session_key and now - session.get(_STARTED, now) >= settings.LONGEST_SIGN_IN_SECONDS:
             session.flush()
         response = get_response(request)

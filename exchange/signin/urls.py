@@ -1,14 +1,14 @@
 from django.urls import path
 
-from exchange.signin.views import entering, inbox, passwords, second_factor, settings
+from exchange.signin.views import inbox, passwords, second_factor, settings, signing_in
 
 urlpatterns = [
-    path("sign-in", entering.SignIn.as_view(), name="sign-in"),
-    path("sign-in/code", entering.EnterCode.as_view(), name="sign-in-code"),
+    path("sign-in", signing_in.SignIn.as_view(), name="sign-in"),
+    path("sign-in/code", signing_in.EnterCode.as_view(), name="sign-in-code"),
     path("sign-in/set-up", second_factor.SetUpAtSignIn.as_view(), name="sign-in-set-up"),
-    path("sign-in/demo", entering.DemoSignIn.as_view(), name="sign-in-demo"),
-    path("sign-out", entering.SignOut.as_view(), name="sign-out"),
-    path("home", entering.Home.as_view(), name="home"),
+    path("sign-in/demo", signing_in.DemoSignIn.as_view(), name="sign-in-demo"),
+    path("sign-out", signing_in.SignOut.as_view(), name="sign-out"),
+    path("home", signing_in.Home.as_view(), name="home"),
     path("password", passwords.ForgotPassword.as_view(), name="forgot-password"),
     path("password/<slug:token>", passwords.SetPassword.as_view(), name="set-password"),
     path("me", settings.Settings.as_view(), name="own-settings"),

@@ -18,7 +18,7 @@ def test_a_supervising_broker_manages_its_own_firm_alone(ex):
         ex.post("A", "/users", **new, member="B")
     user = ex.post("A", "/users", **new, **LICENSED)["user"]
     assert pick(user, "email", "member", "invited") == ("new@a.example", "A", True)
-    assert [one["name"] for one in ex.all("A", "/users")] == ["A", "New"]
+    assert [user["name"] for user in ex.all("A", "/users")] == ["A", "New"]
     for action in ("revoke", "invite", "unlock", "reset-second-factor"):
         with refusal("not_found"):
             ex.post("B", f"/users/{user['id']}/{action}")

@@ -72,7 +72,11 @@ def test_a_reset_tells_nobody_which_addresses_exist_and_signs_out_everywhere(ex,
     assert len(mailoutbox) == 1
     assert "/password/" not in str(ex.all("clerk", "/notices")), "a key must not lead to the password"
     choose(link)
-    assert [is_signed_in(one) for one in (browser, sign_in(user)[0], sign_in(user, NEW)[0])] == [False, False, True]
+    assert [is_signed_in(client) for client in (browser, sign_in(user)[0], sign_in(user, NEW)[0])] == [
+        False,
+        False,
+        True,
+    ]
 
 
 def test_a_reset_link_lasts_an_hour(user, mailoutbox):
@@ -89,7 +93,7 @@ def test_changing_the_password_needs_the_present_one_and_keeps_only_this_browser
     assert "failures_since_start" in stored
     assert "wrong guess" not in stored and NEW not in stored
     here.post("/me/password", form | {"current": PASSWORD})
-    assert [is_signed_in(one) for one in (here, elsewhere, sign_in(user, NEW)[0])] == [True, False, True]
+    assert [is_signed_in(client) for client in (here, elsewhere, sign_in(user, NEW)[0])] == [True, False, True]
 
 
 def fail(user, times, **meta):

@@ -72,7 +72,7 @@ def test_moving_to_another_phone(user):
     step = user.browser.post("/me/two-step/move", {"current": PASSWORD, "code": user.codes[0]}).url
     key, _codes = set_up(user.browser, step)
     assert is_signed_in(user.browser)
-    assert [with_code(user, app_code(one, 1)) for one in (user.key, key)] == [False, True]
+    assert [with_code(user, app_code(app_key, 1)) for app_key in (user.key, key)] == [False, True]
 
 
 def test_a_manager_resets_a_lost_phone(ex, user):

@@ -1,5 +1,5 @@
-"""Membership's calls."""
+"""Membership's API endpoints."""
 
-from exchange.membership.api import accounts, admissions, api_keys, applications, firms, people
+from exchange.membership.api import accounts, admissions, api_keys, applications, members, users
 
-__all__ = ["accounts", "admissions", "api_keys", "applications", "firms", "people"]
+__all__ = ["accounts", "admissions", "api_keys", "applications", "members", "users"]

@@ -36,12 +36,12 @@ class AdmissionRequestedSerializer(fields.Serializer):
 
 
 class RequirementConfirmationSerializer(fields.Serializer):
-    requirement = fields.ChoiceField([str(one) for one in checklists.CONFIRMED_BY])
+    requirement = fields.ChoiceField([str(requirement) for requirement in checklists.CONFIRMED_BY])
     note = fields.ReasonField(help_text="The document or the test that shows it.")
 
 
 class RequirementWithdrawalSerializer(MembershipReasonSerializer):
-    requirement = fields.ChoiceField([str(one) for one in checklists.CONFIRMED_BY])
+    requirement = fields.ChoiceField([str(requirement) for requirement in checklists.CONFIRMED_BY])
 
 
 @list_endpoint("admission-requests", roles=access.CHECKLIST_READERS, reply=AdmissionRequestedSerializer, tag="members")
@@ -53,10 +53,10 @@ def list_admission_requests(request: ApiRequest) -> QuerySet[Checklist]:
 @endpoint("GET", _PATH, roles=access.CHECKLIST_READERS, reply=MarketAdmissionSerializer)
 def get_admission(request: ApiRequest, code: str, market: str) -> Progress:
     """A member's standing on a market, with the checklist."""
-    return checklists.progress(queries.member(request.user, code), queries.market(market))
+    return queries.progress(queries.member(request.user, code), queries.market(market))
 
 
-@endpoint("POST", f"{_PATH}/request", roles=access.FIRM_MANAGERS, reply=MarketAdmissionSerializer)
+@endpoint("POST", f"{_PATH}/request", roles=access.MEMBER_MANAGERS, reply=MarketAdmissionSerializer)
 def request_admission(request: ApiRequest, code: str, market: str) -> Progress:
     """Ask for admission to a market."""
     return admissions.request_admission(by=request.user, code=code, market=market)

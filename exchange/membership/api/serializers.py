@@ -1,4 +1,4 @@
-"""What several of membership's calls take."""
+"""Serializers that several of membership's endpoints share."""
 
 from exchange.membership.identifiers import EMAIL_LENGTH, TYPED_LENGTH
 from exchange.web.api import fields

@@ -1,1 +1,1 @@
-"""Changes to firms, their admissions, users, accounts and keys."""
+"""Changes to members, their admissions, users, accounts and keys."""

@@ -22,11 +22,11 @@ def open_client_account(
     with sequenced(by) as turn:
         if not (member := member or by.member_id):
             raise Refusal("invalid", "Name the brokerage house.", field="member")
-        firm = queries.member(by, member, field="member")
-        _require_keeper(by, firm)
-        if firm.accounts.count() >= MOST_IN_A_FIRM:
+        house = queries.member(by, member, field="member")
+        _require_account_keeper(by, house)
+        if house.accounts.count() >= MOST_IN_A_FIRM:
             raise Refusal("not_allowed", "A firm has at most %(most)s accounts.", most=MOST_IN_A_FIRM)
-        if client and turn.reference.member(client, field="client") == firm:
+        if client and turn.reference.member(client, field="client") == house:
             raise Refusal("invalid", "A brokerage house is not its own client.", field="client")
         details = {
             "kind": Account.Kind.CLIENT.value,
@@ -65,9 +65,9 @@ def reopen_account(*, by: User, code: str, reason: str = "") -> Account:
         return _set_active(turn, account, reason, active=True)
 
 
-def _require_keeper(by: User, firm: Member) -> None:
-    access.require(by.role == Role.REGISTRAR or access.runs_firm(by, firm))
-    if not firm.brokerage_house:
+def _require_account_keeper(by: User, house: Member) -> None:
+    access.require(by.role == Role.REGISTRAR or access.manages_member(by, house))
+    if not house.brokerage_house:
         raise Refusal("not_allowed", "Only a brokerage house keeps accounts for clients.")
 
 
@@ -75,7 +75,7 @@ def _client_account(by: User, code: str, reason: str) -> Account:
     account = queries.account(by, code)
     if account.kind != Account.Kind.CLIENT:
         raise Refusal("not_allowed", "Only a client's account can be closed and reopened.")
-    _require_keeper(by, account.member)
+    _require_account_keeper(by, account.member)
     access.require_reason(by, reason)
     return account
 

@@ -18,15 +18,15 @@ from exchange.trading.operations import sessions
 
 
 def _progress(by: User, code: str, market: str) -> Progress:
-    return checklists.progress(queries.member(by, code), queries.market(market))
+    return queries.progress(queries.member(by, code), queries.market(market))
 
 
 def request_admission(*, by: User, code: str, market: str) -> Progress:
-    """Open a market's checklist: the supervising broker does, or the board for the firm."""
+    """Open a market's checklist. The member's supervising broker may do so, or the board on its behalf."""
     with sequenced(by) as turn:
-        found = _progress(by, code, market)
-        access.require(access.runs_firm(by, found.member))
-        if found.state != "none":
+        progress = _progress(by, code, market)
+        access.require(access.manages_member(by, progress.member))
+        if progress.state != "none":
             raise Refusal(
                 "duplicate",
                 "%(member)s has already applied for %(market)s, or is admitted to it.",
@@ -53,10 +53,10 @@ def open_checklist(turn: Turn, code: str, market: str) -> None:
 def confirm_requirement(*, by: User, code: str, market: str, requirement: str, note: str) -> Progress:
     """`note` names the document or the test that shows it."""
     with sequenced(by) as turn:
-        found = _confirmable(by, code, market, requirement)
+        progress = _confirmable(by, code, market, requirement)
         if not note.strip():
             raise Refusal("invalid", "Name the document or the test that shows it.", field="note")
-        checklist, _new = found.member.checklists.get_or_create(market=market, defaults={"opened_at": turn.now})
+        checklist, _created = progress.member.checklists.get_or_create(market=market, defaults={"opened_at": turn.now})
         if checklist.evidence.filter(requirement=requirement).exists():
             raise Refusal("duplicate", "This is confirmed already.")
         Evidence.objects.create(checklist=checklist, requirement=requirement, note=note, by=by, at=turn.now)
@@ -65,30 +65,30 @@ def confirm_requirement(*, by: User, code: str, market: str, requirement: str, n
 
 
 def withdraw_confirmation(*, by: User, code: str, market: str, requirement: str, reason: str) -> Progress:
-    """An admission stands until the board revokes it, so the board is told."""
+    """This does not revoke an admission. If the member has one, the board is notified."""
     with sequenced(by) as turn:
-        found = _confirmable(by, code, market, requirement)
+        progress = _confirmable(by, code, market, requirement)
         access.require_reason(by, reason)
         evidence = Evidence.objects.filter(checklist__member=code, checklist__market=market, requirement=requirement)
         if not evidence.delete()[0]:
             raise Refusal("wrong_state", "This is not confirmed.")
         turn.journal(events.AdmissionUnconfirmed(member=code, market=market, requirement=requirement, reason=reason))
-        if found.admitted:
+        if progress.admitted:
             subject = Phrase("%(member)s no longer meets a requirement of %(market)s", member=code, market=market)
             link = reverse("checklist", args=[code, market])
-            notices.notify(turn, notices.staff(roles.BOARD), "admission", subject, _because(reason), link=link)
+            notices.notify(turn, notices.staff(roles.BOARD), "admission", subject, _reason_text(reason), link=link)
         return _progress(by, code, market)
 
 
 def _confirmable(by: User, code: str, market: str, requirement: str) -> Progress:
-    found = _progress(by, code, market)
+    progress = _progress(by, code, market)
     if requirement not in checklists.CONFIRMED_BY or Requirement(requirement) not in checklists.requirements(market):
         raise Refusal("not_found", "The checklist of %(market)s has no such item to confirm.", market=market)
     access.require(by.role == checklists.CONFIRMED_BY[requirement])
-    return found
+    return progress
 
 
-def _because(reason: str) -> Phrase:
+def _reason_text(reason: str) -> Phrase:
     return Phrase("Reason: %(reason)s", reason=reason)
 
 
@@ -96,9 +96,9 @@ def admit(*, by: User, code: str, market: str, reason: str) -> Progress:
     access.require_role(by, roles.BOARD)
     access.require_reason(by, reason)
     with sequenced(by) as turn:
-        found = _progress(by, code, market)
-        if found.missing and not found.admitted:
-            missing = "; ".join(str(one.label) for one in found.missing)
+        progress = _progress(by, code, market)
+        if progress.missing and not progress.admitted:
+            missing = "; ".join(str(requirement.label) for requirement in progress.missing)
             raise Refusal(
                 "requirements_not_met",
                 "Admission to %(market)s still needs: %(missing)s.",
@@ -115,18 +115,18 @@ def decline(*, by: User, code: str, market: str, reason: str) -> Progress:
     access.require_role(by, roles.BOARD)
     access.require_reason(by, reason)
     with sequenced(by) as turn:
-        found = _progress(by, code, market)
-        if found.state != "applied":
+        progress = _progress(by, code, market)
+        if progress.state != "applied":
             raise Refusal("wrong_state", "No request for %(market)s is waiting.", market=market)
-        found.member.checklists.filter(market=market).delete()
+        progress.member.checklists.filter(market=market).delete()
         turn.journal(events.AdmissionDeclined(member=code, market=market, reason=reason))
         subject = Phrase("The board has declined your firm's admission to %(market)s", market=market)
-        firms.notify_member(turn, code, "admission", subject, _because(reason))
+        firms.notify_member(turn, code, "admission", subject, _reason_text(reason))
         return _progress(by, code, market)
 
 
 def revoke(*, by: User, code: str, market: str, reason: str) -> Progress:
-    """Removes the member's orders there: open, local and waiting. A new admission needs a new checklist."""
+    """Removes the member's orders on that market: open, local and waiting. A new admission needs a new checklist."""
     access.require_role(by, roles.BOARD)
     access.require_reason(by, reason)
     with sequenced(by) as turn:
@@ -136,12 +136,14 @@ def revoke(*, by: User, code: str, market: str, reason: str) -> Progress:
         member.checklists.filter(market=market).delete()
         turn.journal(events.MemberAdmissionRevoked(member=code, market=market, reason=reason))
         turn.reference_changed()
-        there = {one.code for one in turn.reference.instruments.values() if one.market == market}
+        instruments = {
+            instrument.code for instrument in turn.reference.instruments.values() if instrument.market == market
+        }
         removed = sessions.remove_orders(
-            turn, lambda order: order.member == code and order.instrument in there, reason="not_admitted"
+            turn, lambda order: order.member == code and order.instrument in instruments, reason="not_admitted"
         )
         subject = Phrase("The admission of %(member)s to %(market)s is revoked", member=code, market=market)
-        _tell_widely(turn, code, subject, _with_orders(reason, removed))
+        _notify_member_and_staff(turn, code, subject, _reason_and_removed_orders(reason, removed))
         return _progress(by, code, market)
 
 
@@ -156,14 +158,16 @@ def suspend_access(*, by: User, code: str, reason: str, remove_orders: bool = Tr
             reason="not_admitted",
         )
         subject = Phrase("The access of %(member)s is suspended", member=code)
-        _tell_widely(turn, code, subject, _with_orders(reason, removed))
+        _notify_member_and_staff(turn, code, subject, _reason_and_removed_orders(reason, removed))
         return member
 
 
 def restore_access(*, by: User, code: str, reason: str) -> Member:
     with sequenced(by) as turn:
         member = _switch_access(turn, by, code, reason, suspended=False)
-        _tell_widely(turn, code, Phrase("The access of %(member)s is restored", member=code), _because(reason))
+        _notify_member_and_staff(
+            turn, code, Phrase("The access of %(member)s is restored", member=code), _reason_text(reason)
+        )
         return member
 
 
@@ -180,10 +184,10 @@ def _switch_access(turn: Turn, by: User, code: str, reason: str, *, suspended: b
     return firms.save(turn, member, access_suspended=suspended)
 
 
-def _with_orders(reason: str, removed: list[int]) -> Phrase:
+def _reason_and_removed_orders(reason: str, removed: list[int]) -> Phrase:
     return Phrase("Reason: %(reason)s\nOrders removed: %(count)s.", reason=reason, count=len(removed))
 
 
-def _tell_widely(turn: Turn, code: str, subject: Phrase, body: Phrase) -> None:
+def _notify_member_and_staff(turn: Turn, code: str, subject: Phrase, body: Phrase) -> None:
     to = notices.members(code) | notices.staff(roles.BOARD | roles.CLEARING | roles.SUPERVISOR)
     notices.notify(turn, to, "admission", subject, body, link=reverse("member", args=[code]))

@@ -7,7 +7,7 @@ from django.utils import timezone
 from exchange.members import keys, roles
 from exchange.members.models import ApiKey, User
 from exchange.members.roles import Role
-from exchange.membership import access, checklists, events, queries
+from exchange.membership import access, events, queries
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer.queries import is_sandbox
 from exchange.sequencer.runner import sequenced
@@ -25,7 +25,7 @@ class Issued:
 
 
 def issue_key(*, by: User, name: str, read_only: bool, user_id: int | None = None) -> Issued:
-    """A key acts as one user: the caller or, for a supervising broker, anyone in the firm."""
+    """A key acts as one user: the caller or, for a supervising broker, any user of its member."""
     with sequenced(by) as turn:
         access.require(access.issues_keys(by) and (user_id in (None, by.pk) or by.role == Role.SUPERVISING_BROKER))
         user = queries.user(by, user_id) if user_id and user_id != by.pk else by
@@ -42,10 +42,10 @@ def issue_key(*, by: User, name: str, read_only: bool, user_id: int | None = Non
 
 
 def _require_conformance(user: User) -> None:
-    # A sandbox is where software is tried out for the test.
+    # A sandbox needs no conformance test, as members prepare their software for that test there.
     if user.role not in roles.BROKERS or user.member is None or is_sandbox():
         return
-    if untested := checklists.untested_markets(user.member):
+    if untested := queries.untested_markets(user.member):
         raise Refusal(
             "requirements_not_met",
             "A trading key needs a passed conformance test on record for %(markets)s. Ask the board for one.",

@@ -42,18 +42,18 @@ def apply(
     network_address: str = "",
     **details: Any,
 ) -> Application:
-    """`details` are the firm's. Only the board and the registrar are free of the public form's limits."""
+    """`details` are the firm's. The public form's rate limits apply to all but the board and the registrar."""
     terms = firms.checked(details) | {"contact_name": contact_name, "language": language}
     terms["contact_email"] = identifiers.email(terms.get("contact_email", ""), field="contact_email")
     terms["markets"] = [code for code in MARKETS if code in map(queries.market, markets)]
     if set(terms["markets"]) & set(REGULATED) and not terms.get("lei"):
         raise Refusal("invalid", "A member of RIF or RTPM must have an LEI.", field="lei")
-    sender = "" if by and by.role in access.ENROLLERS else _sender(network_address)
-    # Judged before the turn too, so that a flood never queues for the venue's lock.
-    if repeated := _screen(terms, sender):
+    sender = "" if by and by.role in access.ENROLLERS else _sender_digest(network_address)
+    # Checked before the turn too, so that a flood of applications never queues for the venue's lock.
+    if repeated := _find_repeat_or_throttle(terms, sender):
         return repeated
     with sequenced(by) as turn:
-        if repeated := _screen(terms, sender):
+        if repeated := _find_repeat_or_throttle(terms, sender):
             return repeated
         turn.author = by.email if by else "public form"
         application = Application.objects.create(submitted_at=turn.now, sender=sender, **terms)
@@ -71,7 +71,7 @@ def apply(
         return application
 
 
-def _sender(network_address: str) -> str:
+def _sender_digest(network_address: str) -> str:
     try:
         address = ip_address(network_address)
     except ValueError:
@@ -83,15 +83,15 @@ def _sender(network_address: str) -> str:
     return salted_hmac("application", network, algorithm="sha256").hexdigest()
 
 
-def _screen(terms: dict[str, Any], sender: str) -> Application | None:
+def _find_repeat_or_throttle(terms: dict[str, Any], sender: str) -> Application | None:
     """The application that this one repeats, if any. Refuses what is over the limits."""
     waiting = Application.objects.filter(status=Application.Status.WAITING)
     if repeated := waiting.filter(sender=sender, **terms).first():
         return repeated
-    lately = Application.objects.exclude(sender="").filter(received_at__gt=timezone.now() - timedelta(hours=1))
+    last_hour = Application.objects.exclude(sender="").filter(received_at__gt=timezone.now() - timedelta(hours=1))
     if sender and (
-        lately.filter(sender=sender).count() >= MOST_AN_HOUR_FROM_ONE_ADDRESS
-        or lately.count() >= MOST_AN_HOUR
+        last_hour.filter(sender=sender).count() >= MOST_AN_HOUR_FROM_ONE_ADDRESS
+        or last_hour.count() >= MOST_AN_HOUR
         or waiting.exclude(sender="").count() >= MOST_WAITING
     ):
         raise Refusal("throttled", "Too many applications have come in. Try again in an hour, or write to the board.")
@@ -99,11 +99,11 @@ def _screen(terms: dict[str, Any], sender: str) -> Application | None:
 
 
 def accept(*, by: User, application_id: int, code: str, reason: str) -> Accepted:
-    """Enter the firm, invite its contact, and open a checklist for each market that it named."""
+    """Add the firm as a member, invite its contact, and open a checklist for each market that it named."""
     with sequenced(by) as turn:
         application = _decide(turn, by, application_id, Application.Status.ACCEPTED, reason)
         details = {name: getattr(application, name) for name in firms.DETAILS}
-        # Acting for clients is for the board to grant, with an admission.
+        # Only the board may make a member a brokerage house, so the registrar's acceptance drops that claim.
         details["brokerage_house"] &= by.role == Role.BOARD
         application.member = firms.add_member(by=by, code=code, reason=reason, **details)
         application.save()
@@ -125,7 +125,7 @@ def reject(*, by: User, application_id: int, reason: str, tell_contact: bool = T
     with sequenced(by) as turn:
         application = _decide(turn, by, application_id, Application.Status.REJECTED, reason)
         if tell_contact:
-            # Nobody has checked the address, so the letter repeats nothing that the sender typed.
+            # Nobody has checked the address, so the e-mail repeats nothing that the sender typed.
             notices.write_to(
                 turn,
                 application.contact_email,
@@ -144,7 +144,9 @@ def _decide(turn: Turn, by: User, application_id: int, status: Application.Statu
     application = queries.application(by, application_id)
     if application.status != Application.Status.WAITING:
         raise Refusal("wrong_state", "This application has been decided.")
-    application.status, application.decided_at, application.reason = status, turn.now, reason
+    application.status = status
+    application.decided_at = turn.now
+    application.reason = reason
     application.save()
     event_type = events.ApplicationAccepted if status == Application.Status.ACCEPTED else events.ApplicationRejected
     turn.journal(event_type(application=application.pk, reason=reason))

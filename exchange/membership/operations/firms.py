@@ -1,4 +1,4 @@
-"""A firm's own record."""
+"""Adding a member, and changing its details and settings."""
 
 from collections.abc import Callable
 from typing import Any
@@ -34,7 +34,7 @@ def change_member(*, by: User, code: str, reason: str, **details: Any) -> Member
     details = checked(details)
     with sequenced(by) as turn:
         member = queries.member(by, code)
-        access.require(access.keeps_record(by, member))
+        access.require(access.edits_member(by, member))
         access.require_reason(by, reason)
         changes = {name: value for name, value in details.items() if getattr(member, name) != value}
         if "brokerage_house" in changes:
@@ -92,9 +92,9 @@ def notify_member(turn: Turn, member: str, kind: str, subject: Phrase, body: Phr
     notices.notify(turn, notices.members(member), kind, subject, body, link=reverse("firm"))
 
 
-def _run_by(by: User, code: str, reason: str) -> Member:
+def _managed_member(by: User, code: str, reason: str) -> Member:
     member = queries.member(by, code)
-    access.require(access.runs_firm(by, member))
+    access.require(access.manages_member(by, member))
     access.require_reason(by, reason)
     return member
 
@@ -102,7 +102,7 @@ def _run_by(by: User, code: str, reason: str) -> Member:
 def renew_otc_code(*, by: User, code: str, reason: str = "") -> Member:
     """The old code stops working at once. Deals already proposed stand."""
     with sequenced(by) as turn:
-        member = _run_by(by, code, reason)
+        member = _managed_member(by, code, reason)
         turn.journal(events.MemberOtcCodeRenewed(member=code, reason=reason))
         body = Phrase("The old code no longer works. Give the new one to your counterparties.")
         notify_member(turn, code, "otc_code", Phrase("Your firm has a new OTC code"), body)
@@ -111,7 +111,7 @@ def renew_otc_code(*, by: User, code: str, reason: str = "") -> Member:
 
 def set_self_trade_protection(*, by: User, code: str, enabled: bool, reason: str = "") -> Member:
     with sequenced(by) as turn:
-        member = _run_by(by, code, reason)
+        member = _managed_member(by, code, reason)
         if member.self_trade_protection == enabled:
             return member
         turn.journal(events.MemberSelfTradeProtection(member=code, enabled=enabled, reason=reason))

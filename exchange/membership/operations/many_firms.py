@@ -1,4 +1,4 @@
-"""Entering many firms in the register at once."""
+"""Adding many members at once, for an import."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -16,32 +16,32 @@ Firm = dict[str, Any]
 
 
 def well_formed(*, by: User, code: str, **details: Any) -> Firm:
-    """A firm as the functions below take it."""
+    """Validate and normalise one firm's details, for `clashes` and `add_members`."""
     if details.get("brokerage_house") and by.role != Role.BOARD:
         raise Refusal("forbidden", "Only the board enters a brokerage house.", field="brokerage_house")
     return {"code": identifiers.code(code), **checked(details)}
 
 
 def clashes(firms: Sequence[Firm]) -> Iterator[tuple[int, Refusal]]:
-    """The places in the list whose code, NIP or LEI is taken, in the register or earlier in the list."""
+    """The index and refusal of each firm whose code, NIP or LEI is taken, by a member or earlier in the list."""
     codes = {code.upper() for code in Account.objects.values_list("code", flat=True)}
     owners = {name: dict(Member.objects.values_list(name, "code")) for name in ("nip", "lei")}
-    for place, firm in enumerate(firms):
+    for index, firm in enumerate(firms):
         code = firm["code"]
         if code.upper() in codes:
-            yield place, Refusal("duplicate", "The code %(code)s is taken.", field="code", code=code)
+            yield index, Refusal("duplicate", "The code %(code)s is taken.", field="code", code=code)
             continue
         codes.add(code.upper())
         for name, owner_of in owners.items():
             if (number := firm.get(name)) and (owner := owner_of.setdefault(number, code)) != code:
-                yield place, number_taken(name, number, owner)
+                yield index, number_taken(name, number, owner)
 
 
 def add_members(*, by: User, firms: Sequence[Firm], reason: str = "") -> None:
-    """Enter all of these well-formed firms, each with an own account of its code, or none."""
+    """Add all of these firms as members, or none. Each gets an own account with the member's code."""
     access.require_role(by, access.ENROLLERS)
     with sequenced(by) as turn:
-        for _place, refusal in clashes(firms):
+        for _index, refusal in clashes(firms):
             raise refusal
         Member.objects.bulk_create((Member(**firm) for firm in firms), batch_size=2000)
         codes = [firm["code"] for firm in firms]

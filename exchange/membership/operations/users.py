@@ -40,14 +40,16 @@ def invite(
     reason: str = "",
     **qualifications: Any,
 ) -> Invitation:
-    """`member` defaults to the inviter's own firm. `qualifications` are any of `QUALIFICATIONS`."""
-    email, name, member = identifiers.email(email), identifiers.name(name, most=120), member or by.member_id
+    """`member` defaults to the inviter's own. `qualifications` are any of `QUALIFICATIONS`."""
+    email = identifiers.email(email)
+    name = identifiers.name(name, most=120)
+    member = member or by.member_id
     with sequenced(by) as turn:
-        firm = queries.member(by, member, field="member") if member else None
-        if by.role == Role.BOARD and (role in roles.STAFF) != (firm is None):
+        employer = queries.member(by, member, field="member") if member else None
+        if by.role == Role.BOARD and (role in roles.STAFF) != (employer is None):
             raise Refusal("invalid", "Brokers and holders belong to a member, and staff do not.", field="role")
-        access.require(role in access.grantable_roles(by, firm))
-        _require_room(firm)
+        access.require(role in access.grantable_roles(by, employer))
+        _require_room(employer)
         qualifications = {key: value for key, value in qualifications.items() if value}
         _check_qualifications(turn, by, qualifications)
         details = qualifications | {"language": language, "invited": True}
@@ -60,7 +62,7 @@ def invite(
 def invite_again(*, by: User, user_id: int) -> Invitation:
     """Only until the user has a password: afterwards the link would hand the inviter the account."""
     with sequenced(by) as turn:
-        user = _managed(by, user_id)
+        user = _managed_user(by, user_id)
         if not (user.is_active and user.invited):
             raise Refusal("wrong_state", "This user has no open invitation.")
         turn.journal(events.UserInvited(**user_fields(user)))
@@ -70,7 +72,7 @@ def invite_again(*, by: User, user_id: int) -> Invitation:
 def change_user(*, by: User, user_id: int, reason: str = "", **details: Any) -> User:
     """`details` are `name`, `role` and any of `QUALIFICATIONS`."""
     with sequenced(by) as turn:
-        user = _managed(by, user_id)
+        user = _managed_user(by, user_id)
         access.require_reason(by, reason)
         changes = {name: value for name, value in details.items() if getattr(user, name) != value}
         _check_qualifications(turn, by, {name: changes[name] for name in changes.keys() - {"name", "role"}})
@@ -95,9 +97,9 @@ def change_user(*, by: User, user_id: int, reason: str = "", **details: Any) -> 
 
 
 def revoke_user(*, by: User, user_id: int, reason: str = "") -> User:
-    """Ends the user's sign-ins, keys and links at once. The firm's orders stay."""
+    """Ends the user's sign-ins, keys and links at once. The member's orders stay."""
     with sequenced(by) as turn:
-        user = _managed(by, user_id)
+        user = _managed_user(by, user_id)
         access.require_reason(by, reason)
         if not user.is_active:
             raise Refusal("wrong_state", "This user is revoked already.")
@@ -113,7 +115,7 @@ def revoke_user(*, by: User, user_id: int, reason: str = "") -> User:
 def restore_user(*, by: User, user_id: int, reason: str = "") -> User:
     """The password and the second factor work again; old sign-ins and keys do not."""
     with sequenced(by) as turn:
-        user = _managed(by, user_id)
+        user = _managed_user(by, user_id)
         access.require_reason(by, reason)
         if user.is_active:
             raise Refusal("wrong_state", "This user is not revoked.")
@@ -126,9 +128,9 @@ def restore_user(*, by: User, user_id: int, reason: str = "") -> User:
 
 
 def reset_second_factor(*, by: User, user_id: int, reason: str = "") -> User:
-    """For a lost phone. Nobody resets their own: that would take less than turning it off does."""
+    """For a lost phone. Users cannot reset their own here, which would skip the password and code checks."""
     with sequenced(by) as turn:
-        user = _managed(by, user_id)
+        user = _managed_user(by, user_id)
         access.require(user != by)
         access.require_reason(by, reason)
         if not factors.is_on(user):
@@ -142,21 +144,21 @@ def reset_second_factor(*, by: User, user_id: int, reason: str = "") -> User:
 
 def unlock_user(*, by: User, user_id: int, reason: str = "") -> User:
     with sequenced(by) as turn:
-        user = _managed(by, user_id)
+        user = _managed_user(by, user_id)
         access.require_reason(by, reason)
         lockout.unlock(user)
         turn.journal(events.UserUnlocked(**user_fields(user), reason=reason))
         return user
 
 
-def _managed(by: User, user_id: int) -> User:
+def _managed_user(by: User, user_id: int) -> User:
     user = queries.user(by, user_id)
-    access.require(access.manages(by, user))
+    access.require(access.manages_user(by, user))
     return user
 
 
-def _require_room(firm: Member | None) -> None:
-    if firm and firm.users.filter(is_active=True).count() >= MOST_IN_A_FIRM:
+def _require_room(member: Member | None) -> None:
+    if member and member.users.filter(is_active=True).count() >= MOST_IN_A_FIRM:
         raise Refusal("not_allowed", "A firm has at most %(most)s users.", most=MOST_IN_A_FIRM)
 
 
@@ -185,9 +187,9 @@ def _require_successor(leaving: User, *, new_role: str = "") -> None:
     others = User.objects.filter(role=leaving.role, member=leaving.member_id, is_active=True).exclude(pk=leaving.pk)
     if leaving.role == Role.BOARD and not others.filter(invited=False).exists():
         raise Refusal("not_allowed", "This is the last board user who can sign in. Another must join first.")
-    if leaving.role == Role.SUPERVISING_BROKER and (firm := leaving.member) and not others.exists():
-        has_brokers = new_role == Role.BROKER or firm.users.filter(role=Role.BROKER, is_active=True).exists()
-        if has_brokers or firm.admissions.exists():
+    if leaving.role == Role.SUPERVISING_BROKER and (member := leaving.member) and not others.exists():
+        has_brokers = new_role == Role.BROKER or member.users.filter(role=Role.BROKER, is_active=True).exists()
+        if has_brokers or member.admissions.exists():
             raise Refusal("not_allowed", "This is the firm's last supervising broker. Name another first.")
 
 

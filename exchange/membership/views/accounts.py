@@ -48,9 +48,9 @@ class Accounts(Searchable):
         return queries.accounts(self.user)
 
     def actions(self) -> Sequence[Action]:
-        firm = self.user.member
-        if firm and firm.brokerage_house and access.runs_firm(self.user, firm):
-            return [Action(OpenAccount.title, reverse("member-open-account", args=[firm.code]), tone="primary")]
+        member = self.user.member
+        if member and member.brokerage_house and access.manages_member(self.user, member):
+            return [Action(OpenAccount.title, reverse("member-open-account", args=[member.code]), tone="primary")]
         return []
 
     def row_actions(self, row: Account) -> Sequence[Action]:
@@ -66,8 +66,8 @@ class OpenAccount(OfMember, CommandPage):
     form_class = forms.ClientAccountForm
 
     def perform(self, data: dict[str, Any]) -> Done:
-        accounts.open_client_account(by=self.user, member=self.firm.code, **data)
-        return Done(_("The account is open."), url("member-accounts", member=self.firm.code))
+        accounts.open_client_account(by=self.user, member=self.member.code, **data)
+        return Done(_("The account is open."), url("member-accounts", member=self.member.code))
 
 
 class AccountDecision(Decision):

@@ -14,7 +14,7 @@ from django_stubs_ext import StrOrPromise
 from exchange.members import roles
 from exchange.members.models import MARKET_CHOICES
 from exchange.members.roles import Role
-from exchange.membership import access, checklists, forms, queries
+from exchange.membership import access, checklists, forms, labels, queries
 from exchange.membership.checklists import Item, Progress, Requirement
 from exchange.membership.models import Checklist
 from exchange.membership.operations import admissions
@@ -27,12 +27,6 @@ from exchange.web.navigation import Link
 from exchange.web.pages import Action, Fact, url
 from exchange.web.tables import DetailPage, Table
 
-STATES = {
-    "none": pgettext_lazy("admission", "Not admitted"),
-    "applied": pgettext_lazy("admission", "Requested"),
-    "admitted": pgettext_lazy("admission", "Admitted"),
-}
-STATE_TONES = {"applied": "warn", "admitted": "good"}
 _ITEM_STATES = {
     "met": pgettext_lazy("requirement", "Met"),
     "missing": pgettext_lazy("requirement", "Missing"),
@@ -68,10 +62,10 @@ class Requests(Searchable):
 class OfMarket(OfMember):
     @cached_property
     def progress(self) -> Progress:
-        return checklists.progress(self.firm, queries.market(self.kwargs["market"]))
+        return queries.progress(self.member, queries.market(self.kwargs["market"]))
 
     def url(self, name: str, *more: str) -> str:
-        return reverse(name, args=[self.firm.code, self.progress.market, *more])
+        return reverse(name, args=[self.member.code, self.progress.market, *more])
 
 
 class ChecklistPage(OfMarket, DetailPage):
@@ -84,14 +78,20 @@ class ChecklistPage(OfMarket, DetailPage):
     def facts(self) -> Sequence[Fact]:
         progress = self.progress
         return [
-            (_("Member"), self.firm.name),
-            (_("Market"), forms.MARKET_NAMES[progress.market]),
-            (_("Status"), columns.badge_html(STATES[progress.state], STATE_TONES.get(progress.state, ""))),
+            (_("Member"), self.member.name),
+            (_("Market"), labels.MARKET_NAMES[progress.market]),
+            (
+                _("Status"),
+                columns.badge_html(
+                    labels.ADMISSION_STATES[progress.state], labels.ADMISSION_TONES.get(progress.state, "")
+                ),
+            ),
             (_("Requirements missing"), len(progress.missing)),
         ]
 
     def actions(self) -> Sequence[Action]:
-        progress, offered = self.progress, []
+        progress = self.progress
+        offered = []
         if self.user.role == Role.BOARD:
             if progress.admitted:
                 return [Action(Revoke.submit, self.url("admission-revoke"), tone="danger")]
@@ -99,7 +99,7 @@ class ChecklistPage(OfMarket, DetailPage):
                 offered.append(Action(Admit.submit, self.url("admission-admit"), tone="primary"))
             if progress.opened:
                 offered.append(Action(Decline.submit, self.url("admission-decline")))
-        if progress.state == "none" and access.runs_firm(self.user, self.firm):
+        if progress.state == "none" and access.manages_member(self.user, self.member):
             tone = "" if offered else "primary"
             offered.append(Action(Request.submit, self.url("admission-request"), post=True, tone=tone))
         return offered
@@ -111,13 +111,13 @@ class ChecklistPage(OfMarket, DetailPage):
         if item.met or item.confirmed_by or self.user.role != Role.BOARD:
             return []
         if item.requirement == Requirement.LEI:
-            return [Action(_("Change the details"), reverse("member-change", args=[self.firm.code]))]
+            return [Action(_("Change the details"), reverse("member-change", args=[self.member.code]))]
         if item.requirement == Requirement.SUPERVISING_BROKER:
-            return [Action(_("Invite a user"), url("member-invite", self.firm.code, role=Role.SUPERVISING_BROKER))]
-        return [Action(_("Users"), url("users", member=self.firm.code))]
+            return [Action(_("Invite a user"), url("member-invite", self.member.code, role=Role.SUPERVISING_BROKER))]
+        return [Action(_("Users"), url("users", member=self.member.code))]
 
     def tables(self) -> Sequence[Table]:
-        shown = [
+        item_columns = [
             columns.text(_("Requirement"), "requirement.label"),
             columns.badge(_("Status"), "state", labels=_ITEM_STATES, tones={"met": "good", "missing": "bad"}),
             columns.text(
@@ -126,7 +126,9 @@ class ChecklistPage(OfMarket, DetailPage):
             columns.text(_("Evidence"), "note"),
             columns.instant(_("Confirmed on"), "confirmed_at", wide=True),
         ]
-        return [Table(shown, self.progress.items, _("Checklist"), row_actions=self._item_actions, exportable=False)]
+        return [
+            Table(item_columns, self.progress.items, _("Checklist"), row_actions=self._item_actions, exportable=False)
+        ]
 
 
 class MarketDecision(OfMarket, Decision):
@@ -136,11 +138,11 @@ class MarketDecision(OfMarket, Decision):
         return Link(_("Checklist"), self.url("checklist"))
 
     def facts(self) -> Sequence[Fact]:
-        return [(_("Member"), self.firm.name), (_("Market"), forms.MARKET_NAMES[self.progress.market])]
+        return [(_("Member"), self.member.name), (_("Market"), labels.MARKET_NAMES[self.progress.market])]
 
 
 class Request(MarketDecision):
-    roles = access.FIRM_MANAGERS
+    roles = access.MEMBER_MANAGERS
     submit = _("Ask for admission")
     form_class = Form
 
@@ -183,7 +185,9 @@ class Admit(MarketDecision):
 
     def perform(self, data: dict[str, Any]) -> Done:
         admissions.admit(by=self.user, **self.kwargs, **data)
-        return Done(Phrase("%(member)s is admitted to %(market)s.", member=self.firm.name, market=self.progress.market))
+        return Done(
+            Phrase("%(member)s is admitted to %(market)s.", member=self.member.name, market=self.progress.market)
+        )
 
 
 class Decline(MarketDecision):
@@ -205,8 +209,8 @@ class Revoke(MarketDecision):
     )
 
     def facts(self) -> Sequence[Fact]:
-        orders = queries.live_orders(self.firm.code).filter(instrument__market=self.progress.market)
-        return [*super().facts(), (_("Orders now live"), orders.count())]
+        orders = queries.count_live_orders(self.member.code, market=self.progress.market)
+        return [*super().facts(), (_("Orders now live"), orders)]
 
     def perform(self, data: dict[str, Any]) -> Done:
         admissions.revoke(by=self.user, **self.kwargs, **data)

@@ -15,7 +15,7 @@ from exchange.members import roles
 from exchange.members.models import ApiKey
 from exchange.membership import access, forms, queries
 from exchange.membership.operations import api_keys
-from exchange.membership.views.common import Decision, Searchable, SearchFilter, shown_once
+from exchange.membership.views.common import Decision, Searchable, SearchFilter, show_secret_once
 from exchange.web import columns
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
@@ -84,7 +84,7 @@ class IssueKey(CommandPage):
     def perform(self, data: dict[str, Any]) -> Done:
         issued = api_keys.issue_key(by=self.user, **data)
         advice = gettext("Copy the key now: it cannot be shown again. Send it as “Authorization: Bearer KEY”.")
-        return shown_once(self, _("The new API key"), advice, issued.secret, _facts(issued.key), self.back().url)
+        return show_secret_once(self, _("The new API key"), advice, issued.secret, _facts(issued.key), self.back().url)
 
 
 class RevokeKey(Decision):

@@ -16,7 +16,7 @@ from exchange.members.language import yes_or_no
 from exchange.membership import access, forms, queries
 from exchange.membership.models import Application
 from exchange.membership.operations import applications
-from exchange.membership.views.common import LIVE, Decision, Searchable, SearchFilter, invited, member_url
+from exchange.membership.views.common import LIVE, Decision, Searchable, SearchFilter, member_url, show_invitation
 from exchange.rules.refusal import Phrase
 from exchange.web import columns
 from exchange.web.commands import CommandPage, Done
@@ -27,7 +27,7 @@ from exchange.web.tables import DetailPage
 _TONES = {"waiting": "warn", "accepted": "good", "rejected": "bad"}
 
 
-def _wanted(application: Application) -> str:
+def _requested_markets(application: Application) -> str:
     return ", ".join(application.markets) or gettext("Register account only")
 
 
@@ -45,7 +45,8 @@ class Apply(CommandPage):
         return ""
 
     def perform(self, data: dict[str, Any]) -> Done:
-        by, address = user_of(self.request), self.request.META.get("REMOTE_ADDR", "")
+        by = user_of(self.request)
+        address = self.request.META.get("REMOTE_ADDR", "")
         application = applications.apply(by=by, network_address=address, language=get_language()[:2], **data)
         received = Phrase("Application %(number)s is received.", number=application.pk)
         return Done(received, reverse("applications" if by and by.role in access.ENROLLERS else "applied"))
@@ -71,7 +72,7 @@ class Applications(Searchable):
         columns.code(_("No."), "id"),
         columns.text(_("Name of the firm"), "name", link=lambda row: url("application", row.pk)),
         columns.code("NIP", "nip", wide=True),
-        columns.text(_("Markets"), _wanted),
+        columns.text(_("Markets"), _requested_markets),
         columns.instant(pgettext_lazy("application", "Received"), "submitted_at", wide=True),
         columns.badge(_("Status"), "status", labels=dict(Application.Status.choices), tones=_TONES),
     ]
@@ -92,21 +93,21 @@ class OfApplication(Page):
         return Link(_("Applications for membership"), reverse("applications"))
 
     def facts(self) -> Sequence[Fact]:
-        one = self.application
+        application = self.application
         return [
-            (_("Name of the firm"), one.name),
-            (_("Status"), columns.badge_html(one.get_status_display(), _TONES[one.status])),
-            (_("Markets"), _wanted(one)),
-            ("NIP", one.nip),
-            ("LEI", one.lei),
-            (_("Registered address"), one.address),
-            (_("Contact's full name"), one.contact_name),
-            (_("Contact's e-mail"), one.contact_email),
-            (_("Brokerage house"), yes_or_no(one.brokerage_house)),
-            (_("Own software"), yes_or_no(one.own_software)),
-            (pgettext_lazy("application", "Received"), one.submitted_at),
-            (_("Decided on"), one.decided_at),
-            (_("Reason"), one.reason),
+            (_("Name of the firm"), application.name),
+            (_("Status"), columns.badge_html(application.get_status_display(), _TONES[application.status])),
+            (_("Markets"), _requested_markets(application)),
+            ("NIP", application.nip),
+            ("LEI", application.lei),
+            (_("Registered address"), application.address),
+            (_("Contact's full name"), application.contact_name),
+            (_("Contact's e-mail"), application.contact_email),
+            (_("Brokerage house"), yes_or_no(application.brokerage_house)),
+            (_("Own software"), yes_or_no(application.own_software)),
+            (pgettext_lazy("application", "Received"), application.submitted_at),
+            (_("Decided on"), application.decided_at),
+            (_("Reason"), application.reason),
         ]
 
 
@@ -118,14 +119,14 @@ class ApplicationPage(OfApplication, DetailPage):
         return gettext("Application %(number)s for membership") % {"number": self.application.pk}
 
     def actions(self) -> Sequence[Action]:
-        one = self.application
-        if one.member_id:
-            return [Action(_("Go to the member"), member_url(one.member_id))]
-        if one.status != Application.Status.WAITING or self.user.role not in access.ENROLLERS:
+        application = self.application
+        if application.member_id:
+            return [Action(_("Go to the member"), member_url(application.member_id))]
+        if application.status != Application.Status.WAITING or self.user.role not in access.ENROLLERS:
             return []
         return [
-            Action(Accept.submit, reverse("application-accept", args=[one.pk]), tone="primary"),
-            Action(Reject.submit, reverse("application-reject", args=[one.pk])),
+            Action(Accept.submit, reverse("application-accept", args=[application.pk]), tone="primary"),
+            Action(Reject.submit, reverse("application-reject", args=[application.pk])),
         ]
 
 
@@ -138,8 +139,8 @@ class Accept(OfApplication, Decision):
 
     def perform(self, data: dict[str, Any]) -> Done:
         accepted = applications.accept(by=self.user, **self.kwargs, **data)
-        contact = queries.users(self.user).get(member=data["code"])
-        return invited(self, contact, accepted.invitation_link, member_url(data["code"]))
+        contact = queries.only_user_of(self.user, data["code"])
+        return show_invitation(self, contact, accepted.invitation_link, member_url(data["code"]))
 
 
 class Reject(OfApplication, Decision):

@@ -30,15 +30,15 @@ class OfMember(Page):
     """A page under `members/CODE`."""
 
     @cached_property
-    def firm(self) -> Member:
+    def member(self) -> Member:
         return queries.member(self.user, self.kwargs["code"])
 
     def back(self) -> Link | None:
-        return Link(self.firm.name, member_url(self.firm.code))
+        return Link(self.member.name, member_url(self.member.code))
 
 
 class Decision(CommandPage):
-    """Says what will happen, and takes the reason, on one page."""
+    """A command page that shows its warning and asks for the reason, with no separate confirmation step."""
 
     form_class: type[forms.Form] = ReasonForm
     template_name = "membership/decision.html"
@@ -59,7 +59,7 @@ class SearchFilter(forms.FilterForm):
 class Searchable(ListPage):
     live = LIVE
     searched: Sequence[str] = ()
-    # A filter's values that stand for conditions of their own.
+    # By filter name and value, the conditions that are not a plain lookup.
     conditions: dict[tuple[str, str], Q] = {}
 
     def narrow(self, rows: Any, name: str, value: Any) -> Any:
@@ -70,18 +70,20 @@ class Searchable(ListPage):
         return super().narrow(rows, name, value)
 
 
-def shown_once(page: Page, title: StrOrPromise, advice: str, secret: str, facts: Sequence[Fact], url: str) -> Done:
-    """The secret is in this reply alone. The same form sent again leads to `url`."""
-    shown = page.render(
+def show_secret_once(
+    page: Page, title: StrOrPromise, advice: str, secret: str, facts: Sequence[Fact], url: str
+) -> Done:
+    """Only this response holds the secret. If the same form is submitted again, it redirects to `url`."""
+    response = page.render(
         "membership/secret.html", title=title, lead="", advice=advice, secret=secret, facts=facts, url=url
     )
-    return Done(_("This was done already. Its secret cannot be shown again."), url, response=shown)
+    return Done(_("This was done already. Its secret cannot be shown again."), url, response=response)
 
 
-def invited(page: Page, user: User, link: str, url: str) -> Done:
+def show_invitation(page: Page, user: User, link: str, url: str) -> Done:
     advice = gettext(
         "The invitation is on its way by e-mail. If mail does not reach this person, pass the link on yourself. "
         "It is shown only now, and works once, for %(days)s days."
     ) % {"days": INVITATION_DAYS}
     facts = [(_("Full name"), user.name), (_("E-mail address"), user.email), (_("Role"), user.get_role_display())]
-    return shown_once(page, _("Invitation sent"), advice, link, facts, url)
+    return show_secret_once(page, _("Invitation sent"), advice, link, facts, url)

@@ -1,1 +1,1 @@
-"""The pages for signing in, and for a user's own affairs."""
+"""The pages for signing in, and for a user's own settings and inbox."""

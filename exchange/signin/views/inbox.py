@@ -1,4 +1,4 @@
-"""The notices that a user has got."""
+"""A user's inbox of notices."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -63,7 +63,7 @@ class Inbox(ListPage):
         return super().narrow(rows, name, value)
 
     def actions(self) -> Sequence[Action]:
-        newest = self.rows().filter(read_at=None).order_by("-id").values_list("id", flat=True).first()
+        newest = queries.newest_unread_id(self.user)
         return [Action(ReadAll.title, reverse("notices-read"), post=True, data={"up_to": newest})] if newest else []
 
 

@@ -15,16 +15,16 @@ from exchange.members.language import translate
 from exchange.members.models import User
 from exchange.rules.refusal import Refusal
 from exchange.signin import forms, links, lockout, operations
-from exchange.signin.views.entering import Doorway
-from exchange.signin.views.settings import Setting
+from exchange.signin.views.settings import SecuritySetting
+from exchange.signin.views.signing_in import SignedOutPage
 from exchange.web.commands import Done
 from exchange.web.pages import go_to
 
-# Well over what writing a link takes, so that the time of the reply does not tell whether one was written.
+# Every reply takes this long, well over what creating a link takes, so that timing reveals no user's address.
 _REPLY_SECONDS = 0.15
 
 
-class ForgotPassword(Doorway):
+class ForgotPassword(SignedOutPage):
     title = _("Forgot your password?")
     submit = _("Send me a link")
     form_class = forms.EmailForm
@@ -38,14 +38,14 @@ class ForgotPassword(Doorway):
         )
 
 
-class SetPassword(Doorway):
+class SetPassword(SignedOutPage):
     title = _("Choose a new password")
     submit = _("Save the password")
     form_class = forms.NewPasswordForm
 
     @cached_property
-    def holder(self) -> User:
-        return links.holder(self.kwargs["token"])
+    def link_user(self) -> User:
+        return links.user_of(self.kwargs["token"])
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         try:
@@ -55,14 +55,14 @@ class SetPassword(Doorway):
             return go_to(request, reverse("sign-in"))
 
     def get_lead(self) -> StrOrPromise:
-        return self.holder.email
+        return self.link_user.email
 
     def perform(self, data: dict[str, Any]) -> Done:
         operations.set_password(token=self.kwargs["token"], password=data["password"])
         return Done(_("The password is saved. Sign in with it."), reverse("sign-in"))
 
 
-class ChangePassword(Setting):
+class ChangePassword(SecuritySetting):
     title = submit = _("Change the password")
     lead = _("You will be signed out everywhere else.")
     form_class = forms.ChangePasswordForm

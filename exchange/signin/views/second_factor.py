@@ -11,8 +11,8 @@ from django_stubs_ext import StrOrPromise
 
 from exchange.members.models import User
 from exchange.signin import factors, forms, lockout, operations, sessions
-from exchange.signin.views.entering import SecondStep
-from exchange.signin.views.settings import Setting
+from exchange.signin.views.settings import SecuritySetting
+from exchange.signin.views.signing_in import SecondStep
 from exchange.web.commands import Done
 from exchange.web.pages import Page, go_to
 
@@ -23,13 +23,13 @@ def _draft_key(request: HttpRequest) -> str:
     return str(request.session.setdefault(_DRAFT_KEY, factors.new_key()))
 
 
-def _to_scan(request: HttpRequest, user: User) -> dict[str, Any]:
+def _qr_context(request: HttpRequest, user: User) -> dict[str, Any]:
     key = _draft_key(request)
-    picture = segno.make(factors.draft(user, key).config_url).svg_data_uri(scale=4, light="#fff")
+    picture = segno.make(factors.unsaved_device(user, key).config_url).svg_data_uri(scale=4, light="#fff")
     return {"qr": picture, "key": factors.key_to_type(key)}
 
 
-def _adopt(request: HttpRequest, user: User, code: str) -> list[str]:
+def _turn_on(request: HttpRequest, user: User, code: str) -> list[str]:
     codes = operations.turn_on_second_factor(by=user, key=_draft_key(request), code=code)
     del request.session[_DRAFT_KEY]
     return codes
@@ -48,40 +48,40 @@ class SetUpAtSignIn(SecondStep):
     for_users_with_an_app = False
 
     def get_lead(self) -> StrOrPromise:
-        return _("The exchange's staff must use two-step sign-in.") if factors.is_required(self.held) else ""
+        return _("The exchange's staff must use two-step sign-in.") if factors.is_required(self.pending_user) else ""
 
     def context(self) -> dict[str, Any]:
-        return {} if self.request.user.is_authenticated else _to_scan(self.request, self.held)
+        return {} if self.request.user.is_authenticated else _qr_context(self.request, self.pending_user)
 
     def perform(self, data: dict[str, Any]) -> Done:
-        codes = _adopt(self.request, self.held, data["code"])
-        sessions.start(self.request, self.held)
-        return _show_codes(self, codes, self.wanted())
+        codes = _turn_on(self.request, self.pending_user, data["code"])
+        sessions.start(self.request, self.pending_user)
+        return _show_codes(self, codes, self.next_url())
 
 
-class SetUp(Setting):
+class SetUp(SecuritySetting):
     title = _("Set up two-step sign-in")
     submit = _("Turn it on")
     template_name = "signin/set_up.html"
     form_class = forms.SetUpForm
 
     def context(self) -> dict[str, Any]:
-        return {} if factors.is_on(self.user) else _to_scan(self.request, self.user)
+        return {} if factors.is_on(self.user) else _qr_context(self.request, self.user)
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         return go_to(request, reverse("own-settings")) if factors.is_on(self.user) else super().get(request)
 
     def perform(self, data: dict[str, Any]) -> Done:
         lockout.require_password(self.request, self.user.email, data["current"], field="current")
-        codes = _adopt(self.request, self.user, data["code"])
+        codes = _turn_on(self.request, self.user, data["code"])
         update_session_auth_hash(self.request, self.user)
         return _show_codes(self, codes, reverse("own-settings"))
 
 
-class WithBothFactors(Setting):
-    form_class = forms.ProofWithCodeForm
+class WithBothFactors(SecuritySetting):
+    form_class = forms.PasswordAndCodeForm
 
-    def prove(self, data: dict[str, Any]) -> None:
+    def require_both_factors(self, data: dict[str, Any]) -> None:
         lockout.require_password(self.request, self.user.email, data["current"], field="current")
         lockout.require_code(self.request, self.user, data["code"])
 
@@ -91,7 +91,7 @@ class NewRecoveryCodes(WithBothFactors):
     lead = _("The old codes will stop working.")
 
     def perform(self, data: dict[str, Any]) -> Done:
-        self.prove(data)
+        self.require_both_factors(data)
         return _show_codes(self, operations.renew_recovery_codes(by=self.user), reverse("own-settings"))
 
 
@@ -100,7 +100,7 @@ class TurnOff(WithBothFactors):
     tone = "danger"
 
     def perform(self, data: dict[str, Any]) -> Done:
-        self.prove(data)
+        self.require_both_factors(data)
         operations.turn_off_second_factor(by=self.user)
         return Done(_("Two-step sign-in is off."), reverse("own-settings"))
 
@@ -111,7 +111,7 @@ class ChangeApp(WithBothFactors):
     lead = _("The present app and codes will stop working. You will set up the new app next.")
 
     def perform(self, data: dict[str, Any]) -> Done:
-        self.prove(data)
+        self.require_both_factors(data)
         operations.give_up_app(by=self.user)
-        sessions.hold(self.request, self.user)
+        sessions.await_second_step(self.request, self.user)
         return Done("", response=go_to(self.request, reverse("sign-in-set-up")))

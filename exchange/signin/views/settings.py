@@ -52,8 +52,8 @@ class Settings(CommandPage):
             return Done(gettext("The changes are saved."), reverse("own-settings"))
 
 
-class Setting(CommandPage):
-    """Checking a password is slow, so these take the venue's turn only afterwards."""
+class SecuritySetting(CommandPage):
+    """Checking a password is slow, so the page runs outside a turn, and only its operation takes the venue's lock."""
 
     roles = SIGNED_IN
     sequenced = False
@@ -62,7 +62,7 @@ class Setting(CommandPage):
         return Link(_("Your settings"), reverse("own-settings"))
 
 
-class SignOutElsewhere(Setting):
+class SignOutElsewhere(SecuritySetting):
     title = submit = _("Sign out everywhere else")
 
     def perform(self, data: dict[str, Any]) -> Done:

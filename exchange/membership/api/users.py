@@ -1,4 +1,4 @@
-"""Users: of a firm, or the exchange's staff."""
+"""Users: of a member, or the exchange's staff."""
 
 from django.conf import settings
 from django.db.models import QuerySet

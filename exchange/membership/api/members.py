@@ -11,7 +11,7 @@ from exchange.membership.identifiers import EMAIL_LENGTH
 from exchange.membership.operations import admissions, firms
 from exchange.web.api import ApiRequest, Rows, endpoint, fields, list_endpoint
 
-Seen = dict[str, Any]
+MemberDetails = dict[str, Any]
 
 
 class MemberRecordSerializer(FirmDetailsSerializer):
@@ -49,13 +49,13 @@ def list_members(request: ApiRequest) -> Rows:
 @endpoint(
     "POST", "members", roles=access.ENROLLERS, takes=NewMemberSerializer, reply=MemberRecordSerializer, status=201
 )
-def add_member(request: ApiRequest) -> Seen:
+def add_member(request: ApiRequest) -> MemberDetails:
     """Enter a firm in the register, with an own account of the same code."""
     return queries.as_seen_by(request.user, firms.add_member(by=request.user, **request.data))
 
 
 @endpoint("GET", "members/<code:code>", roles=roles.SIGNED_IN, reply=MemberRecordSerializer)
-def get_member(request: ApiRequest, code: str) -> Seen:
+def get_member(request: ApiRequest, code: str) -> MemberDetails:
     """A member. Contacts are null for roles that do not need them."""
     return queries.as_seen_by(request.user, queries.member(request.user, code))
 
@@ -63,7 +63,7 @@ def get_member(request: ApiRequest, code: str) -> Seen:
 @endpoint(
     "PATCH", "members/<code:code>", roles=access.ENROLLERS, takes=MemberChangeSerializer, reply=MemberRecordSerializer
 )
-def change_member(request: ApiRequest, code: str) -> Seen:
+def change_member(request: ApiRequest, code: str) -> MemberDetails:
     """Change a member's details. The registrar may do so for register-only members."""
     return queries.as_seen_by(request.user, firms.change_member(by=request.user, code=code, **request.data))
 
@@ -75,7 +75,7 @@ def change_member(request: ApiRequest, code: str) -> Seen:
     takes=AccessSuspensionSerializer,
     reply=MemberRecordSerializer,
 )
-def suspend_member_access(request: ApiRequest, code: str) -> Seen:
+def suspend_member_access(request: ApiRequest, code: str) -> MemberDetails:
     """Suspend a member's access to all markets. It can still cancel."""
     return queries.as_seen_by(request.user, admissions.suspend_access(by=request.user, code=code, **request.data))
 
@@ -87,7 +87,7 @@ def suspend_member_access(request: ApiRequest, code: str) -> Seen:
     takes=MembershipReasonSerializer,
     reply=MemberRecordSerializer,
 )
-def restore_member_access(request: ApiRequest, code: str) -> Seen:
+def restore_member_access(request: ApiRequest, code: str) -> MemberDetails:
     """Restore a member's access."""
     return queries.as_seen_by(request.user, admissions.restore_access(by=request.user, code=code, **request.data))
 
@@ -95,11 +95,11 @@ def restore_member_access(request: ApiRequest, code: str) -> Seen:
 @endpoint(
     "POST",
     "members/<code:code>/renew-otc-code",
-    roles=access.FIRM_MANAGERS,
+    roles=access.MEMBER_MANAGERS,
     takes=StaffReasonSerializer,
     reply=MemberRecordSerializer,
 )
-def renew_otc_code(request: ApiRequest, code: str) -> Seen:
+def renew_otc_code(request: ApiRequest, code: str) -> MemberDetails:
     """Replace a member's OTC code. The old one stops working at once."""
     return queries.as_seen_by(request.user, firms.renew_otc_code(by=request.user, code=code, **request.data))
 
@@ -107,10 +107,10 @@ def renew_otc_code(request: ApiRequest, code: str) -> Seen:
 @endpoint(
     "PUT",
     "members/<code:code>/self-trade-protection",
-    roles=access.FIRM_MANAGERS,
+    roles=access.MEMBER_MANAGERS,
     takes=SelfTradeProtectionSerializer,
     reply=MemberRecordSerializer,
 )
-def set_self_trade_protection(request: ApiRequest, code: str) -> Seen:
+def set_self_trade_protection(request: ApiRequest, code: str) -> MemberDetails:
     """Choose whether an order that would trade with the firm's own is refused."""
     return queries.as_seen_by(request.user, firms.set_self_trade_protection(by=request.user, code=code, **request.data))

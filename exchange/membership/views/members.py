@@ -14,11 +14,10 @@ from django_stubs_ext import StrOrPromise
 from exchange.members import roles
 from exchange.members.language import yes_or_no
 from exchange.members.models import MARKET_CHOICES, Member
-from exchange.membership import access, forms, queries
+from exchange.membership import access, forms, labels, queries
 from exchange.membership.operations import admissions, firms
-from exchange.membership.views import people
-from exchange.membership.views.admissions import STATE_TONES, STATES
 from exchange.membership.views.common import LIVE, Decision, OfMember, Searchable, SearchFilter, member_url
+from exchange.membership.views.users import USER_COLUMNS
 from exchange.rules.markets import MARKETS
 from exchange.web import columns
 from exchange.web.commands import CommandPage, Done
@@ -26,7 +25,7 @@ from exchange.web.navigation import Link
 from exchange.web.pages import Action, Fact, url
 from exchange.web.tables import DetailPage, Table
 
-_STANDINGS = {
+_STATUSES = {
     "admitted": _("Exchange member"),
     "register": _("Register member"),
     "suspended": _("Access suspended"),
@@ -34,13 +33,14 @@ _STANDINGS = {
 _TONES = {"admitted": "good", "suspended": "bad"}
 
 
-def _standing(member: Member) -> str:
+def _status(member: Member) -> str:
     return "suspended" if member.access_suspended else "admitted" if queries.markets_of(member) else "register"
 
 
 class MemberFilter(SearchFilter):
     market = django_forms.ChoiceField(label=_("Market"), choices=MARKET_CHOICES)
-    standing = django_forms.ChoiceField(label=_("Status"), choices=list(_STANDINGS.items()))
+    # The name is a key of the URL's query, so bookmarks depend on it.
+    standing = django_forms.ChoiceField(label=_("Status"), choices=list(_STATUSES.items()))
 
 
 class Members(Searchable):
@@ -63,7 +63,7 @@ class Members(Searchable):
         columns.code("LEI", "lei", wide=True),
         columns.text(_("Markets"), lambda member: ", ".join(queries.markets_of(member))),
         columns.yes_no(_("Brokerage house"), "brokerage_house", wide=True),
-        columns.badge(_("Status"), _standing, labels=_STANDINGS, tones=_TONES),
+        columns.badge(_("Status"), _status, labels=_STATUSES, tones=_TONES),
     ]
 
     def rows(self) -> QuerySet[Member]:
@@ -80,57 +80,63 @@ class MemberPage(OfMember, DetailPage):
     live = LIVE
 
     def get_title(self) -> StrOrPromise:
-        return self.firm.name
+        return self.member.name
 
     def back(self) -> Link | None:
         return None if self.user.member_id else Link(_("Members"), reverse("members"))
 
     def _url(self, name: str, *more: str) -> str:
-        return reverse(name, args=[self.firm.code, *more])
+        return reverse(name, args=[self.member.code, *more])
 
     def facts(self) -> Sequence[Fact]:
-        seen, standing = queries.as_seen_by(self.user, self.firm), _standing(self.firm)
+        details = queries.as_seen_by(self.user, self.member)
+        status = _status(self.member)
         return [
-            (_("Member code"), seen["code"]),
-            (_("Status"), columns.badge_html(_STANDINGS[standing], _TONES.get(standing, ""))),
-            ("NIP", seen["nip"]),
-            ("LEI", seen["lei"]),
-            (_("Registered address"), seen["address"]),
-            (_("Contact's e-mail"), seen["contact_email"]),
-            (_("Brokerage house"), yes_or_no(seen["brokerage_house"])),
-            (_("Own software"), yes_or_no(seen["own_software"])),
-            (_("Self-trade protection"), yes_or_no(seen["self_trade_protection"])),
-            (_("OTC code"), seen["otc_code"]),
+            (_("Member code"), details["code"]),
+            (_("Status"), columns.badge_html(_STATUSES[status], _TONES.get(status, ""))),
+            ("NIP", details["nip"]),
+            ("LEI", details["lei"]),
+            (_("Registered address"), details["address"]),
+            (_("Contact's e-mail"), details["contact_email"]),
+            (_("Brokerage house"), yes_or_no(details["brokerage_house"])),
+            (_("Own software"), yes_or_no(details["own_software"])),
+            (_("Self-trade protection"), yes_or_no(details["self_trade_protection"])),
+            (_("OTC code"), details["otc_code"]),
         ]
 
     def actions(self) -> Sequence[Action]:
-        by, firm, offered = self.user, self.firm, []
-        if access.grantable_roles(by, firm):
+        by = self.user
+        member = self.member
+        offered = []
+        if access.grantable_roles(by, member):
             offered.append(Action(_("Invite a user"), self._url("member-invite"), tone="primary"))
-        if access.keeps_record(by, firm):
+        if access.edits_member(by, member):
             offered.append(Action(_("Change the details"), self._url("member-change")))
-        if by.role in roles.CONTROL and firm.access_suspended:
+        if by.role in roles.CONTROL and member.access_suspended:
             offered.append(Action(_("Restore access"), self._url("member-restore-access")))
         elif by.role in roles.CONTROL:
             offered.append(Action(_("Suspend access"), self._url("member-suspend-access"), tone="danger"))
         return offered
 
     def context(self) -> dict[str, Any]:
-        by, firm, more = self.user, self.firm, []
-        if access.runs_firm(by, firm):
-            switch = "member-unprotect" if firm.self_trade_protection else "member-protect"
-            label = AllowSelfTrades.submit if firm.self_trade_protection else BarSelfTrades.submit
+        by = self.user
+        member = self.member
+        more = []
+        if access.manages_member(by, member):
+            switch = "member-unprotect" if member.self_trade_protection else "member-protect"
+            label = AllowSelfTrades.submit if member.self_trade_protection else BarSelfTrades.submit
             more += [Action(label, self._url(switch)), Action(RenewOtcCode.submit, self._url("member-otc-code"))]
-        if firm.brokerage_house and by.role in access.ACCOUNT_KEEPERS:
+        if member.brokerage_house and by.role in access.ACCOUNT_KEEPERS:
             more.append(Action(_("Open a client's account"), self._url("member-open-account")))
         if by.role in access.ACCOUNT_READERS and not by.member_id:
-            more.append(Action(_("Accounts"), url("member-accounts", member=firm.code)))
+            more.append(Action(_("Accounts"), url("member-accounts", member=member.code)))
         return {"more": more}
 
     def tables(self) -> Sequence[Table]:
-        by, firm = self.user, self.firm
-        since = {admission.market: admission.since for admission in firm.admissions.all()}
-        applied = firm.checklists.values_list("market", flat=True)
+        by = self.user
+        member = self.member
+        since = queries.admitted_since(member)
+        applied = queries.markets_with_checklist(member)
         states = dict.fromkeys(MARKETS, "none") | dict.fromkeys(applied, "applied") | dict.fromkeys(since, "admitted")
 
         def checklist(market: str) -> Sequence[Action]:
@@ -139,8 +145,8 @@ class MemberPage(OfMember, DetailPage):
 
         markets = Table(
             [
-                columns.text(_("Market"), forms.MARKET_NAMES.get),
-                columns.badge(_("Status"), states.get, labels=STATES, tones=STATE_TONES),
+                columns.text(_("Market"), labels.MARKET_NAMES.get),
+                columns.badge(_("Status"), states.get, labels=labels.ADMISSION_STATES, tones=labels.ADMISSION_TONES),
                 columns.day(pgettext_lazy("admitted", "Since"), since.get, wide=True),
             ],
             list(MARKETS),
@@ -151,16 +157,16 @@ class MemberPage(OfMember, DetailPage):
         )
         if by.role not in access.USER_READERS:
             return [markets]
-        users = queries.users(by).filter(member=firm)
+        users = queries.users_of(by, member.code)
         empty = _("Nobody has been invited yet.")
-        return [markets, Table(people.COLUMNS, users, _("Users"), "users", ("name", "id"), empty)]
+        return [markets, Table(USER_COLUMNS, users, _("Users"), "users", ("name", "id"), empty)]
 
 
-class OwnFirm(MemberPage):
+class OwnMemberPage(MemberPage):
     roles = roles.MEMBERS
 
     @cached_property
-    def firm(self) -> Member:
+    def member(self) -> Member:
         return queries.member(self.user, self.user.member_code)
 
 
@@ -184,11 +190,11 @@ class ChangeMember(OfMember, CommandPage):
     form_class = forms.MemberForm
 
     def initial(self) -> dict[str, Any]:
-        access.require(access.keeps_record(self.user, self.firm))
-        return {name: getattr(self.firm, name) for name in firms.DETAILS}
+        access.require(access.edits_member(self.user, self.member))
+        return {name: getattr(self.member, name) for name in firms.DETAILS}
 
     def perform(self, data: dict[str, Any]) -> Done:
-        firms.change_member(by=self.user, code=self.firm.code, **data)
+        firms.change_member(by=self.user, code=self.member.code, **data)
         return Done(_("The changes are saved."))
 
 
@@ -203,11 +209,11 @@ class SuspendAccess(OfMember, Decision):
     form_class = forms.SuspensionForm
 
     def facts(self) -> Sequence[Fact]:
-        orders = queries.live_orders(self.firm.code).count()
-        return [(_("Member"), self.firm.name), (_("Orders now live"), orders)]
+        orders = queries.count_live_orders(self.member.code)
+        return [(_("Member"), self.member.name), (_("Orders now live"), orders)]
 
     def perform(self, data: dict[str, Any]) -> Done:
-        admissions.suspend_access(by=self.user, code=self.firm.code, **data)
+        admissions.suspend_access(by=self.user, code=self.member.code, **data)
         return Done(_("The member's access is suspended."))
 
 
@@ -216,29 +222,29 @@ class RestoreAccess(OfMember, Decision):
     submit = _("Restore access")
 
     def perform(self, data: dict[str, Any]) -> Done:
-        admissions.restore_access(by=self.user, code=self.firm.code, **data)
+        admissions.restore_access(by=self.user, code=self.member.code, **data)
         return Done(_("The member's access is restored."))
 
 
 class RenewOtcCode(OfMember, Decision):
-    roles = access.FIRM_MANAGERS
+    roles = access.MEMBER_MANAGERS
     tone = "danger"
     submit = _("Renew the OTC code")
     warning = _("The present code will stop working at once. Deals already proposed stand.")
 
     def perform(self, data: dict[str, Any]) -> Done:
-        firms.renew_otc_code(by=self.user, code=self.firm.code, **data)
+        firms.renew_otc_code(by=self.user, code=self.member.code, **data)
         return Done(_("The OTC code is renewed."))
 
 
 class BarSelfTrades(OfMember, Decision):
-    roles = access.FIRM_MANAGERS
+    roles = access.MEMBER_MANAGERS
     submit = _("Turn self-trade protection on")
     lead = _("With the protection on, an order that would trade with one of the firm's own is refused.")
     enabled = True
 
     def perform(self, data: dict[str, Any]) -> Done:
-        firms.set_self_trade_protection(by=self.user, code=self.firm.code, enabled=self.enabled, **data)
+        firms.set_self_trade_protection(by=self.user, code=self.member.code, enabled=self.enabled, **data)
         return Done(_("The changes are saved."))
 
 

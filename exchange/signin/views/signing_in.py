@@ -22,28 +22,28 @@ from exchange.web.pages import Page, go_to
 _FEW_RECOVERY_CODES = 3
 
 
-class Doorway(CommandPage):
-    """A step that comes before being signed in."""
+class SignedOutPage(CommandPage):
+    """A form for a browser that is not signed in yet."""
 
     roles = ANYONE
-    template_name = "signin/doorway.html"
+    template_name = "signin/signed_out_form.html"
     sequenced = False
 
     def origin(self) -> str:
         return ""
 
-    def wanted(self) -> str:
+    def next_url(self) -> str:
         url = self.request.GET.get("next", "")
         return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else reverse("home")
 
     def step_url(self, name: str) -> str:
-        return pages.url(name, next=self.wanted())
+        return pages.url(name, next=self.next_url())
 
     def go(self, url: str) -> Done:
         return Done("", response=go_to(self.request, url))
 
 
-class SignIn(Doorway):
+class SignIn(SignedOutPage):
     title = submit = _("Sign in")
     template_name = "signin/sign_in.html"
     form_class = forms.SignInForm
@@ -55,23 +55,23 @@ class SignIn(Doorway):
         user = lockout.require_password(self.request, data["email"], data["password"])
         has_app = factors.is_on(user)
         if has_app or factors.is_required(user):
-            sessions.hold(self.request, user)
+            sessions.await_second_step(self.request, user)
             return self.go(self.step_url("sign-in-code" if has_app else "sign-in-set-up"))
         sessions.start(self.request, user)
-        return self.go(self.wanted())
+        return self.go(self.next_url())
 
 
-class SecondStep(Doorway):
+class SecondStep(SignedOutPage):
     """Open only to a browser that has just given a user's password."""
 
-    held: User
+    pending_user: User
     for_users_with_an_app: bool
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        user = sessions.held(request)
+        user = sessions.pending_user(request)
         if user is None or factors.is_on(user) != self.for_users_with_an_app:
             return go_to(request, self.step_url("sign-in"))
-        self.held = user
+        self.pending_user = user
         return super().dispatch(request, *args, **kwargs)
 
 
@@ -83,15 +83,15 @@ class EnterCode(SecondStep):
     for_users_with_an_app = True
 
     def perform(self, data: dict[str, Any]) -> Done:
-        lockout.require_code(self.request, self.held, data["code"])
-        sessions.start(self.request, self.held)
-        if (left := factors.recovery_codes_left(self.held)) <= _FEW_RECOVERY_CODES:
+        lockout.require_code(self.request, self.pending_user, data["code"])
+        sessions.start(self.request, self.pending_user)
+        if (left := factors.recovery_codes_left(self.pending_user)) <= _FEW_RECOVERY_CODES:
             advice = Phrase("Recovery codes left: %(count)s. Make new ones in your settings.", count=left)
             messages.warning(self.request, translate(advice))
-        return self.go(self.wanted())
+        return self.go(self.next_url())
 
 
-class DemoSignIn(Doorway):
+class DemoSignIn(SignedOutPage):
     title = submit = _("Sign in")
     form_class = forms.DemoForm
 
@@ -105,7 +105,7 @@ class DemoSignIn(Doorway):
         # All visitors share these users, so the language follows the visitor.
         operations.choose_language(by=user, language=get_language()[:2])
         sessions.start(self.request, user)
-        return self.go(self.wanted())
+        return self.go(self.next_url())
 
 
 class SignOut(CommandPage):
@@ -119,10 +119,10 @@ class SignOut(CommandPage):
 
 
 class Home(Page):
-    """Sends each role to its first page that is not public. The inbox is in every role's bar, and is nobody's desk."""
+    """Redirects to the role's first menu item, other than the public pages and the inbox, which every role has."""
 
     roles = SIGNED_IN
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        own = (entry for entry in menu_items_for(self.user) if entry.roles != ANYONE and entry.url_name != "notices")
-        return go_to(request, reverse(next(own).url_name))
+        items = (item for item in menu_items_for(self.user) if item.roles != ANYONE and item.url_name != "notices")
+        return go_to(request, reverse(next(items).url_name))

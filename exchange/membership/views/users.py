@@ -1,4 +1,4 @@
-"""Users: of a firm, or the exchange's staff."""
+"""Users: of a member, or the exchange's staff."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -23,8 +23,8 @@ from exchange.membership.views.common import (
     OfMember,
     Searchable,
     SearchFilter,
-    invited,
     member_url,
+    show_invitation,
 )
 from exchange.signin import factors
 from exchange.web import columns
@@ -40,7 +40,7 @@ _STATES = {
     "revoked": pgettext_lazy("user", "Revoked"),
 }
 _TONES = {"active": "good", "invited": "warn", "revoked": "bad"}
-COLUMNS = [
+USER_COLUMNS = [
     columns.text(_("Full name"), "name", link=lambda user: url("user", user.pk)),
     columns.text(_("E-mail address"), "email", wide=True),
     columns.choice(_("Role"), "role", Role.choices),
@@ -60,8 +60,8 @@ class UserFilter(SearchFilter):
 
     def prepare(self) -> None:
         super().prepare()
-        seen = roles.MEMBERS if self.page.user.member_id else roles.SIGNED_IN
-        self.offer("role", [(role.value, role.label) for role in Role if role in seen])
+        visible = roles.MEMBERS if self.page.user.member_id else roles.SIGNED_IN
+        self.offer("role", [(role.value, role.label) for role in Role if role in visible])
 
 
 class Users(Searchable):
@@ -82,8 +82,8 @@ class Users(Searchable):
         return _("A firm's users are invited from its own page.") if self.user.role in access.ENROLLERS else ""
 
     def get_columns(self) -> Sequence[columns.Column]:
-        firm = columns.code(_("Member"), "member_id", link=lambda user: member_url(user.member_id), key="member")
-        return COLUMNS if self.user.member_id else [*COLUMNS[:3], firm, *COLUMNS[3:]]
+        member = columns.code(_("Member"), "member_id", link=lambda user: member_url(user.member_id), key="member")
+        return USER_COLUMNS if self.user.member_id else [*USER_COLUMNS[:3], member, *USER_COLUMNS[3:]]
 
     def rows(self) -> QuerySet[User]:
         return queries.users(self.user)
@@ -105,7 +105,7 @@ class Inviting(CommandPage):
     def perform(self, data: dict[str, Any]) -> Done:
         code = self.kwargs.get("code")
         invitation = users.invite(by=self.user, member=code, **data)
-        return invited(self, invitation.user, invitation.link, member_url(code) or reverse("users"))
+        return show_invitation(self, invitation.user, invitation.link, member_url(code) or reverse("users"))
 
 
 class Invite(OfMember, Inviting):
@@ -116,7 +116,7 @@ class Invite(OfMember, Inviting):
 class InviteStaff(Inviting):
     roles = roles.BOARD
     title = _("Invite a member of staff")
-    firm = None
+    member = None
 
     def initial(self) -> dict[str, Any]:
         return super().initial() | {"role": Role.OPERATOR}
@@ -131,7 +131,7 @@ class OfUser(Page):
         return queries.user(self.user, self.kwargs["user_id"])
 
     @property
-    def firm(self) -> Member | None:
+    def member(self) -> Member | None:
         return self.person.member
 
     def back(self) -> Link:
@@ -146,16 +146,17 @@ class UserPage(OfUser, DetailPage):
         return self.person.name
 
     def back(self) -> Link:
-        if self.firm and not self.user.member_id:
-            return Link(self.firm.name, member_url(self.firm.code))
+        if self.member and not self.user.member_id:
+            return Link(self.member.name, member_url(self.member.code))
         return Link(_("Users"), reverse("users"))
 
     def facts(self) -> Sequence[Fact]:
-        person, state = self.person, queries.state_of(self.person)
+        person = self.person
+        state = queries.state_of(person)
         return [
             (_("E-mail address"), person.email),
             (_("Role"), person.get_role_display()),
-            (_("Member"), self.firm and self.firm.name),
+            (_("Member"), self.member and self.member.name),
             (_("Status"), columns.badge_html(_STATES[state], _TONES[state])),
             (_("Two-step sign-in"), yes_or_no(factors.is_on(person))),
             (_("Last sign-in"), person.last_login),
@@ -175,9 +176,13 @@ class UserPage(OfUser, DetailPage):
             (person.is_active, RevokeUser.submit, "user-revoke", "danger"),
             (not person.is_active, RestoreUser.submit, "user-restore", ""),
         ]
-        if not access.manages(self.user, person):
+        if not access.manages_user(self.user, person):
             return []
-        return [Action(label, reverse(name, args=[person.pk]), tone=tone) for due, label, name, tone in offers if due]
+        return [
+            Action(label, reverse(name, args=[person.pk]), tone=tone)
+            for possible, label, name, tone in offers
+            if possible
+        ]
 
 
 class ChangeUser(OfUser, CommandPage):
@@ -214,7 +219,7 @@ class InviteAgain(UserDecision):
 
     def perform(self, data: dict[str, Any]) -> Done:
         invitation = users.invite_again(by=self.user, **self.kwargs)
-        return invited(self, invitation.user, invitation.link, self.back().url)
+        return show_invitation(self, invitation.user, invitation.link, self.back().url)
 
 
 class RevokeUser(UserDecision):
