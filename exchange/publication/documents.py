@@ -1,4 +1,7 @@
-"""The calendar as iCalendar. The library escapes and folds the texts; its events are too slow for a year's."""
+"""The trading calendar in iCalendar format.
+
+`icalendar` only escapes and folds the texts, as building a year of its `Event` objects is too slow.
+"""
 
 from collections.abc import Iterable
 from datetime import UTC, date, datetime
@@ -30,8 +33,9 @@ def _utc(at: datetime) -> str:
 
 
 def render(sittings: Iterable[Sitting], *, today: date, host: str) -> bytes:
-    """An event keeps its UID when the board changes it, so a subscriber's copy moves instead of doubling."""
-    stamp, summary = _utc(moment(today)), cache(_summary)
+    """An event keeps its UID when the board changes it, so a subscriber's calendar updates it without a duplicate."""
+    stamp = _utc(moment(today))
+    summary = cache(_summary)
     lines = ["BEGIN:VCALENDAR", *_HEADER]
     for sitting in sittings:
         lines += [

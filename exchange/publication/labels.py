@@ -1,11 +1,12 @@
-"""The public site's words for codes."""
+"""The public site's words for codes, and for the board's decisions on the feed."""
 
 from django.utils.translation import pgettext_lazy
 
-from exchange.publication.models import Segment
+from exchange.publication.models import FeedDecision, Segment
 from exchange.publication.queries.schedule import Change
 from exchange.rules.calendar import Phase
 from exchange.rules.markets import OTC, RIF, RPM, RTPM
+from exchange.rules.refusal import Phrase
 
 MARKETS = {
     RPM: pgettext_lazy("public site", "Property rights (RPM)"),
@@ -40,5 +41,21 @@ _GOODS = {
 
 
 def goods(code: str) -> str:
-    """What an instrument is called outside the trade."""
+    """The instrument's everyday name, for readers who do not know its code."""
     return str(_GOODS.get(code) or next((name for start, name in _GOODS.items() if code.startswith(start)), code))
+
+
+def feed_headline(decision: FeedDecision) -> Phrase:
+    market, minutes = decision.market, decision.delay_minutes
+    if decision.mode == FeedDecision.Mode.DELAYED:
+        return Phrase("%(market)s: the public feed is delayed by %(minutes)s min", market=market, minutes=minutes)
+    if decision.mode == FeedDecision.Mode.STOPPED:
+        return Phrase("%(market)s: the public feed is stopped", market=market)
+    return Phrase("%(market)s: the public feed is live again", market=market)
+
+
+def feed_explanation(decision: FeedDecision) -> Phrase:
+    if decision.expected_until:
+        figures = {"until": decision.expected_until, "reason": decision.reason}
+        return Phrase("The live feed is expected to resume at %(until)s. The board's reason: %(reason)s", **figures)
+    return Phrase("The board's reason: %(reason)s", reason=decision.reason)

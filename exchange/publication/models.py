@@ -43,9 +43,9 @@ class Result(models.Model):
     uncleared_trades = models.PositiveIntegerField(default=0)
     settlement_price_grosze = models.IntegerField(null=True)
     settlement_method = models.PositiveSmallIntegerField(null=True)
-    # How the settlement price was reached.
+    # How the settlement price was reached: see `events.SettlementWorking`.
     settlement_working = models.JSONField(null=True)
-    # Loaded from the time before this exchange, so no trades stand behind it.
+    # Loaded from the time before this exchange, so it has no trades in the tables.
     imported = models.BooleanField(default=False, db_default=False)
 
     class Meta:
@@ -67,7 +67,7 @@ class Result(models.Model):
 
     @property
     def price_grosze(self) -> int | None:
-        """The day's one figure: the index, or a futures series' settlement price."""
+        """The day's headline price: the index, or a futures series' settlement price."""
         return self.index_grosze or self.settlement_price_grosze
 
 
@@ -80,7 +80,7 @@ class Announcement(models.Model):
 
 
 class FeedDecision(models.Model):
-    """How a market's public feed runs from this place in the journal on. Publication times follow from these rows."""
+    """The mode of a market's public feed from journal entry `seq` on. Publication times are derived from these."""
 
     class Mode(models.TextChoices):
         LIVE = "live", pgettext_lazy("public feed", "Live")

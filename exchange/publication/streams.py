@@ -1,4 +1,4 @@
-"""The public feed, pushed."""
+"""The public feed of RIF and RTPM, pushed to pages and API clients."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,12 +18,13 @@ def _live(code: str) -> dict[str, Any]:
 
 
 def _reports(code: str) -> dict[str, Any]:
-    latest, shape = feed.Tape(trading.quote(code).instrument).latest(REPORTS_PUSHED), TradeReportSerializer()
-    return {"reports": [shape.to_representation(report) for report in reversed(latest)]}
+    latest = feed.Tape(trading.quote(code).instrument).latest(REPORTS_PUSHED)
+    serializer = TradeReportSerializer()
+    return {"reports": [serializer.to_representation(report) for report in reversed(latest)]}
 
 
 def _public(name: str, render: Callable[[str], str | dict[str, Any]]) -> Feed:
-    # Timed, as a delayed report becomes public with no change to tell of it.
+    # Also refreshed on a timer: a delayed report becomes public as time passes, with no commit to trigger a push.
     return Feed(
         name, lambda code: render(code) if trading.quote(code).instrument.rules.regulated else None, ANYONE, timed=True
     )

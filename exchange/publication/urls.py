@@ -17,6 +17,6 @@ urlpatterns = [
     path("calendar/<int:year>/<int:month>", calendar.MonthPage.as_view(), name="public-calendar-month"),
     path("calendar.ics", calendar.ICalendar.as_view(), name="ical"),
     path("announcements", announcements.Announcements.as_view(), name="public-announcements"),
-    path("announcements/<int:number>", announcements.OneAnnouncement.as_view(), name="public-announcement"),
+    path("announcements/<int:number>", announcements.AnnouncementPage.as_view(), name="public-announcement"),
     path("announcements.atom", announcements.AnnouncementsFeed.as_view(), name="announcements-feed"),
 ]

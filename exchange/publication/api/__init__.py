@@ -1,4 +1,4 @@
-"""The public calls."""
+"""The API of the public site."""
 
 from exchange.publication.api import announcements, auctions, calendar, feed, indices, results
 

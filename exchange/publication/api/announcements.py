@@ -5,7 +5,8 @@ from rest_framework import serializers
 
 from exchange.members.roles import ANYONE
 from exchange.publication.models import Announcement
-from exchange.rules.calendar import DAY, FIRST_DAY, LAST_DAY, moment
+from exchange.publication.queries.announcements import announcements_between
+from exchange.rules.calendar import FIRST_DAY, LAST_DAY
 from exchange.web.api import ApiRequest, fields, list_endpoint
 
 
@@ -25,6 +26,4 @@ class AnnouncementFilterSerializer(fields.Serializer):
 @list_endpoint("announcements", roles=ANYONE, takes=AnnouncementFilterSerializer, reply=PublicAnnouncementSerializer)
 def list_public_announcements(request: ApiRequest) -> QuerySet[Announcement]:
     """The exchange's announcements."""
-    return Announcement.objects.filter(
-        at__gte=moment(request.data["since"]), at__lt=moment(request.data["until"] + DAY)
-    )
+    return announcements_between(request.data["since"], request.data["until"])

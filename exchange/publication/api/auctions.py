@@ -26,14 +26,14 @@ class DrawProofSerializer(fields.Serializer):
 
 
 class PublicAuctionSerializer(fields.Serializer):
-    instrument = serializers.CharField(source="call.instrument_id")
-    number = serializers.IntegerField(source="call.number")
-    kind = serializers.CharField(source="call.kind", help_text="`auction` or `balancing`.")
-    at = fields.MomentField(source="call.at")
-    price = fields.PriceField(source="call.price_grosze", allow_null=True)
-    low = fields.PriceField(source="call.low_grosze", allow_null=True)
-    high = fields.PriceField(source="call.high_grosze", allow_null=True)
-    volume = serializers.IntegerField(source="call.volume")
+    instrument = serializers.CharField(source="record.instrument_id")
+    number = serializers.IntegerField(source="record.number")
+    kind = serializers.CharField(source="record.kind", help_text="`auction` or `balancing`.")
+    at = fields.MomentField(source="record.at")
+    price = fields.PriceField(source="record.price_grosze", allow_null=True)
+    low = fields.PriceField(source="record.low_grosze", allow_null=True)
+    high = fields.PriceField(source="record.high_grosze", allow_null=True)
+    volume = serializers.IntegerField(source="record.volume")
     demand = CurvePointSerializer(many=True)
     supply = CurvePointSerializer(many=True)
     draw = DrawProofSerializer(allow_null=True, help_text="Where a draw chose between `low` and `high`.")

@@ -5,10 +5,9 @@ from typing import Any
 
 from rest_framework import serializers
 
-from exchange.markets.models import DaySeed
 from exchange.markets.reference import Reference
 from exchange.members.roles import ANYONE
-from exchange.publication.queries import schedule
+from exchange.publication.queries import auctions, schedule
 from exchange.rules.calendar import Phase
 from exchange.rules.markets import MARKETS, OTC, STANDING_HOURS
 from exchange.sequencer import clock
@@ -32,7 +31,8 @@ class CalendarDaySerializer(fields.Serializer):
 @endpoint("GET", "calendar/<str:day>", roles=ANYONE, reply=CalendarDaySerializer)
 def get_calendar_day(request: ApiRequest, day: date) -> dict[str, Any]:
     """A day's sessions, and the seed of its draws."""
-    calendar, seed = Reference().calendar, DaySeed.objects.filter(day=day).first()
+    calendar = Reference().calendar
+    seed = auctions.seed_of(day)
     hours = {market: session for market in STANDING_HOURS if (session := calendar.session(market, day))}
     return {
         "date": day,

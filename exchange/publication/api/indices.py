@@ -2,7 +2,6 @@
 
 from rest_framework import serializers
 
-from exchange.markets.models import Instrument
 from exchange.members.roles import ANYONE, BOARD
 from exchange.publication import models, queries
 from exchange.publication.api.results import ResultSerializer
@@ -21,7 +20,7 @@ class IndexStandingSerializer(fields.Serializer):
 @list_endpoint("indices", roles=ANYONE, reply=IndexStandingSerializer)
 def list_indices(request: ApiRequest) -> list[history.IndexSummary]:
     """Every index and futures series, with its latest value."""
-    return history.index_summaries(Instrument.objects.all())
+    return history.index_summaries()
 
 
 class IndexRangeSerializer(fields.Serializer):

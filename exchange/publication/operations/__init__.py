@@ -1,1 +1,1 @@
-"""What the board does to publication."""
+"""Publishing results and announcements, loading past indices, and the board's decisions on the public feed."""

@@ -8,7 +8,7 @@ from exchange.sequencer.turn import Turn
 
 
 def announce(turn: Turn, kind: str, title: Phrase, body: Phrase) -> Announcement:
-    """Publish what the exchange has just done."""
+    """Publish an announcement that the exchange words itself, translated into every language."""
     return publish(turn, kind, in_every_language(title), in_every_language(body))
 
 

@@ -2,9 +2,11 @@
 
 from datetime import datetime
 
+from django.urls import reverse
+
 from exchange.members import roles
 from exchange.members.models import User
-from exchange.publication import events
+from exchange.publication import events, labels
 from exchange.publication.models import FeedDecision
 from exchange.publication.operations.announcements import announce
 from exchange.publication.queries import feed
@@ -27,7 +29,7 @@ def decide_feed(
     delay_minutes: int | None = None,
     expected_until: datetime | None = None,
 ) -> FeedDecision:
-    """Set how the feed runs from now on, and announce it. Reports that were held back go out under the new terms."""
+    """Set the feed's mode from now on, and announce it. Reports that were held back follow the new mode."""
     if by.role not in roles.BOARD:
         raise Refusal("forbidden", "Only the board decides on the public feed.")
     require_terms(market, mode, reason, delay_minutes)
@@ -54,7 +56,7 @@ def decide_feed(
             expected_until=expected_until,
             reason=reason,
         )
-        _make_known(turn, decision)
+        _announce_and_notify(turn, decision)
         return decision
 
 
@@ -71,8 +73,9 @@ def require_terms(market: str, mode: str, reason: str, delay_minutes: int | None
         raise Refusal("invalid", "Only a delayed feed has a delay.", field="delay_minutes")
 
 
-def _make_known(turn: Turn, decision: FeedDecision) -> None:
-    title, body = feed.headline(decision), feed.explanation(decision)
+def _announce_and_notify(turn: Turn, decision: FeedDecision) -> None:
+    title = labels.feed_headline(decision)
+    body = labels.feed_explanation(decision)
     announce(turn, f"feed_{decision.mode}", title, body)
     audience = notices.admitted_to(decision.market) | notices.staff(roles.SUPERVISOR)
-    notices.notify(turn, audience, f"feed_{decision.mode}", title, body, link="/live")
+    notices.notify(turn, audience, f"feed_{decision.mode}", title, body, link=reverse("live"))

@@ -33,7 +33,7 @@ class PastIndex:
     # In units: rights, not MWh or toe.
     volume: int | None = None
     value_grosze: int | None = None
-    # What a refusal calls this row, if not its place in the list, counted from 1.
+    # The row number that a refusal quotes. By default it is the position in the list, counted from 1.
     row: int | None = None
 
 
@@ -45,7 +45,7 @@ class Loaded:
 
 
 def load_past_indices(*, by: User, rows: Sequence[PastIndex], reason: str = "") -> Loaded:
-    """Publish all the rows, marked as imported, or none. A refusal names the column, and the row in its figures."""
+    """Publish all the rows, marked as imported, or none. A refusal has the column as its field, and names the row."""
     if by.role not in roles.BOARD:
         raise Refusal("forbidden", "Only the board loads past index values.")
     if not 0 < len(rows) <= MAX_ROWS:
@@ -55,7 +55,7 @@ def load_past_indices(*, by: User, rows: Sequence[PastIndex], reason: str = "") 
         Result.objects.bulk_create((_result(turn, row) for row in rows), batch_size=2000)
         loaded = Loaded(len(rows), min(row.day for row in rows), max(row.day for row in rows))
         text = journal.canonical(
-            [(r.day, r.instrument, r.segment, r.index_grosze, r.volume, r.value_grosze) for r in rows]
+            [(row.day, row.instrument, row.segment, row.index_grosze, row.volume, row.value_grosze) for row in rows]
         )
         turn.journal(
             events.IndexImported(
@@ -71,22 +71,22 @@ def load_past_indices(*, by: User, rows: Sequence[PastIndex], reason: str = "") 
 
 
 def refusals(*, by: User, rows: Sequence[PastIndex]) -> dict[int, Refusal]:
-    """Every row that a load would refuse, by its place in the list. Changes nothing."""
+    """Every row that a load would refuse, by its index in the list. Changes nothing."""
     with sequenced(by) as turn:
         return dict(_refusals(turn, rows))
 
 
 def _require_loadable(turn: Turn, rows: Sequence[PastIndex]) -> None:
-    for place, refusal in _refusals(turn, rows):
-        row = rows[place].row or place + 1
+    for position, refusal in _refusals(turn, rows):
+        row = rows[position].row or position + 1
         raise Refusal(refusal.code, "Row %(row)s: %(problem)s", field=refusal.field, row=row, problem=refusal.phrase)
 
 
 def _refusals(turn: Turn, rows: Sequence[PastIndex]) -> Iterator[tuple[int, Refusal]]:
-    own = Result.objects.filter(imported=False).order_by("day").values_list("day", flat=True).first()
-    start = own or turn.today
+    first_own_day = Result.objects.filter(imported=False).order_by("day").values_list("day", flat=True).first()
+    start = first_own_day or turn.today
     taken = set(Result.objects.filter(day__lt=start).values_list("day", "instrument", "segment"))
-    for place, row in enumerate(rows):
+    for position, row in enumerate(rows):
         try:
             instrument = _require_series(turn, row)
             _require_day(row, instrument, start)
@@ -94,7 +94,7 @@ def _refusals(turn: Turn, rows: Sequence[PastIndex]) -> Iterator[tuple[int, Refu
             if (key := (row.day, row.instrument, row.segment)) in taken:
                 raise Refusal("duplicate", "This index already has a value for %(day)s.", field="day", day=row.day)
         except Refusal as refusal:
-            yield place, refusal
+            yield position, refusal
         else:
             taken.add(key)
 
@@ -148,7 +148,8 @@ def _require_figures(row: PastIndex, unit: Unit) -> None:
 
 
 def _result(turn: Turn, row: PastIndex) -> Result:
-    unit, volume = Unit(turn.reference.instruments[row.instrument].unit), row.volume or 0
+    unit = Unit(turn.reference.instruments[row.instrument].unit)
+    volume = row.volume or 0
     return Result(
         day=row.day,
         instrument_id=row.instrument,

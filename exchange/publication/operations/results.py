@@ -21,19 +21,23 @@ from exchange.trading.operations import sessions
 
 
 def _quoted(turn: Turn, market: str, day: date) -> list[Instrument]:
-    return [one for one in turn.reference.instruments.values() if one.market == market and one.is_quoted(day)]
+    instruments = turn.reference.instruments.values()
+    return [instrument for instrument in instruments if instrument.market == market and instrument.is_quoted(day)]
 
 
 def _figures(instrument: Instrument, day: date, segment: str) -> dict[str, Any]:
     kinds = OTC_KINDS if segment == Segment.OTC else SESSION_KINDS
     trades = Trade.objects.filter(day=day, instrument=instrument, kind__in=kinds).exclude(status=Trade.Status.CANCELLED)
     figures = asdict(indices.summarise(Unit(instrument.unit), trades.values_list("kind", "price_grosze", "quantity")))
-    # A futures series has a settlement price in place of an index.
+    # A futures series has a settlement price instead of an index.
     return figures if instrument.index_name else figures | {"index_grosze": None}
 
 
 def _store(turn: Turn, instrument: Instrument, day: date, segment: str, figures: dict[str, Any], reason: str) -> bool:
-    """Returns whether the figures are new."""
+    """Store the figures if they differ from the current ones, and return whether they did.
+
+    A published result is kept and superseded by a new version. One that is still withheld is replaced.
+    """
     current = Result.objects.filter(day=day, instrument=instrument, segment=segment, superseded_at=None).first()
     if current and all(getattr(current, name) == value for name, value in figures.items()):
         return False
@@ -59,22 +63,22 @@ def _store(turn: Turn, instrument: Instrument, day: date, segment: str, figures:
 
 
 def set_session_results(turn: Turn, market: str, day: date, *, reason: str = "") -> None:
-    """Publish a closed session's results, or a correction of those that have changed, and move the bands."""
+    """Publish a closed session's results, or correct those that changed, and set the next reference prices."""
     quoted = _quoted(turn, market, day)
-    settled = prices.of_session(turn, quoted, day) if MARKETS[market].futures else {}
+    settlement_figures = prices.of_session(turn, quoted, day) if MARKETS[market].futures else {}
     for instrument in quoted:
-        figures = _figures(instrument, day, Segment.SESSION) | settled.get(instrument.code, {})
+        figures = _figures(instrument, day, Segment.SESSION) | settlement_figures.get(instrument.code, {})
         changed = _store(turn, instrument, day, Segment.SESSION, figures, reason)
         if changed and instrument.rules.has_static_band and instrument.reference_price_grosze is not None:
             price_grosze = prices.new_reference(figures) if instrument.rules.futures else figures["index_grosze"]
             listing.set_session_price(turn, instrument.code, day, price_grosze)
             if price_grosze is None and not reason:
-                _tell_that_reference_stands(turn, instrument.code, market, instrument.reference_price_grosze)
+                _notify_of_unchanged_reference(turn, instrument.code, market, instrument.reference_price_grosze)
     sessions.follow_decisions(turn)
 
 
 def replace_settlement_price(turn: Turn, result: Result, price_grosze: int, *, reason: str) -> None:
-    """Publish the board's price as a correction of `result`, and move the bands. No other series changes."""
+    """Publish the board's price as a correction of `result`, and as the reference price of that series alone."""
     figures = _figures(result.instrument, result.day, Segment.SESSION)
     figures |= prices.replaced(result, price_grosze, reason, turn.now)
     _store(turn, result.instrument, result.day, Segment.SESSION, figures, reason)
@@ -82,7 +86,7 @@ def replace_settlement_price(turn: Turn, result: Result, price_grosze: int, *, r
     sessions.follow_decisions(turn)
 
 
-def _tell_that_reference_stands(turn: Turn, code: str, market: str, price_grosze: int) -> None:
+def _notify_of_unchanged_reference(turn: Turn, code: str, market: str, price_grosze: int) -> None:
     notices.notify(
         turn,
         notices.admitted_to(market),

@@ -18,7 +18,7 @@ from exchange.trading.queries import listing_order
 
 @dataclass(frozen=True)
 class Draw:
-    """All but the commitment is None until the day's seed is public."""
+    """Every field but the commitment is None until the day's seed is public."""
 
     commitment: str
     seed: str | None = None
@@ -32,7 +32,7 @@ class Draw:
 
     @property
     def command(self) -> str | None:
-        """Prints the commitment, and then the digest."""
+        """A shell command that prints the commitment, and then the digest."""
         if self.seed is None or self.text is None:
             return None
         return "; ".join(f"printf %s {shlex.quote(text)} | sha256sum" for text in (self.seed, self.text))
@@ -42,7 +42,7 @@ class Draw:
 class CurvePoint:
     price_grosze: int
     quantity: int
-    # At this price or a better one.
+    # The cumulative quantity at this price or a better candidate.
     total: int
 
 
@@ -53,40 +53,49 @@ def _curve(levels: list[list[int]]) -> list[CurvePoint]:
 
 @dataclass(frozen=True)
 class Auction:
-    call: CallAuction
+    """An auction or a balancing, with the seed that decided any draw in it."""
+
+    record: CallAuction
     seed: DaySeed | None
 
     @property
     def demand(self) -> list[CurvePoint]:
-        return _curve(self.call.bids)
+        return _curve(self.record.bids)
 
     @property
     def supply(self) -> list[CurvePoint]:
-        return _curve(self.call.asks)
+        return _curve(self.record.asks)
 
     @property
     def draw(self) -> Draw | None:
-        call = self.call
-        if call.low_grosze == call.high_grosze or not self.seed:
+        record = self.record
+        if record.low_grosze == record.high_grosze or not self.seed:
             return None
         if not (seed := self.seed.public_seed):
             return Draw(self.seed.commitment)
-        digest = draw_digest(seed, call.instrument_id, call.number)
-        return Draw(self.seed.commitment, seed, f"{seed}:{call.instrument_id}:{call.number}", digest.hex(), digest[-1])
+        digest = draw_digest(seed, record.instrument_id, record.number)
+        return Draw(
+            self.seed.commitment, seed, f"{seed}:{record.instrument_id}:{record.number}", digest.hex(), digest[-1]
+        )
+
+
+def seed_of(day: date) -> DaySeed | None:
+    return DaySeed.objects.filter(day=day).first()
 
 
 def auctions_of(day: date) -> list[Auction]:
-    """Those of closed sessions, but for instruments whose trades the board still holds back."""
+    """The auctions of that day's closed sessions, except in instruments whose trades the board still holds back."""
     closed = Result.objects.filter(CURRENT, day=day, instrument=OuterRef("instrument"), segment=Segment.SESSION)
-    calls = list(CallAuction.objects.filter(Exists(closed), day=day).select_related("instrument"))
-    held = {one for one in {call.instrument for call in calls} if feed.withholds(one, day)}
-    seed = DaySeed.objects.filter(day=day).first()
-    calls.sort(key=lambda call: (listing_order(call.instrument), call.number))
-    return [Auction(call, seed) for call in calls if call.instrument not in held]
+    records = list(CallAuction.objects.filter(Exists(closed), day=day).select_related("instrument"))
+    instruments = {record.instrument for record in records}
+    withheld = {instrument for instrument in instruments if feed.withholds(instrument, day)}
+    seed = seed_of(day)
+    records.sort(key=lambda record: (listing_order(record.instrument), record.number))
+    return [Auction(record, seed) for record in records if record.instrument not in withheld]
 
 
 def auction(day: date, code: str, number: int) -> Auction:
-    for one in auctions_of(day):
-        if (one.call.instrument_id, one.call.number) == (code, number):
-            return one
+    for candidate in auctions_of(day):
+        if (candidate.record.instrument_id, candidate.record.number) == (code, number):
+            return candidate
     raise Refusal("not_found", "No such auction is public. Auctions are published when their session closes.")

@@ -1,7 +1,7 @@
 """The public feed of RIF and RTPM.
 
-A report is a journal entry that concludes or cancels a trade. When it became public follows from its time and the
-board's decisions, so nothing has to run for a delay to end, and what was once public stays so.
+A report is a journal entry that concludes or cancels a trade. Its publication time is computed from the entry's time
+and the board's decisions. So no task has to run when a delay ends, and a report that was once public stays public.
 """
 
 from collections.abc import Iterator
@@ -21,17 +21,16 @@ from exchange.publication.models import FeedDecision
 from exchange.rules.calendar import DAY, day_of, moment
 from exchange.rules.markets import REGULATED
 from exchange.rules.orders import Side
-from exchange.rules.refusal import Phrase, Refusal
+from exchange.rules.refusal import Refusal
 from exchange.rules.units import RIGHTS_PER_CONTRACT, Unit
 from exchange.sequencer import clock
 from exchange.sequencer.models import Entry
 from exchange.trading import queries as trading
+from exchange.trading.events import TradeCancelled, TradeConcluded
 from exchange.trading.models import Trade
 
 Mode = FeedDecision.Mode
 LEVELS = 5
-CONCLUDED = "trade.concluded"
-CANCELLED = "trade.cancelled"
 _BEGINNING = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -95,35 +94,20 @@ class Totals:
 
 
 def decisions(market: str) -> list[FeedDecision]:
-    """A market's decisions from the oldest, starting with the live feed that needs none."""
+    """A market's decisions, oldest first. The first is an unsaved one that stands for the initial live feed."""
     taken = FeedDecision.objects.filter(market=market).order_by("seq")
     return [FeedDecision(seq=0, at=_BEGINNING, market=market, mode=Mode.LIVE), *taken]
 
 
 def in_force() -> list[FeedDecision]:
     """The latest decision for each market with a public feed."""
-    latest = {one.market: one for one in FeedDecision.objects.order_by("market", "-seq").distinct("market")}
+    newest = FeedDecision.objects.order_by("market", "-seq").distinct("market")
+    latest = {decision.market: decision for decision in newest}
     return [latest.get(market) or FeedDecision(market=market, mode=Mode.LIVE) for market in REGULATED]
 
 
 def restricted() -> list[FeedDecision]:
     return [decision for decision in in_force() if decision.mode != Mode.LIVE]
-
-
-def headline(decision: FeedDecision) -> Phrase:
-    market, minutes = decision.market, decision.delay_minutes
-    if decision.mode == Mode.DELAYED:
-        return Phrase("%(market)s: the public feed is delayed by %(minutes)s min", market=market, minutes=minutes)
-    if decision.mode == Mode.STOPPED:
-        return Phrase("%(market)s: the public feed is stopped", market=market)
-    return Phrase("%(market)s: the public feed is live again", market=market)
-
-
-def explanation(decision: FeedDecision) -> Phrase:
-    if decision.expected_until:
-        figures = {"until": decision.expected_until, "reason": decision.reason}
-        return Phrase("The live feed is expected to resume at %(until)s. The board's reason: %(reason)s", **figures)
-    return Phrase("The board's reason: %(reason)s", reason=decision.reason)
 
 
 class Tape:
@@ -133,7 +117,8 @@ class Tape:
         if not instrument.rules.regulated:
             raise Refusal("not_found", "%(code)s has no public feed. Only RIF and RTPM do.", code=instrument.code)
         self.instrument = instrument
-        # Read before the decisions, so that one taken in between cannot let a later trade through.
+        # The clock is read first. Otherwise a stop decided between the two reads would be missed, and a trade made
+        # after that stop would count as public.
         self.now = clock.now()
         self._decisions = decisions(instrument.market)
 
@@ -151,37 +136,39 @@ class Tape:
 
     @cached_property
     def book(self) -> dict[str, list[trading.Level]] | None:
-        """None unless the feed is live: a present book would give away the trades that are held back."""
+        """None unless the feed is live: the current book would reveal the trades that are held back."""
         if not self.is_live:
             return None
         bids, asks = (trading.levels(self.instrument.code, side, LEVELS) for side in (Side.BUY, Side.SELL))
         return {"bids": bids, "asks": asks}
 
-    def _spells(self) -> Iterator[tuple[FeedDecision, timedelta, FeedDecision | None]]:
-        """Each decision under which reports went out, with its delay and the decision that ended it."""
-        for decision, ending in zip_longest(self._decisions, self._decisions[1:]):
+    def _publishing_periods(self) -> Iterator[tuple[FeedDecision, timedelta, FeedDecision | None]]:
+        """Each decision that let reports be published, with its delay and the next decision, if there is one."""
+        for decision, next_decision in zip_longest(self._decisions, self._decisions[1:]):
             if decision.mode != Mode.STOPPED:
-                yield decision, timedelta(minutes=decision.delay_minutes), ending
+                yield decision, timedelta(minutes=decision.delay_minutes), next_decision
 
     def _released(self, day: date) -> Q:
         released = Q(pk__in=[])
-        for _decision, delay, ending in self._spells():
-            if ending is None:
+        for _decision, delay, next_decision in self._publishing_periods():
+            if next_decision is None:
                 released |= Q(at__lte=self.now - delay)
-            elif ending.at >= moment(day):
-                released |= Q(seq__lt=ending.seq, at__lte=ending.at - delay)
+            elif next_decision.at >= moment(day):
+                released |= Q(seq__lt=next_decision.seq, at__lte=next_decision.at - delay)
         return released
 
     def _entries(self, day: date) -> QuerySet[Any]:
         start = moment(day)
-        # The bound on the place keeps a reading in journal order from starting at the journal's beginning.
+        # The lower bound on `seq` keeps a query that is ordered by `seq` from scanning the journal from its start.
         first = Entry.objects.filter(at__gte=start).order_by("at", "seq").values("seq")[:1]
-        entries = Entry.objects.filter(instrument=self.instrument.code, kind__in=(CONCLUDED, CANCELLED))
+        entries = Entry.objects.filter(
+            instrument=self.instrument.code, kind__in=(TradeConcluded.KIND, TradeCancelled.KIND)
+        )
         entries = entries.filter(at__gte=start, at__lt=moment(day + DAY), seq__gte=Subquery(first))
         return entries.annotate(trade=Cast(KT("data__id"), BigIntegerField()))
 
     def entries(self, day: date) -> QuerySet[Entry]:
-        """A day's public entries, for `report`."""
+        """A day's public journal entries, annotated with the trade's terms that `report` needs."""
         terms = JSONObject(at="at", price="price_grosze", quantity="quantity", value="value_grosze")
         trade = Trade.objects.filter(id=OuterRef("trade")).values(terms=terms)
         public: QuerySet[Entry] = self._entries(day).filter(self._released(day))
@@ -190,34 +177,37 @@ class Tape:
     def report(self, entry: Any) -> Report:
         published_at = next(
             max(decision.at, entry.at + delay)
-            for decision, delay, ending in self._spells()
-            if ending is None or (entry.seq < ending.seq and entry.at + delay <= ending.at)
+            for decision, delay, next_decision in self._publishing_periods()
+            if next_decision is None or (entry.seq < next_decision.seq and entry.at + delay <= next_decision.at)
         )
         terms = entry.terms
         figures = terms["price"], terms["quantity"], terms["value"]
         traded_at = datetime.fromisoformat(terms["at"])
-        return Report(
-            entry.seq, self.instrument, entry.trade, traded_at, published_at, *figures, entry.kind == CANCELLED
-        )
+        cancellation = entry.kind == TradeCancelled.KIND
+        return Report(entry.seq, self.instrument, entry.trade, traded_at, published_at, *figures, cancellation)
+
+    def first_report(self, day: date) -> Report | None:
+        entry = self.entries(day).order_by("at", "seq").first()
+        return self.report(entry) if entry else None
 
     def latest(self, count: int) -> list[Report]:
-        """Today's last reports, from the newest."""
+        """Today's last reports, newest first."""
         return [self.report(entry) for entry in self.entries(self.today).order_by("-at", "-seq")[:count]]
 
     def withholds(self, day: date) -> bool:
         return self._entries(day).exclude(self._released(day)).exists()
 
     def totals(self) -> Totals:
-        """Of today's trades that are public, and not publicly cancelled."""
+        """The totals of today's published trades, without those whose cancellation is also published."""
         public = self._entries(self.today).filter(self._released(self.today))
-        newest = public.filter(kind=CONCLUDED).order_by("-at", "-seq").values("trade")[:1]
+        newest = public.filter(kind=TradeConcluded.KIND).order_by("-at", "-seq").values("trade")[:1]
         trades = Trade.objects.filter(day=self.today, instrument=self.instrument, id__lte=Subquery(newest))
-        trades = trades.exclude(id__in=public.filter(kind=CANCELLED).values("trade"))
-        found = trades.aggregate(
+        trades = trades.exclude(id__in=public.filter(kind=TradeCancelled.KIND).values("trade"))
+        figures = trades.aggregate(
             low=Min("price_grosze"), high=Max("price_grosze"), volume=Sum("quantity", default=0), count=Count("id")
         )
         last = trades.order_by("id").values_list("price_grosze", flat=True).last()
-        return Totals(last, found["low"], found["high"], int(found["volume"]), found["count"])
+        return Totals(last, figures["low"], figures["high"], int(figures["volume"]), figures["count"])
 
 
 def withholds(instrument: Instrument, day: date) -> bool:

@@ -34,18 +34,31 @@ class Series:
 
     def results(self, since: date | None = None, until: date | None = None) -> QuerySet[Result]:
         """The days that have a price."""
-        found = queries.public_results().filter(PRICED, instrument=self.instrument, segment=self.segment)
-        return found.filter(day__range=(since or date.min, until or date.max))
+        priced = queries.public_results().filter(PRICED, instrument=self.instrument, segment=self.segment)
+        return priced.filter(day__range=(since or date.min, until or date.max))
+
+    def latest(self) -> Result | None:
+        """The last result that has a price, ready for `change_bp`."""
+        return queries.with_previous(self.results()).order_by("-day").first()
+
+    def daily_prices(self, since: date | None, until: date | None) -> list[tuple[date, int, int]]:
+        """Each day with its price in grosze and its volume, oldest first."""
+        results = self.results(since, until).order_by("day")
+        rows = results.values_list("day", "index_grosze", "settlement_price_grosze", "volume")
+        return [(day, index or settlement or 0, volume) for day, index, settlement, volume in rows]
 
 
 @dataclass(frozen=True)
 class ByDay:
-    """For the API, which would page a queryset by id: an imported or corrected day has a later id than its place."""
+    """Results for the API to page in order of day.
+
+    It would page a plain queryset by id, and an imported or corrected day has a higher id than the days after it.
+    """
 
     results: QuerySet[Result]
 
     def __getitem__(self, part: slice) -> list[Result]:
-        # The span of known days bounds an offset, which the database would otherwise refuse.
+        # No series has more rows than the calendar has days, and the database would refuse a huge offset.
         return list(self.results.order_by("day")[part]) if part.start <= (LAST_DAY - FIRST_DAY).days else []
 
 
@@ -68,7 +81,7 @@ def series_named(name: str) -> Series:
 
 @dataclass(frozen=True)
 class IndexSummary:
-    """Where a series stands: its latest result, and its recent prices from the oldest."""
+    """A series' latest result, and its recent prices, oldest first."""
 
     series: Series
     result: Result | None
@@ -79,28 +92,30 @@ class IndexSummary:
         return queries.change_bp(self.result) if self.result else None
 
 
-def index_summaries(instruments: QuerySet[Instrument], *, recent_values: int = 1) -> list[IndexSummary]:
-    """Three queries, which read only so many of each series' last rows."""
+def index_summaries(*, quoted_on: date | None = None, recent_values: int = 1) -> list[IndexSummary]:
+    """Every series, or those quoted on a day. It takes three queries, and reads `recent_values` rows a series."""
+    instruments = Instrument.objects.quoted_on(quoted_on) if quoted_on else Instrument.objects.all()
     priced = Result.objects.filter(CURRENT, PRICED, instrument=OuterRef("pk")).order_by("-day").values("id")
     recent = {segment.value: ArraySubquery(priced.filter(segment=segment)[:recent_values]) for segment in Segment}
-    ids = [
+    # Each series with the ids of its latest results, newest first.
+    recent_ids = [
         (series, getattr(series.instrument, series.segment)) for series in _series_of(instruments.annotate(**recent))
     ]
-    rows = Result.objects.filter(id__in=[one for _series, some in ids for one in some])
+    rows = Result.objects.filter(id__in=[result_id for _series, ids in recent_ids for result_id in ids])
     prices = {
-        one: index or settlement or 0
-        for one, index, settlement in rows.values_list("id", "index_grosze", "settlement_price_grosze")
+        result_id: index or settlement or 0
+        for result_id, index, settlement in rows.values_list("id", "index_grosze", "settlement_price_grosze")
     }
-    latest = queries.with_previous(queries.public_versions()).in_bulk([some[0] for _series, some in ids if some])
+    latest = queries.with_previous(queries.public_versions()).in_bulk([ids[0] for _series, ids in recent_ids if ids])
     return [
-        IndexSummary(series, latest[some[0]] if some else None, [prices[one] for one in reversed(some)])
-        for series, some in ids
+        IndexSummary(series, latest[ids[0]] if ids else None, [prices[result_id] for result_id in reversed(ids)])
+        for series, ids in recent_ids
     ]
 
 
 @dataclass(frozen=True)
 class Mean:
-    """A month or a year of one series, from its first date."""
+    """The totals of one series over the month or the year that begins on `starts`."""
 
     starts: date
     weight: int
@@ -118,7 +133,7 @@ class Mean:
 
 
 def means(series: Series, period: Period, since: date | None = None, until: date | None = None) -> list[Mean]:
-    """The volume-weighted means of all trades, rounded once, of the whole periods that touch these dates."""
+    """The volume-weighted mean of each month or year that overlaps these dates, taken over the whole period."""
     first = since and since.replace(day=1, month=1 if period == "year" else since.month)
     traded = series.results(first).filter(volume__gt=0).annotate(starts=Trunc("day", period))
     totals = traded.filter(starts__lte=until or date.max).values_list("starts").order_by("starts")

@@ -9,14 +9,14 @@ from exchange.publication.queries import feed
 
 
 def hidden_markets(user: User | None) -> set[str]:
-    """Those whose present state is kept from this reader. Brokers and staff are not the public."""
+    """The markets whose feed is delayed or stopped for this user. Brokers and staff always see every market."""
     if user and user.role in roles.BROKERS | roles.STAFF:
         return set()
     return {decision.market for decision in feed.restricted()}
 
 
 def screen(user: User | None) -> Callable[[Result], Result]:
-    """Leaves the single trades out of a settlement price's working while that day's reports are held back."""
+    """A function that removes the trades from a settlement price's working while that day's reports are withheld."""
     hidden = hidden_markets(user)
 
     def screened(result: Result) -> Result:

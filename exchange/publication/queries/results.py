@@ -6,9 +6,11 @@ from datetime import date, datetime
 from django.db.models import Max, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
+from exchange.publication.events import ResultEvent
 from exchange.publication.models import CURRENT, PRICED, Result, Segment
 from exchange.rules.calendar import DAY, moment
 from exchange.rules.units import WHOLE_BP, divide_half_up
+from exchange.sequencer.event_types import kinds_of
 from exchange.sequencer.models import Entry
 from exchange.trading.queries import listing_order
 
@@ -76,13 +78,13 @@ class JournalHead:
 
 
 def journal_head(day: date) -> JournalHead | None:
-    """Where the journal stood at the end of a day, which pins everything that was written until then."""
+    """The day's last journal entry. Its hash covers every earlier entry, so publishing it exposes any later edit."""
     later = Entry.objects.filter(at__gte=moment(day + DAY)).order_by("at", "seq").values_list("seq", flat=True).first()
     if later:
-        # By place and not by time, as a step that is retried later is stamped with the time at which it was due.
+        # By `seq` and not by time, as a step that is retried later is stamped with the time at which it was due.
         last = Entry.objects.filter(seq=later - 1)
     else:
         published = Result.objects.filter(CURRENT, day=day, imported=False).aggregate(at=Max("published_at"))["at"]
-        last = Entry.objects.filter(at=published, kind__startswith="result.")
-    found = last.order_by("seq").values_list("seq", "hash", "at").last()
-    return JournalHead(*found, final=bool(later)) if found else None
+        last = Entry.objects.filter(at=published, kind__in=kinds_of(ResultEvent))
+    head = last.order_by("seq").values_list("seq", "hash", "at").last()
+    return JournalHead(*head, final=bool(later)) if head else None

@@ -1,10 +1,10 @@
-"""The published calendar, and where each market stands in it."""
+"""The published calendar, and each market's current status."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
 
-from exchange.markets.models import SessionChange, Suspension
+from exchange.markets.models import Instrument, SessionChange, Suspension
 from exchange.markets.reference import Reference
 from exchange.rules.calendar import Calendar, Phase, Session, days
 from exchange.rules.markets import MARKETS, OTC, RPM, STANDING_HOURS
@@ -21,7 +21,7 @@ class Change(StrEnum):
 
 @dataclass(frozen=True)
 class Sitting:
-    """One day of a market, or of `OTC`. One that was called off keeps its standing hours."""
+    """A market's session, or an OTC day, as the calendar lists it. If called off, it shows its standing hours."""
 
     day: date
     market: str
@@ -33,7 +33,7 @@ class Sitting:
 def sittings(first: date, last: date, market: str = "") -> list[Sitting]:
     if not 0 <= (last - first).days < LONGEST_RANGE_DAYS:
         raise Refusal("invalid", "Ask for 1 to %(most)s days.", field="until", most=LONGEST_RANGE_DAYS)
-    changes = {(one.market, one.day): one for one in SessionChange.objects.filter(day__range=(first, last))}
+    changes = {(change.market, change.day): change for change in SessionChange.objects.filter(day__range=(first, last))}
     wanted = [(code, day) for day in days(first, last) for code in ([market] if market else STANDING_HOURS)]
     return [sitting for code, day in wanted if (sitting := _sitting(code, day, changes.get((code, day))))]
 
@@ -48,11 +48,16 @@ def _sitting(market: str, day: date, change: SessionChange | None) -> Sitting | 
     return Sitting(day, market, standing, Change.CALLED_OFF, change.reason) if standing else None
 
 
+def exchange_existed_on(day: date) -> bool:
+    """The calendar also has sessions before the first instrument was listed, but those never get results."""
+    return Instrument.objects.filter(first_day__lte=day).exists()
+
+
 @dataclass(frozen=True)
 class MarketStatus:
     market: str
     phase: Phase
-    # The one under way, or else the next.
+    # The session under way, or else the next.
     session: Session
     in_session: bool
     halted: bool
@@ -64,14 +69,18 @@ class MarketStatus:
 
 
 def statuses(now: datetime) -> list[MarketStatus]:
-    reference, found = Reference(), []
+    reference = Reference()
+    market_statuses = []
     for market in STANDING_HOURS:
         session = reference.calendar.next_session(market, now)
         if market in MARKETS:
             phase = reference.calendar.phase(market, now)
         else:
             phase = Phase.CONTINUOUS if now in session else Phase.CLOSED
-        home = RPM if market == OTC else market
-        suspensions = [one for one in reference.suspensions if one.market == home]
-        found.append(MarketStatus(market, phase, session, now in session, reference.is_halted(home), suspensions))
-    return found
+        # OTC deals are in RPM instruments, and stop when RPM does.
+        governing_market = RPM if market == OTC else market
+        suspensions = [suspension for suspension in reference.suspensions if suspension.market == governing_market]
+        market_statuses.append(
+            MarketStatus(market, phase, session, now in session, reference.is_halted(governing_market), suspensions)
+        )
+    return market_statuses

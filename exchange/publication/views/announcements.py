@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy as _
 
 from exchange.members.language import in_readers_language
 from exchange.publication.models import Announcement
+from exchange.publication.queries.announcements import all_announcements, latest_announcements
 from exchange.publication.views.base import PublicPage
 from exchange.web import columns, forms
 from exchange.web.navigation import Link
@@ -23,12 +24,12 @@ from exchange.web.pages import Action, url
 from exchange.web.tables import ListPage
 
 _IN_FEED = 50
-# XML has no way to write these.
+# XML cannot represent these characters.
 _CONTROL_CHARACTERS = dict.fromkeys(set(range(32)) - {9, 10, 13})
 
 
 @dataclass(frozen=True)
-class Shown:
+class TranslatedAnnouncement:
     at: datetime
     title: str
     body: str
@@ -39,8 +40,8 @@ def _url(announcement: Announcement) -> str:
     return url("public-announcement", announcement.id)
 
 
-def shown(announcement: Announcement) -> Shown:
-    return Shown(
+def translated(announcement: Announcement) -> TranslatedAnnouncement:
+    return TranslatedAnnouncement(
         announcement.at,
         in_readers_language(announcement.titles),
         in_readers_language(announcement.bodies),
@@ -71,7 +72,7 @@ class Announcements(PublicPage, ListPage):
         return [Action(gettext("Subscribe (Atom)"), url("announcements-feed", lang=get_language()))]
 
     def rows(self) -> QuerySet[Announcement]:
-        return Announcement.objects.all()
+        return all_announcements()
 
     def narrow(self, rows: Any, name: str, value: Any) -> Any:
         if name != "words":
@@ -80,12 +81,12 @@ class Announcements(PublicPage, ListPage):
         return rows.filter(Q((f"titles__{code}__icontains", value)) | Q((f"bodies__{code}__icontains", value)))
 
 
-class OneAnnouncement(PublicPage):
+class AnnouncementPage(PublicPage):
     template_name = "publication/announcement.html"
 
     @cached_property
-    def announcement(self) -> Shown:
-        return shown(get_object_or_404(Announcement, id=self.kwargs["number"]))
+    def announcement(self) -> TranslatedAnnouncement:
+        return translated(get_object_or_404(all_announcements(), id=self.kwargs["number"]))
 
     def get_title(self) -> str:
         return self.announcement.title
@@ -105,8 +106,16 @@ class AnnouncementsFeed(PublicPage):
             author_name="Kurs",
             feed_url=absolute(),
         )
-        for one in map(shown, Announcement.objects.order_by("-id")[:_IN_FEED]):
-            # A reader takes the summary for HTML.
-            title, summary = (text.translate(_CONTROL_CHARACTERS) for text in (one.title, escape(one.body)))
-            feed.add_item(title, absolute(one.url), summary, unique_id=absolute(one.url), updateddate=one.at)
+        for announcement in map(translated, latest_announcements(_IN_FEED)):
+            # Feed readers treat the summary as HTML, so it is escaped.
+            title, summary = (
+                text.translate(_CONTROL_CHARACTERS) for text in (announcement.title, escape(announcement.body))
+            )
+            feed.add_item(
+                title,
+                absolute(announcement.url),
+                summary,
+                unique_id=absolute(announcement.url),
+                updateddate=announcement.at,
+            )
         return HttpResponse(feed.writeString("utf-8"), content_type=feed.content_type)

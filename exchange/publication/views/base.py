@@ -13,7 +13,7 @@ from exchange.web.pages import Page, url
 
 
 class PublicPage(Page):
-    """A visitor's copy may be shared for a short while, and is then revalidated by its ETag."""
+    """A page that shared caches may keep briefly for anonymous visitors, and then revalidate by its ETag."""
 
     roles = ANYONE
     # Short, as any day's results can still be corrected.
@@ -23,7 +23,7 @@ class PublicPage(Page):
         has_messages = bool(get_messages(request))
         response = super().dispatch(request, *args, **kwargs)
         if has_messages or request.META.get("CSRF_COOKIE_NEEDS_UPDATE"):
-            # A message, or a form's token in a banner, makes the page this visitor's own.
+            # A flash message, or a CSRF token in a banner, is private to this visitor, so the page is not cached.
             del response["Cache-Control"]
             add_never_cache_headers(response)
         elif not user_of(request) and response.status_code == 200 and isinstance(response, HttpResponse):

@@ -36,11 +36,15 @@ _DOWNLOAD = [
 ]
 
 
+# A market's session on one day, and the label of the board's change to it.
+_Cell = tuple[schedule.Sitting | None, object]
+
+
 @dataclass(frozen=True)
 class _Day:
     day: date
-    # Each market's sitting and the word for its change, in the order of the table's columns.
-    cells: list[tuple[schedule.Sitting | None, object]]
+    # In the order of the table's columns.
+    cells: list[_Cell]
     notes: list[str]
 
 
@@ -98,29 +102,33 @@ class MonthPage(PublicPage):
 
     def context(self) -> dict[str, Any]:
         last = (self.first + timedelta(days=31)).replace(day=1) - DAY
-        sittings = {(one.day, one.market): one for one in schedule.sittings(self.first, last)}
+        sittings = {(sitting.day, sitting.market): sitting for sitting in schedule.sittings(self.first, last)}
         calendar = Reference().calendar
-        series = [instruments.series(calendar, self.first.year, month) for month in _EXPIRY_MONTHS]
+        expiring = [instruments.series(calendar, self.first.year, month) for month in _EXPIRY_MONTHS]
         rows = []
         for day in days(self.first, last):
-            found = [sittings.get((day, market)) for market in labels.MARKETS]
+            of_day = [sittings.get((day, market)) for market in labels.MARKETS]
             notes = [gettext("Public holiday")] if day in holidays_of(day.year) else []
-            notes += [gettext("Last day of %(code)s") % {"code": one.code} for one in series if one.last_day == day]
-            notes += [f"{one.market}: {one.reason}" for one in found if one and one.change]
-            if day.weekday() < 5 or any(found):
-                rows.append(
-                    _Day(day, [(one, one and one.change and labels.CHANGES[one.change]) for one in found], notes)
-                )
+            notes += [
+                gettext("Last day of %(code)s") % {"code": series.code} for series in expiring if series.last_day == day
+            ]
+            notes += [f"{sitting.market}: {sitting.reason}" for sitting in of_day if sitting and sitting.change]
+            if day.weekday() < 5 or any(of_day):
+                cells: list[_Cell] = [
+                    (sitting, sitting and sitting.change and labels.CHANGES[sitting.change]) for sitting in of_day
+                ]
+                rows.append(_Day(day, cells, notes))
         return {"markets": labels.MARKETS, "rows": rows, "formats": exports.FORMATS}
 
 
 class ICalendar(PublicPage):
-    """One year, or else a window that moves with the date, for subscribers."""
+    """The year in the query or, for subscribers, a window that moves with the current date."""
 
     cache_seconds = 300
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        today, market = clock.today(), request.GET.get("market", "")
+        today = clock.today()
+        market = request.GET.get("market", "")
         if market and market not in labels.MARKETS:
             raise Refusal("invalid", "The market is RPM, RIF, RTPM or OTC.")
         first, last = today - _SUBSCRIBED_BEFORE, today + _SUBSCRIBED_AHEAD

@@ -22,7 +22,7 @@ _UNIT = "instrument.unit"
 
 
 def short_measure(units: int, unit: str) -> str:
-    """MWh or toe without the zeros that end a fraction."""
+    """The quantity in MWh or toe, without trailing zeros."""
     return language.number(scaled(units, Unit(unit).decimals).normalize())
 
 
@@ -30,22 +30,22 @@ def name_of(result: Result) -> str:
     return result.index_name or result.instrument_id
 
 
-def _known(name: str) -> Callable[[Result], int | None]:
+def _unless_unknown(name: str) -> Callable[[Result], int | None]:
     """An imported day has no count of trades, and perhaps no volume: unknown, not zero."""
     return lambda result: None if result.imported and not getattr(result, name) else getattr(result, name)
 
 
-def marks(result: Result) -> str:
+def badge(result: Result) -> str:
     if result.imported:
         return columns.badge_html(pgettext("result", "Imported"))
     return columns.badge_html(pgettext("result", "Corrected"), "warn") if result.version > 1 else ""
 
 
-def marked(column: Column, result_of: Callable[[Any], Result] = lambda row: row) -> Column:
-    """The column with a badge on a result that was corrected or imported. It comes first, so that digits line up."""
+def with_badge(column: Column, result_of: Callable[[Any], Result] = lambda row: row) -> Column:
+    """The column, with a badge on a corrected or imported result. The badge is first, so digits align."""
 
     def display(value: Any, row: Any) -> str:
-        return SafeString(f"{marks(result_of(row))} {markup.escaped(column.display(value, row))}")
+        return SafeString(f"{badge(result_of(row))} {markup.escaped(column.display(value, row))}")
 
     return replace(column, display=display)
 
@@ -55,8 +55,8 @@ def change(source: Callable[[Any], int | None]) -> Column:
     return replace(column, display=lambda value, row: columns.change_html(source(row) or 0))
 
 
-def hidden(*shown: Column) -> list[Column]:
-    return [replace(column, export_only=True) for column in shown]
+def export_only(*extra: Column) -> list[Column]:
+    return [replace(column, export_only=True) for column in extra]
 
 
 def _working_url(result: Result) -> str:
@@ -76,11 +76,11 @@ CHANGE = change(queries.change_bp)
 AUCTION_PRICE = columns.price(_("Auction price"), "auction_price_grosze")
 LOW = columns.price(_("Lowest price"), "min_price_grosze")
 HIGH = columns.price(_("Highest price"), "max_price_grosze")
-VOLUME = columns.quantity(_("Volume"), _known("volume"), unit=_UNIT)
-VALUE = columns.money(_("Value"), _known("value_grosze"))
-TRADES = columns.number(_("Trades"), _known("trades"))
-CLEARED = columns.number(_("Cleared deals"), _known("cleared_trades"), key="cleared_trades")
-UNCLEARED = columns.number(_("Uncleared deals"), _known("uncleared_trades"), key="uncleared_trades")
+VOLUME = columns.quantity(_("Volume"), _unless_unknown("volume"), unit=_UNIT)
+VALUE = columns.money(_("Value"), _unless_unknown("value_grosze"))
+TRADES = columns.number(_("Trades"), _unless_unknown("trades"))
+CLEARED = columns.number(_("Cleared deals"), _unless_unknown("cleared_trades"), key="cleared_trades")
+UNCLEARED = columns.number(_("Uncleared deals"), _unless_unknown("uncleared_trades"), key="uncleared_trades")
 VERSION = columns.number(_("Version"), "version")
 # The exchange's own reasons are stored in English; one that the board typed has no translation and stays as it is.
 CORRECTION = columns.text(_("Reason for the correction"), lambda result: gettext(result.correction), key="correction")
@@ -94,7 +94,7 @@ EVERYTHING = [
 
 
 def of_group(group: str) -> list[Column]:
-    """The figures that mean something for a market, or for `OTC`."""
+    """The columns that apply to a group of results, which is a market or `OTC`."""
     price = SETTLEMENT if group == RTPM else INDEX
     more = {RPM: [AUCTION_PRICE], OTC: [CLEARED, UNCLEARED], RTPM: [METHOD]}.get(group, [])
     return [price, CHANGE, VOLUME, LOW, HIGH, VALUE, TRADES, *more]

@@ -5,10 +5,9 @@ from typing import Any
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets.models import Instrument
 from exchange.publication import labels, queries
-from exchange.publication.models import Announcement
 from exchange.publication.queries import feed, history, schedule
+from exchange.publication.queries.announcements import latest_announcements
 from exchange.publication.views import announcements, figures, indices
 from exchange.publication.views.base import PublicPage, day_url, index_url
 from exchange.rules.calendar import Phase, day_of
@@ -22,27 +21,25 @@ _ANNOUNCEMENTS = 4
 _IN_TREND = 20
 
 
-def _tile(standing: history.IndexSummary) -> dict[str, Any]:
-    series, result = standing.series, standing.result
+def _tile(summary: history.IndexSummary) -> dict[str, Any]:
+    series, result = summary.series, summary.result
     assert result
     label = gettext("The latest values of %(name)s") % {"name": series.name}
     return {
-        "standing": standing,
+        "summary": summary,
         "result": result,
         "goods": labels.goods(series.instrument.code),
         "url": index_url(series.name),
         "unit": series.instrument.unit,
         "volume": result.volume and figures.short_measure(result.volume, series.instrument.unit),
-        "marks": figures.marks(result),
-        "trend": charts.sparkline(standing.recent_grosze, label=label),
+        "badge": figures.badge(result),
+        "trend": charts.sparkline(summary.recent_grosze, label=label),
     }
 
 
 def _status(status: schedule.MarketStatus) -> dict[str, Any]:
-    state, tone = (
-        str(labels.PHASES[status.phase]),
-        {Phase.CLOSED: "", Phase.PRE_AUCTION: "info"}.get(status.phase, "good"),
-    )
+    state = str(labels.PHASES[status.phase])
+    tone = {Phase.CLOSED: "", Phase.PRE_AUCTION: "info"}.get(status.phase, "good")
     if status.market == OTC and status.in_session:
         state = gettext("Taking deals")
     if status.suspended or status.halted:
@@ -61,26 +58,21 @@ class Front(PublicPage):
 
     def context(self) -> dict[str, Any]:
         now = clock.now()
-        quoted = Instrument.objects.quoted_on(day_of(now))
-        priced = [one for one in history.index_summaries(quoted, recent_values=_IN_TREND) if one.result]
-        priced.sort(key=lambda one: one.series.instrument.code != "PMOZE_A")
-        groups = {
-            group: [
-                one for one in priced if figures.group_of(one.series.instrument.market, one.series.segment) == group
-            ]
-            for group in labels.MARKETS
-        }
+        summaries = history.index_summaries(quoted_on=day_of(now), recent_values=_IN_TREND)
+        priced = [summary for summary in summaries if summary.result]
+        priced.sort(key=lambda summary: summary.series.instrument.code != "PMOZE_A")
+        groups: dict[str, list[history.IndexSummary]] = {group: [] for group in labels.MARKETS}
+        for summary in priced:
+            groups[figures.group_of(summary.series.instrument.market, summary.series.segment)].append(summary)
         others = [(OTC, gettext("OTC indices")), (RTPM, gettext("Settlement prices of futures"))]
         return {
-            "tiles": [_tile(one) for one in groups[RPM] + groups[RIF]],
+            "tiles": [_tile(summary) for summary in groups[RPM] + groups[RIF]],
             "tables": [
-                Table(indices.standing_columns(group), groups[group], title=title, name=group, exportable=False)
+                Table(indices.summary_columns(group), groups[group], title=title, name=group, exportable=False)
                 for group, title in others
                 if groups[group]
             ],
             "markets": [_status(status) for status in schedule.statuses(now)],
-            "restrictions": [feed.headline(decision) for decision in feed.restricted()],
-            "announcements": [
-                announcements.shown(one) for one in Announcement.objects.order_by("-id")[:_ANNOUNCEMENTS]
-            ],
+            "restrictions": [labels.feed_headline(decision) for decision in feed.restricted()],
+            "announcements": list(map(announcements.translated, latest_announcements(_ANNOUNCEMENTS))),
         }

@@ -12,7 +12,6 @@ from django.utils.html import format_html
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets.models import Instrument
 from exchange.members import language
 from exchange.publication import labels, queries
 from exchange.publication.models import Result, Segment
@@ -30,7 +29,7 @@ from exchange.web.navigation import Link
 from exchange.web.pages import Action
 from exchange.web.tables import DetailPage, Table
 
-# By the number of days, where None is everything.
+# Each preset range's label and its length in days. None is the whole history.
 _RANGES = {
     "1m": (_("1 month"), 31),
     "3m": (_("3 months"), 92),
@@ -38,10 +37,10 @@ _RANGES = {
     "5y": (_("5 years"), 1827),
     "all": (pgettext_lazy("range of a chart", "All"), None),
 }
-_USUAL_RANGE = "3m"
+_DEFAULT_RANGE = "3m"
 
 
-def standing_columns(group: str = "") -> list[Column]:
+def summary_columns(group: str = "") -> list[Column]:
     unit = "series.instrument.unit"
     price_label = {RTPM: _("Settlement price"), OTC: _("Index value")}.get(group, _("Latest value"))
     price = columns.price(price_label, "result.price_grosze", unit=unit, key="price")
@@ -52,7 +51,7 @@ def standing_columns(group: str = "") -> list[Column]:
             key="name",
             link=lambda row: index_url(row.series.name),
         ),
-        figures.marked(price, lambda row: row.result),
+        figures.with_badge(price, lambda row: row.result),
         figures.change(lambda row: row.change_bp),
         columns.day(_("Date"), "result.day", key="date", link=lambda row: day_url(row.result.day)),
         columns.quantity(_("Volume"), lambda row: (row.result and row.result.volume) or None, unit=unit, wide=True),
@@ -73,16 +72,16 @@ class Indices(PublicPage, DetailPage):
 
     def tables(self) -> list[Table]:
         today = clock.today()
-        standings = history.index_summaries(Instrument.objects.all())
-        listed = [one for one in standings if one.result or one.series.instrument.is_quoted(today)]
-        listed.sort(key=lambda one: (not one.series.instrument.is_quoted(today), not one.result))
+        summaries = history.index_summaries()
+        listed = [summary for summary in summaries if summary.result or summary.series.instrument.is_quoted(today)]
+        listed.sort(key=lambda summary: (not summary.series.instrument.is_quoted(today), not summary.result))
         more = [
             columns.text(
                 _("Price unit"), lambda row: language.price_unit_name(row.series.instrument.unit), export_only=True
             ),
             columns.text(_("Description"), lambda row: describe(row.series), wide=True),
         ]
-        return [Table([*standing_columns(), *more], listed)]
+        return [Table([*summary_columns(), *more], listed)]
 
 
 class RangeForm(forms.FilterForm):
@@ -110,7 +109,7 @@ class IndexHistory(PublicPage, DetailPage):
 
     @cached_property
     def latest(self) -> Result | None:
-        return queries.with_previous(self.series.results()).order_by("-day").first()
+        return self.series.latest()
 
     @cached_property
     def form(self) -> RangeForm:
@@ -121,8 +120,8 @@ class IndexHistory(PublicPage, DetailPage):
         """The named range in force, unless dates were typed."""
         if self.form.is_valid() and any(self.form.cleaned_data.values()):
             return None
-        asked = self.request.GET.get("range", "")
-        return asked if asked in _RANGES else _USUAL_RANGE
+        requested = self.request.GET.get("range", "")
+        return requested if requested in _RANGES else _DEFAULT_RANGE
 
     @cached_property
     def span(self) -> tuple[date | None, date | None]:
@@ -147,7 +146,8 @@ class IndexHistory(PublicPage, DetailPage):
         return Link(Indices.title, reverse("indices"))
 
     def actions(self) -> list[Action]:
-        instrument, actions = self.series.instrument, []
+        instrument = self.series.instrument
+        actions = []
         if instrument.rules.regulated and instrument.is_quoted(clock.today()):
             actions.append(
                 Action(pgettext_lazy("public feed", "Live"), reverse("live-instrument", args=[instrument.code]))
@@ -159,9 +159,9 @@ class IndexHistory(PublicPage, DetailPage):
     def tables(self) -> list[Table]:
         series = self.series
         shown = figures.of_group(figures.group_of(series.instrument.market, series.segment))
-        about = figures.hidden(figures.NAME, figures.PRICE_UNIT, *figures.PROVENANCE)
+        about = figures.export_only(figures.NAME, figures.PRICE_UNIT, *figures.PROVENANCE)
         daily = Table(
-            [figures.DAY, figures.marked(shown[0]), *shown[1:], *about],
+            [figures.DAY, figures.with_badge(shown[0]), *shown[1:], *about],
             queries.with_previous(series.results(*self.span)),
             title=gettext("Day by day"),
             ordering=["-day"],
@@ -175,9 +175,10 @@ class IndexHistory(PublicPage, DetailPage):
         ]
 
     def _means(self, period: history.Period, title: str, *span: date | None) -> Table:
-        name, unit = self.series.name, Unit(self.series.instrument.unit)
+        name = self.series.name
+        unit = Unit(self.series.instrument.unit)
 
-        def words(code: str, mean: history.Mean) -> str:
+        def period_label(code: str, mean: history.Mean) -> str:
             text = f"{MONTHS[mean.starts.month]} {mean.starts.year}" if period == "month" else code
             return format_html("{}{}", text, "*" if mean.imported_days else "")
 
@@ -187,10 +188,10 @@ class IndexHistory(PublicPage, DetailPage):
             link=lambda mean: _period_url(name, mean, period),
         )
         shown = [
-            replace(when, display=words),
+            replace(when, display=period_label),
             columns.price(_("Weighted mean"), "mean_grosze", unit=unit),
             columns.quantity(_("Volume"), "volume", unit=unit),
-            *figures.hidden(
+            *figures.export_only(
                 columns.price(_("Lowest price"), "low_grosze", key="min_price"),
                 columns.price(_("Highest price"), "high_grosze", key="max_price"),
                 columns.money(_("Value"), "value_grosze"),
@@ -203,19 +204,15 @@ class IndexHistory(PublicPage, DetailPage):
         return Table(shown, rows, title=title, name=period, empty=gettext("There were no trades in this range."))
 
     def context(self) -> dict[str, Any]:
-        series, unit, latest = self.series, self.series.instrument.unit, self.latest
-        days = series.results(*self.span).order_by("day")
-        points = [
-            charts.Point(day, index or settlement or 0, volume)
-            for day, index, settlement, volume in days.values_list(
-                "day", "index_grosze", "settlement_price_grosze", "volume"
-            )
-        ]
+        series = self.series
+        unit = series.instrument.unit
+        latest = self.latest
+        points = [charts.Point(*day) for day in series.daily_prices(*self.span)]
         by_price = sorted(points, key=lambda point: point.price_grosze)
         return {
             "unit": unit,
             "change": latest and queries.change_bp(latest),
-            "marks": latest and figures.marks(latest),
+            "badge": latest and figures.badge(latest),
             "volume": latest and latest.volume and figures.short_measure(latest.volume, unit),
             "extremes": points
             and [(gettext("Lowest in the range"), by_price[0]), (gettext("Highest in the range"), by_price[-1])],

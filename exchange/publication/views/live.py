@@ -37,7 +37,8 @@ _ON_PAGE = 20
 def _restriction(tape: feed.Tape) -> str:
     if tape.is_live:
         return ""
-    return f"{language.translate(feed.headline(tape.decision))}. {language.translate(feed.explanation(tape.decision))}"
+    headline = language.translate(labels.feed_headline(tape.decision))
+    return f"{headline}. {language.translate(labels.feed_explanation(tape.decision))}"
 
 
 def board(code: str) -> str:
@@ -58,7 +59,7 @@ def board(code: str) -> str:
 
 
 class Live(PublicPage):
-    """Without a code in the address, the first instrument that has a feed."""
+    """An instrument's live page. Without a code in the address, it shows the first instrument that has a feed."""
 
     template_name = "publication/live.html"
     cache_seconds = 1
@@ -101,7 +102,7 @@ _REPORT = [
     columns.code(_("Publication time (UTC)"), lambda report: feed.utc_text(report.published_at), key="published_at"),
     columns.number(_("Quantity in the unit of measure"), "quantity_in_measure"),
 ]
-# These are the same in all reports of an instrument, so the page gives them once and a download in every row.
+# The same in all reports of an instrument, so the page shows them once. A download has them in each row.
 _CONSTANT = [
     columns.code(_("Instrument"), "instrument.code", key="instrument"),
     columns.code(_("Type of the instrument code"), "instrument_code_type"),
@@ -126,8 +127,8 @@ class Reports(PublicPage, DetailPage):
 
     @cached_property
     def day(self) -> date:
-        asked = self.request.GET.get("day")
-        return parsing.require_known(parsing.parse_day(asked), FIRST_DAY) if asked else self.tape.today
+        requested = self.request.GET.get("day")
+        return parsing.require_known(parsing.parse_day(requested), FIRST_DAY) if requested else self.tape.today
 
     def get_title(self) -> str:
         return gettext("%(code)s: trades of %(day)s") % {"code": self.kwargs["code"], "day": language.day(self.day)}
@@ -137,21 +138,21 @@ class Reports(PublicPage, DetailPage):
         return Link(gettext("%(code)s live") % {"code": code}, reverse("live-instrument", args=[code]))
 
     def facts(self) -> list[Fact]:
-        first = self.tape.entries(self.day).order_by("at", "seq").first()
-        return [(column.label, column.html(self.tape.report(first))) for column in _CONSTANT] if first else []
+        first = self.tape.first_report(self.day)
+        return [(column.label, column.html(first)) for column in _CONSTANT] if first else []
 
     def tables(self) -> list[Table]:
-        shown = [self._of_entry(column) for column in [*_REPORT, *figures.hidden(*_CONSTANT)]]
+        shown = [self._reading_entries(column) for column in [*_REPORT, *figures.export_only(*_CONSTANT)]]
         empty = gettext("No trade of this day has been published.")
         return [Table(shown, self.tape.entries(self.day), ordering=["-at", "-seq"], empty=empty)]
 
-    def _of_entry(self, column: Column) -> Column:
+    def _reading_entries(self, column: Column) -> Column:
         report = self._report
         return replace(column, value=lambda entry: column.value(report(entry)))
 
     @cached_property
     def _report(self) -> Callable[[Any], feed.Report]:
-        # All of a row's columns ask in turn.
+        # Every column of a row needs the same report, so the last one is kept.
         return lru_cache(maxsize=1)(self.tape.report)
 
     def context(self) -> dict[str, Any]:
@@ -159,7 +160,7 @@ class Reports(PublicPage, DetailPage):
 
 
 class FeedForm(forms.Form):
-    market = django_forms.ChoiceField(label=_("Market"), choices=[(one, labels.MARKETS[one]) for one in REGULATED])
+    market = django_forms.ChoiceField(label=_("Market"), choices=[(code, labels.MARKETS[code]) for code in REGULATED])
     mode = django_forms.ChoiceField(
         label=_("The feed from now on"), choices=feed.Mode.choices, widget=django_forms.RadioSelect
     )
@@ -186,15 +187,20 @@ class FeedControl(CommandPage):
 
     def facts(self) -> list[Fact]:
         return [
-            (labels.MARKETS[one.market], one.get_mode_display() if one.mode == feed.Mode.LIVE else feed.headline(one))
-            for one in feed.in_force()
+            (
+                labels.MARKETS[decision.market],
+                decision.get_mode_display() if decision.mode == feed.Mode.LIVE else labels.feed_headline(decision),
+            )
+            for decision in feed.in_force()
         ]
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation:
         require_terms(data["market"], data["mode"], data["reason"], data["delay_minutes"])
         decision = FeedDecision(**data | {"delay_minutes": data["delay_minutes"] or 0})
         warning = gettext("This is announced at once. Trades that the new terms release cannot be taken back.")
-        return Confirmation(warning, [(_("Title"), feed.headline(decision)), (_("Text"), feed.explanation(decision))])
+        return Confirmation(
+            warning, [(_("Title"), labels.feed_headline(decision)), (_("Text"), labels.feed_explanation(decision))]
+        )
 
     def perform(self, data: dict[str, Any]) -> Done:
-        return Done(feed.headline(decide_feed(by=self.user, **data)))
+        return Done(labels.feed_headline(decide_feed(by=self.user, **data)))

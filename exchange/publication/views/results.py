@@ -9,7 +9,6 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets.models import DaySeed, Instrument
 from exchange.members import language
 from exchange.publication import labels, queries
 from exchange.publication.models import Result
@@ -27,20 +26,20 @@ from exchange.web.tables import DetailPage, Table
 
 
 def _kind(auction: auctions.Auction) -> str:
-    return str(labels.PHASES[Phase(auction.call.kind)])
+    return str(labels.PHASES[Phase(auction.record.kind)])
 
 
 def _auction_url(auction: auctions.Auction) -> str:
-    return reverse("auction", args=[auction.call.day, auction.call.instrument_id, auction.call.number])
+    return reverse("auction", args=[auction.record.day, auction.record.instrument_id, auction.record.number])
 
 
 _AUCTIONS = [
-    columns.code(_("Instrument"), "call.instrument_id", link=_auction_url),
-    columns.price(_("Price"), "call.price_grosze", unit="call.instrument.unit"),
-    columns.quantity(_("Volume"), "call.volume", unit="call.instrument.unit"),
+    columns.code(_("Instrument"), "record.instrument_id", link=_auction_url),
+    columns.price(_("Price"), "record.price_grosze", unit="record.instrument.unit"),
+    columns.quantity(_("Volume"), "record.volume", unit="record.instrument.unit"),
     columns.yes_no(_("Decided by a draw"), lambda auction: auction.draw is not None),
     columns.text(_("Kind"), _kind),
-    columns.instant(_("Time"), "call.at"),
+    columns.instant(_("Time"), "record.at"),
 ]
 _VERSIONS = [
     figures.NAME,
@@ -57,7 +56,7 @@ _VERSIONS = [
 
 
 class DayResults(PublicPage):
-    """Without a day in the address, the latest day that has results."""
+    """A day's results. Without a day in the address, it shows the latest day that has any."""
 
     template_name = "publication/results.html"
 
@@ -66,11 +65,11 @@ class DayResults(PublicPage):
         return day_in_path(self.kwargs["day"]) if self.kwargs else queries.latest_day() or clock.today()
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        if asked := request.GET.get("day"):
-            return HttpResponseRedirect(day_url(parsing.require_known(parsing.parse_day(asked), FIRST_DAY)))
+        if requested := request.GET.get("day"):
+            return HttpResponseRedirect(day_url(parsing.require_known(parsing.parse_day(requested), FIRST_DAY)))
         if kind := request.GET.get("export"):
             download = exports.export(kind, f"kurs-{self.day}", figures.EVERYTHING, queries.results_of(self.day))
-            # A day is a few rows, and only a whole reply can carry an ETag.
+            # A streamed response cannot carry an ETag, and a day has few enough rows to send at once.
             return HttpResponse(download.getvalue(), headers=dict(download.headers))
         return self.render()
 
@@ -84,37 +83,38 @@ class DayResults(PublicPage):
         for result in current:
             groups[figures.group_of(result.instrument.market, result.segment)].append(result)
         corrected = [result for result in versions if result.superseded_at or result.version > 1]
-        calls = [one for one in auctions.auctions_of(self.day) if one.call.bids or one.call.asks]
-        sittings = schedule.sittings(self.day, self.day)
+        with_orders = [
+            auction for auction in auctions.auctions_of(self.day) if auction.record.bids or auction.record.asks
+        ]
+        sittings = schedule.sittings(self.day, self.day) if schedule.exchange_existed_on(self.day) else []
         previous, following = queries.neighbours(self.day)
         return {
             "day": self.day,
             "previous": previous,
             "following": following,
             "tables": [_table(group, results) for group, results in groups.items() if results],
-            "awaited": [_awaited(one) for one in sittings if not groups[one.market]] if self._has_begun() else [],
+            "awaited": [_awaited(sitting) for sitting in sittings if not groups[sitting.market]],
             "corrections": corrected
             and Table(_VERSIONS, corrected, gettext("Corrections"), "versions", exportable=False),
-            "auctions": calls
-            and Table(_AUCTIONS, calls, gettext("Auctions and their curves"), "auctions", exportable=False),
+            "auctions": with_orders
+            and Table(_AUCTIONS, with_orders, gettext("Auctions and their curves"), "auctions", exportable=False),
             "formats": exports.FORMATS,
-            "seed": DaySeed.objects.filter(day=self.day).first(),
+            "seed": auctions.seed_of(self.day),
             "head": queries.journal_head(self.day),
         }
-
-    def _has_begun(self) -> bool:
-        """Whether the exchange existed by that day, so that its sessions have results to wait for."""
-        return Instrument.objects.filter(first_day__lte=self.day).exists()
 
 
 def _table(group: str, results: list[Result]) -> Table:
     price, *rest = figures.of_group(group)
     name = [figures.SERIES] if group == RTPM else [figures.NAME, figures.INSTRUMENT]
     traded_first = sorted(results, key=lambda result: result.price_grosze is None)
-    return Table([*name, figures.marked(price), *rest], traded_first, labels.MARKETS[group], group, exportable=False)
+    return Table(
+        [*name, figures.with_badge(price), *rest], traded_first, labels.MARKETS[group], group, exportable=False
+    )
 
 
 def _awaited(sitting: schedule.Sitting) -> tuple[str, str]:
+    """The market's name, and why it has no results for the day."""
     if sitting.change == schedule.Change.CALLED_OFF:
         words = f"{labels.CHANGES[sitting.change]}. {sitting.reason}"
     elif sitting.market == OTC:
@@ -134,17 +134,17 @@ class AuctionPage(PublicPage, DetailPage):
         return auctions.auction(day_in_path(self.kwargs["day"]), self.kwargs["code"], self.kwargs["number"])
 
     def get_title(self) -> str:
-        return f"{self.auction.call.instrument_id}: {_kind(self.auction)}"
+        return f"{self.auction.record.instrument_id}: {_kind(self.auction)}"
 
     def get_lead(self) -> str:
-        return language.instant(self.auction.call.at, seconds=True)
+        return language.instant(self.auction.record.at, seconds=True)
 
     def back(self) -> Link:
-        day = self.auction.call.day
+        day = self.auction.record.day
         return Link(gettext("Results of %(day)s") % {"day": language.day(day)}, day_url(day))
 
     def tables(self) -> list[Table]:
-        unit = Unit(self.auction.call.instrument.unit)
+        unit = Unit(self.auction.record.instrument.unit)
         shown = [
             columns.price(_("Price limit"), "price_grosze"),
             columns.quantity(_("Volume"), "quantity", unit=unit),
@@ -157,8 +157,11 @@ class AuctionPage(PublicPage, DetailPage):
         ]
 
     def context(self) -> dict[str, Any]:
-        auction, call = self.auction, self.auction.call
-        demand, supply = ([(one.price_grosze, one.total) for one in side] for side in (auction.demand, auction.supply))
-        crossing = (call.price_grosze, call.volume) if call.price_grosze else None
-        chart = charts.curves(demand, supply, label=self.get_title(), unit=call.instrument.unit, crossing=crossing)
-        return {"call": call, "unit": call.instrument.unit, "draw": auction.draw, "chart": chart}
+        auction = self.auction
+        record = auction.record
+        demand, supply = (
+            [(point.price_grosze, point.total) for point in side] for side in (auction.demand, auction.supply)
+        )
+        crossing = (record.price_grosze, record.volume) if record.price_grosze else None
+        chart = charts.curves(demand, supply, label=self.get_title(), unit=record.instrument.unit, crossing=crossing)
+        return {"auction": record, "unit": record.instrument.unit, "draw": auction.draw, "chart": chart}

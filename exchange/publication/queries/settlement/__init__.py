@@ -1,1 +1,1 @@
-"""Daily settlement prices of futures: reading a session for the rules, and keeping their working."""
+"""Daily settlement prices of futures: the inputs for `rules.settlement_price`, and its output as it is stored."""

@@ -28,19 +28,23 @@ def current() -> QuerySet[Result]:
 
 
 def of_session(turn: Turn, series: Sequence[Instrument], day: date) -> dict[str, Figures]:
-    """By series. Worked out again, a day starts from the same previous prices and keeps the board's replacements."""
+    """The settlement columns of each series, by its code.
+
+    When a day is computed again, it uses the same previous prices as before and keeps any price that the board set.
+    """
     published = Result.objects.filter(day=day, instrument__in=series, segment=Segment.SESSION, superseded_at=None)
     earlier: dict[str, Stored | None] = dict(published.values_list("instrument", "settlement_working"))
-    previous = {one.code: one.reference_price_grosze for one in series}
+    previous = {instrument.code: instrument.reference_price_grosze for instrument in series}
     previous |= {code: stored["previous_grosze"] if stored else None for code, stored in earlier.items()}
     hours = turn.reference.calendar.session(RTPM, day)
     assert hours is not None, "a session that has opened is never called off"
-    closes, settings = hours.closes, session.settings_of(turn.reference, day)
+    closes = hours.closes
+    settings = session.settings_of(turn.reference, day)
     days = {code: session.series_day(code, day, closes, price) for code, price in previous.items()}
     figures = {}
-    for code, found in settlement_price.settle(days, closes, settings).items():
-        stored = working.stored(found, previous_grosze=previous[code], closes=closes, settings=settings)
-        figures[code] = _figures(int(found.method), stored, (earlier.get(code) or {}).get("replacement"))
+    for code, computed in settlement_price.settle(days, closes, settings).items():
+        stored = working.stored(computed, previous_grosze=previous[code], closes=closes, settings=settings)
+        figures[code] = _figures(int(computed.method), stored, (earlier.get(code) or {}).get("replacement"))
     return figures
 
 
@@ -59,7 +63,7 @@ def replaced(result: Result, price_grosze: int, reason: str, at: datetime) -> Fi
 
 
 def new_reference(figures: Figures) -> int | None:
-    """The price that the bands move to, or None where the previous one merely stands."""
+    """The new reference price, or None if the previous price was only carried over."""
     price_grosze: int | None = figures.get("settlement_price_grosze")
     if figures.get("settlement_method") != settlement_price.Method.PREVIOUS_PRICE:
         return price_grosze

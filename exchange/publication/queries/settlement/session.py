@@ -1,4 +1,4 @@
-"""A session's trades, orders and settings, in the form that the settlement price takes."""
+"""A session's trades, orders and settings, as the inputs of `rules.settlement_price`."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -36,15 +36,18 @@ def series_day(code: str, day: date, closes: datetime, previous_grosze: int | No
 
 
 def _executions(code: str, day: date) -> list[Execution]:
+    """The session's trades in order. All the trades of one balancing count as a single execution."""
     trades = Trade.objects.filter(day=day, instrument=code).exclude(status=Trade.Status.CANCELLED).order_by("id")
-    found = {}
-    for trade_id, kind, call, at, price in trades.values_list("id", "kind", "call_number", "at", "price_grosze"):
+    executions = {}
+    rows = trades.values_list("id", "kind", "call_number", "at", "price_grosze")
+    for trade_id, kind, auction_number, at, price in rows:
         balancing = kind == TradeKind.BALANCING
-        found[kind, call if balancing else trade_id] = Execution(at, price, balancing)
-    return list(found.values())
+        executions[kind, auction_number if balancing else trade_id] = Execution(at, price, balancing)
+    return list(executions.values())
 
 
 def _lives(code: str, day: date, closes: datetime) -> list[Life]:
+    """Each unbroken time that an order spent in the book with one priority, which fills and reductions keep."""
     lives: dict[tuple[int, int, int], Life] = {}
     quantities: dict[int, int] = {}
     for spell in session_history(code, day, until=closes).spells:
@@ -69,6 +72,7 @@ def _annulled(code: str, day: date) -> Iterator[tuple[datetime, datetime]]:
 
 
 def _outside(life: Life, since: datetime, until: datetime) -> Iterator[Life]:
+    """The parts of `life` before and after an annulled period."""
     if life.start < since:
         yield replace(life, end=min(life.end, since))
     if life.end > until:
