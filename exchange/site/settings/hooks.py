@@ -77,6 +77,7 @@ HOOKS = {
     ],
     "new_reference": ["exchange.markets.hooks"],
     "hidden_markets": ["exchange.publication.hooks"],
+    "annulled_periods": ["exchange.supervision.hooks"],
     "positions": ["clearing.futures.hooks"],
     "clearing_time": ["clearing.hooks"],
     "clearing_run": ["clearing.hooks"],

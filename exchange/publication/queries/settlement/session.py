@@ -6,10 +6,9 @@ from datetime import date, datetime, timedelta
 
 from exchange.markets.reference import Reference
 from exchange.publication import parameters
-from exchange.rules.calendar import DAY, moment
+from exchange.publication.hooks import ANNULLED_PERIODS
 from exchange.rules.events import TradeKind
 from exchange.rules.settlement_price import Execution, Life, SeriesDay, Settings
-from exchange.sequencer.models import Entry
 from exchange.trading.models import Trade
 from exchange.trading.queries.session_history import session_history
 
@@ -30,7 +29,7 @@ def series_day(code: str, day: date, closes: datetime, previous_grosze: int | No
         # A series takes no orders until it has a reference price.
         return SeriesDay(None)
     lives = _lives(code, day, closes)
-    for since, until in _annulled(code, day):
+    for since, until in ANNULLED_PERIODS.get()(code, day):
         lives = [part for life in lives for part in _outside(life, since, until)]
     return SeriesDay(previous_grosze, _executions(code, day), lives)
 
@@ -59,16 +58,6 @@ def _lives(code: str, day: date, closes: datetime) -> list[Life]:
             lives[key] = Life(spell.side, spell.price_grosze, spell.start, spell.end)
         quantities[spell.order] = spell.quantity
     return list(lives.values())
-
-
-def _annulled(code: str, day: date) -> Iterator[tuple[datetime, datetime]]:
-    """The stretches of the day that the board has annulled, for this series or with the whole session."""
-    decided = Entry.objects.filter(kind="annulment.decided", at__gte=moment(day), at__lt=moment(day + DAY))
-    for at, instrument, data in decided.order_by("seq").values_list("at", "instrument", "data"):
-        if data["scope"] == "session":
-            yield moment(day), at
-        elif data["scope"] == "series" and instrument == code:
-            yield datetime.fromisoformat(data["since"]), datetime.fromisoformat(data["until"])
 
 
 def _outside(life: Life, since: datetime, until: datetime) -> Iterator[Life]:
