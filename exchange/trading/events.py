@@ -151,7 +151,7 @@ class OrderRemoved(OrderEvent):
     pass
 
 
-# A placement has more fields, and is not among these.
+# `OrderPlaced` is left out, as it takes more fields.
 OF_CHANGE: dict[Change, type[OrderEvent]] = {
     Change.MODIFIED: OrderModified,
     Change.SUSPENDED: OrderSuspended,
@@ -163,6 +163,8 @@ OF_CHANGE: dict[Change, type[OrderEvent]] = {
     Change.EXPIRED: OrderExpired,
     Change.REMOVED: OrderRemoved,
 }
+# By kind, for readers of the journal.
+ORDER_EVENTS = {declared.KIND: declared for declared in OF_CHANGE.values()} | {OrderPlaced.KIND: OrderPlaced}
 
 
 @event("order.refused", Phrase("Order – refused"))
@@ -211,7 +213,7 @@ class TradeStatusEvent(Event):
 
 @event("trade.settled", Phrase("Trade – settled"))
 class TradeSettled(TradeStatusEvent):
-    # Set where cash ended a suspended trade, in place of delivery.
+    # Set where cash ended a suspended trade, instead of delivery.
     compensation_grosze: Annotated[int, Phrase("compensation")] | UnsetType = UNSET
 
 

@@ -1,4 +1,4 @@
-"""The timetable's steps on the state."""
+"""Trading's scheduled steps: phase changes, the expiry of orders and the end of a balancing."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""The trading screen's shared fragments."""
+"""The parts of the trading screen that are rendered once and pushed to every broker."""
 
 from collections.abc import Callable
 

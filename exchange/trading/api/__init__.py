@@ -1,4 +1,4 @@
-"""The calls for instruments, orders and trades."""
+"""The API for instruments, orders and trades."""
 
 from exchange.trading.api import instruments, orders, trades
 

@@ -49,22 +49,22 @@ def _hidden_markets(request: ApiRequest) -> set[str]:
     return HIDDEN_MARKETS.get()(request.caller)
 
 
-def _screened(request: ApiRequest, quotes: list[queries.Quote]) -> list[queries.Quote]:
-    """The dynamic band is centred on the last trade, so it would give away one that the board holds back."""
+def _without_withheld_prices(request: ApiRequest, quotes: list[queries.Quote]) -> list[queries.Quote]:
+    """The dynamic band is centred on the last trade, so it would reveal a price that the board holds back."""
     hidden = _hidden_markets(request)
-    return [replace(one, last_price_grosze=None) if one.instrument.market in hidden else one for one in quotes]
+    return [replace(quote, last_price_grosze=None) if quote.instrument.market in hidden else quote for quote in quotes]
 
 
 @list_endpoint("instruments", roles=roles.ANYONE, takes=InstrumentFilterSerializer, reply=InstrumentSerializer)
 def list_instruments(request: ApiRequest) -> list[queries.Quote]:
     """The instruments quoted today."""
-    return _screened(request, queries.quotes(clock.today(), **request.data))
+    return _without_withheld_prices(request, queries.quotes(clock.today(), **request.data))
 
 
 @endpoint("GET", "instruments/<code:code>", roles=roles.ANYONE, reply=InstrumentSerializer)
 def get_instrument(request: ApiRequest, code: str) -> queries.Quote:
     """An instrument's phase and bands."""
-    return _screened(request, [queries.quote(code)])[0]
+    return _without_withheld_prices(request, [queries.quote(code)])[0]
 
 
 class LevelSerializer(fields.Serializer):

@@ -60,7 +60,7 @@ class OrderEventSerializer(fields.Serializer):
 
 
 @list_endpoint("orders/<int:id>/events", roles=BROKERS, reply=OrderEventSerializer)
-def list_order_events(request: ApiRequest, id: int) -> list[order_events.OrderEvent]:
+def list_order_events(request: ApiRequest, id: int) -> list[order_events.TimelineItem]:
     """Each change, fill and refused command of an order."""
     return order_events.events_of(queries.order_of(request.user.member_code, id))
 
@@ -139,8 +139,8 @@ class CommandField(serializers.Field[Any, Any, Any, Any]):
         try:
             if not isinstance(action, str) or action not in _ACTIONS:
                 raise Refusal("invalid", "The action is place, modify or cancel.", field="action")
-            shape, operation = _ACTIONS[action]
-            terms = shape.run_validation(data)
+            serializer, operation = _ACTIONS[action]
+            terms = serializer.run_validation(data)
         except serializers.ValidationError as error:
             return refusals.of_malformed(error.detail)
         except Refusal as refusal:

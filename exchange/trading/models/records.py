@@ -1,4 +1,4 @@
-"""Orders, trades and calls. Only `exchange.trading.store` and `trades` write them."""
+"""Orders, trades and auctions. Only `exchange.trading.store` and `exchange.trading.operations.trades` write them."""
 
 from datetime import date, datetime
 
@@ -27,7 +27,7 @@ class Order(models.Model):
     validity = models.CharField(max_length=5)
     until_day = models.DateField(null=True)
     until_at = models.DateTimeField(null=True)
-    # `instrument`, `on`, `when` and `price_grosze`.
+    # A stop order's trigger, with the keys `instrument`, `on`, `when` and `price_grosze`.
     trigger = models.JSONField(null=True)
     close_out = models.BooleanField()
     # The regulatory fields of an order in a financial instrument.
@@ -86,6 +86,7 @@ class Trade(models.Model):
     seller_account = models.ForeignKey(Account, models.PROTECT, related_name="+", db_index=False)
     buy_order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="purchases")
     sell_order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="sales")
+    # The `CallAuction.number` of the auction or balancing that made it, if one did.
     call_number = models.PositiveIntegerField(null=True)
     status = models.CharField(max_length=9, choices=Status)
     # When it was settled or cancelled.
@@ -121,7 +122,7 @@ class Trade(models.Model):
 
 
 class CallAuction(models.Model):
-    """An auction or a balancing, with the book that it saw. Where `low` and `high` differ, the price was drawn."""
+    """An auction or a balancing, with its book at that moment. Where low and high differ, the price was drawn."""
 
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", db_index=False)
     day = models.DateField()

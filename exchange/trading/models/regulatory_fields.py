@@ -1,4 +1,7 @@
-"""What fills and checks an order's regulatory fields. Whoever writes these calls `Turn.reference_changed`."""
+"""Brokers' defaults and hedging codes, which fill and check an order's regulatory fields.
+
+They are cached, so an operation that writes them must call `Turn.reference_changed`.
+"""
 
 from django.db import models
 

@@ -1,4 +1,7 @@
-"""The state's running state. `changed_seq` lets a process that is behind load only what changed."""
+"""The stored part of `TradingState` besides orders: each listing's phase and last price, and the cover totals.
+
+`changed_seq` lets a process whose cache is behind load only the rows that changed.
+"""
 
 from django.db import models
 
@@ -13,6 +16,7 @@ class ListingState(models.Model):
     phase = models.CharField(max_length=12)
     suspended = models.BooleanField()
     last_price_grosze = models.IntegerField(null=True)
+    # How many auctions and balancings the session has had. Each takes its number from this count.
     calls = models.PositiveIntegerField()
     auction_due = models.BooleanField()
     balancing_until = models.DateTimeField(null=True)

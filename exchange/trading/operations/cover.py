@@ -1,4 +1,4 @@
-"""How the register and the clearing house tell the exchange of holdings, limits and settled trades."""
+"""How the register and the clearing house update the holdings, limits and unsettled trades that cover orders."""
 
 from collections.abc import Iterable, Mapping
 
@@ -10,7 +10,7 @@ from exchange.trading.store import change_state, read_state
 
 
 def totals(turn: Turn) -> Cover:
-    """Every member's cover, to read and to `require_...` from."""
+    """Every member's cover, for reading and for its `require_*` checks. Change it only with `apply_changes`."""
     return read_state(turn).cover
 
 
@@ -21,21 +21,22 @@ def apply_changes(
     held_changes: Mapping[tuple[str, str], int] | None = None,
     closed: Iterable[Trade] = (),
 ) -> None:
-    """Apply new limits, changes of free holdings by account and instrument, and trades that no longer count.
+    """Apply new limits, changes of free holdings by account and instrument, and settled or cancelled trades.
 
-    All count at once; then the orders that have lost their cover are removed. The caller journals the cause.
+    Orders that have lost their cover are removed only after all the changes are applied. The caller journals the cause.
     """
     with change_state(turn) as state:
-        cover, shrunk = state.cover, set()
+        cover = state.cover
+        members_to_check = set()
         for member, limit_grosze in (limits_grosze or {}).items():
             before_grosze = cover.cash_of(member).limit_grosze
             if limit_grosze != before_grosze:
                 cover.change_cash(member).limit_grosze = limit_grosze
             if limit_grosze < before_grosze:
-                shrunk.add(member)
+                members_to_check.add(member)
         for key, change in (held_changes or {}).items():
             cover.change_stock(*key).held += change
         for trade in closed:
             state.count_unsettled(trade, -1)
-            shrunk |= {trade.buyer, trade.seller}
-        triggers.remove_uncovered(state, shrunk, set(cover.changed_stock))
+            members_to_check |= {trade.buyer, trade.seller}
+        triggers.remove_uncovered(state, members_to_check, set(cover.changed_stock))

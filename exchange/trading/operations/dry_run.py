@@ -16,22 +16,23 @@ from exchange.trading.store import read_state
 
 
 def refusals(*, by: User, orders: Sequence[dict[str, Any]]) -> dict[int, Refusal]:
-    """Which of these arguments of `place_order` would be refused, by place in the list. Changes nothing.
+    """Which of these arguments of `place_order` would be refused, by index in the list. Changes nothing.
 
-    They meet the real rules, with the member's real cover, on empty books. So the answer cannot depend on
-    anybody's resting or stop orders, and tells nothing of them.
+    They are checked by the real rules against the member's real cover, but on empty books. So the answer cannot
+    depend on anybody's resting or stop orders, and reveals nothing about them.
     """
-    member, refused = by.member_code, {}
+    member = by.member_code
+    refused = {}
     with sequenced(by) as turn:
-        own = {code for code, account in turn.reference.accounts.items() if account.member_id == member}
-        state = _empty_copy(read_state(turn), member, own)
+        accounts = {code for code, account in turn.reference.accounts.items() if account.member_id == member}
+        state = _empty_copy(read_state(turn), member, accounts)
         limit = turn.reference.members[member].orders_per_second
-        for place, asked in enumerate(orders):
-            terms = dict(asked)
+        for index, arguments in enumerate(orders):
+            terms = dict(arguments)
             local = terms.pop("local", False)
             try:
                 order = new_order(turn, by, member=member, **terms)
-                if place == limit:
+                if index == limit:
                     raise Refusal(
                         "throttled",
                         "Your firm may send %(limit)s orders a second, and no more in one file.",
@@ -39,9 +40,9 @@ def refusals(*, by: User, orders: Sequence[dict[str, Any]]) -> dict[int, Refusal
                     )
                 order_entry.place(state, order, local=local)
             except Refusal as refusal:
-                # Its message would name an order that has no real number.
+                # The rules' own message for a self-trade names the other order, whose id here is not a real one.
                 crossed = Refusal("self_trade", "This would trade with an earlier order in the file.", field="price")
-                refused[place] = crossed if refusal.code == crossed.code else refusal
+                refused[index] = crossed if refusal.code == crossed.code else refusal
     return refused
 
 

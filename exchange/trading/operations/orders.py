@@ -1,4 +1,4 @@
-"""A broker's commands. Each returns the order as it stands once the stops that it fired have finished."""
+"""A broker's commands. Each returns the order as it is after any stop orders that it triggered have executed."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
@@ -22,7 +22,7 @@ from exchange.trading.store import change_state
 from exchange.trading.store.rows import Origin, row_of
 
 MAX_BATCH = 1000
-# A model is made faster from values in the order of its columns.
+# Django builds a model faster from positional values, which must be in the order of its columns.
 _COLUMNS = itemgetter(*(str(field.column) for field in models.Order._meta.concrete_fields))
 
 
@@ -41,7 +41,10 @@ def place_order(
     stated: dict[str, str] | None = None,
     close_out_for: str | None = None,
 ) -> models.Order:
-    """`stated` holds the regulatory fields that the broker gave; `close_out_for` is for the exchange's own use."""
+    """`stated` holds the regulatory fields that the broker gave.
+
+    `close_out_for` is the member whose position the exchange is closing out. Brokers never pass it.
+    """
     member = close_out_for or by.member_code
     terms: dict[str, Any] = {
         "instrument": instrument,
@@ -66,7 +69,7 @@ def place_order(
 def new_order(
     turn: Turn, by: User, until: date | datetime | None = None, stated: dict[str, str] | None = None, **terms: Any
 ) -> Order:
-    """An order for the rules to judge, with its account and its regulatory fields checked."""
+    """Build an order for `order_entry.place`, checking its account and its regulatory fields."""
     order = Order(id=0, **terms)
     order.until_day, order.until_at = (None, until) if isinstance(until, datetime) else (until, None)
     turn.reference.open_account(order.account, of=order.member)
@@ -75,7 +78,7 @@ def new_order(
 
 
 def _as_stored(turn: Turn, order: Order) -> models.Order:
-    # A copy: the next command may change the state's own order as soon as the lock is free.
+    # A copy: the next command may change the cached order as soon as the lock is free.
     return models.Order(*_COLUMNS(row_of(order, turn.now, turn.seq_before + 1)))
 
 
@@ -86,10 +89,10 @@ def _change_order(
     change: Callable[[TradingState, Order], None],
     *,
     throttled: bool,
-    **asked: Any,
+    **requested: Any,
 ) -> models.Order:
     member = by.member_code
-    attempt = events.OrderRefused(action, member=member, order=min(order_id, MAX_ID), **asked)
+    attempt = events.OrderRefused(action, member=member, order=min(order_id, MAX_ID), **requested)
     with sequenced(by, attempt) as turn:
         with change_state(turn) as state:
             order = state.orders.get(order_id)
@@ -105,14 +108,14 @@ def _change_order(
 def modify_order(
     *, by: User, order_id: int, quantity: int | None = None, price_grosze: int | EllipsisType | None = ...
 ) -> models.Order:
-    """Change the total quantity, the price, or both. A price of None lifts the limit of a waiting stop."""
-    asked = {"quantity": quantity} | ({} if price_grosze is ... else {"price_grosze": price_grosze})
+    """Change the total quantity, the price, or both. A price of None removes the price limit of a waiting stop."""
+    requested = {"quantity": quantity} | ({} if price_grosze is ... else {"price_grosze": price_grosze})
 
     def modify(state: TradingState, order: Order) -> None:
         price = order.price_grosze if price_grosze is ... else price_grosze
         order_entry.modify(state, order, quantity=quantity or order.quantity, price_grosze=price)
 
-    return _change_order(by, order_id, "modify", modify, throttled=True, **asked)
+    return _change_order(by, order_id, "modify", modify, throttled=True, **requested)
 
 
 def cancel_order(*, by: User, order_id: int) -> models.Order:
@@ -128,13 +131,13 @@ def activate_order(*, by: User, order_id: int) -> models.Order:
 
 
 def pull_kill_switch(*, by: User) -> int:
-    """Make the member's open orders local and cancel its stops. Returns how many orders that was."""
+    """Make the member's open orders local and cancel its stops. Returns the number of orders affected."""
     with sequenced(by) as turn, change_state(turn) as state:
         turn.journal(events.MemberKillSwitch(member=by.member_code))
         return len(order_entry.kill(state, by.member_code))
 
 
 def run_batch(*, by: User, batch: Sequence[Callable[[], models.Order]]) -> list[models.Order | Refusal]:
-    """Run the operations above in one turn. Each stands alone, which holds as they refuse before they write."""
+    """Run the operations above in one turn. A refusal undoes no other command, as each refuses before writing."""
     with sequenced(by) as turn:
         return [try_command(turn, command) for command in batch]

@@ -1,4 +1,4 @@
-"""Making the state follow the calendar and the board's decisions."""
+"""Keeping phases and orders in line with the calendar and the board's decisions."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Trades made away from the book, and the later life of every trade."""
+"""Recording trades made outside the book, and settling, suspending or cancelling any trade."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -39,11 +39,11 @@ def mark(turn: Turn, trades: Sequence[Trade], status: Status, **why: Any) -> dic
 
 
 def cancel(turn: Turn, trades: Sequence[Trade], *, reason: str) -> None:
-    """Make unsettled trades count as never made, in cover and in the session's latest price."""
+    """Cancel unsettled trades: release their cover, and take the session's last price from the other trades."""
     mark(turn, trades, Status.CANCELLED, reason=reason)
-    standing = models.Trade.objects.filter(day=turn.today, kind__in=SESSION_KINDS).exclude(status=Status.CANCELLED)
+    remaining = models.Trade.objects.filter(day=turn.today, kind__in=SESSION_KINDS).exclude(status=Status.CANCELLED)
     latest = {
-        code: standing.filter(instrument=code).order_by("id").values_list("price_grosze", flat=True).last()
+        code: remaining.filter(instrument=code).order_by("id").values_list("price_grosze", flat=True).last()
         for code in {trade.instrument for trade in trades}
     }
     with change_state(turn) as state:

@@ -10,12 +10,12 @@ def cash_cover(member: str) -> Cash:
 
 
 def stock_cover(account: str) -> dict[str, Stock]:
-    """By instrument, leaving out those in which the account has nothing."""
+    """The account's holdings by instrument, leaving out instruments in which it has nothing."""
     stored = StockCover.objects.filter(account=account).order_by("instrument")
     return {row.instrument_id: row.totals() for row in stored if row.totals() != Stock()}
 
 
 def stocks_of(accounts: list[str], instrument: str) -> dict[str, Stock]:
-    """By account."""
+    """The holdings of one instrument, by account."""
     stored = StockCover.objects.filter(account__in=accounts, instrument=instrument)
     return dict.fromkeys(accounts, Stock()) | {row.account_id: row.totals() for row in stored}

@@ -21,7 +21,7 @@ MAX_DEPTH = 1000
 
 @dataclass(frozen=True)
 class Quote:
-    """An instrument with where it stands now."""
+    """An instrument with its current phase, last price and bands."""
 
     instrument: Instrument
     phase: Phase = Phase.CLOSED
@@ -67,7 +67,13 @@ def quotes(day: date, market: str | None = None) -> list[Quote]:
     return [_quote(instrument) for instrument in sorted(quoted, key=listing_order)]
 
 
+def instrument_codes() -> list[str]:
+    """Every instrument that was ever listed, by market."""
+    return list(Instrument.objects.order_by("market", "code").values_list("code", flat=True))
+
+
 def listing_order(instrument: Instrument) -> tuple[Any, ...]:
+    """The sort key for showing instruments: by unit, then expiry, then code, with a hyphen sorting last."""
     return list(Unit).index(Unit(instrument.unit)), instrument.last_day or date.min, instrument.code.replace("-", "~")
 
 
@@ -88,6 +94,6 @@ def levels(instrument: str, side: Side, depth: int | None = DEFAULT_DEPTH) -> li
 
 
 def indicative(instrument: str) -> auction.Outcome | None:
-    """What an auction or a balancing would give now."""
+    """The price and volume that an auction or a balancing would set now."""
     bids, asks = ([(level.price_grosze, level.quantity) for level in levels(instrument, side, None)] for side in Side)
     return auction.outcome(bids, asks)

@@ -1,54 +1,61 @@
-"""An order's whole story, read from the journal."""
+"""Everything that happened to an order, read from the journal."""
 
 from dataclasses import dataclass
 from datetime import datetime
 
+from exchange.rules.orders import Side
 from exchange.sequencer.models import Entry
+from exchange.trading import events
 from exchange.trading.models import Order, Trade
 
 
 @dataclass(frozen=True)
-class OrderEvent:
-    """The order's figures are those just after it. A refused command has none."""
+class TimelineItem:
+    """A change to an order, with its figures just after it, or a refused command, which has no figures."""
 
     seq: int
     at: datetime
     change: str
-    # Null where another member's order or the timetable caused it, so that nobody learns the other side.
+    # None where another member's order or the timetable caused it, so that nobody learns the other side.
     author: str | None
-    status: str | None
-    quantity: int | None
-    filled: int | None
-    price_grosze: int | None
-    kept_time: bool
     reason: str
-    trade: Trade | None
+    status: str | None = None
+    quantity: int | None = None
+    filled: int | None = None
+    price_grosze: int | None = None
+    kept_priority: bool = True
+    trade: Trade | None = None
 
 
-def events_of(order: Order) -> list[OrderEvent]:
-    entries = list(
-        Entry.objects.filter(order=order.id, member=order.member_id, kind__startswith="order.").order_by("seq")
-    )
-    trades = {trade.id: trade for trade in (order.purchases if order.side == "buy" else order.sales).all()}
+def events_of(order: Order) -> list[TimelineItem]:
+    """Oldest first."""
+    kinds = [*events.ORDER_EVENTS, events.OrderRefused.KIND]
+    entries = list(Entry.objects.filter(order=order.id, member=order.member_id, kind__in=kinds).order_by("seq"))
+    trades = {trade.id: trade for trade in (order.purchases if order.side == Side.BUY else order.sales).all()}
     colleagues = set(order.member.users.values_list("email", flat=True))
-    story, priority = [], None
+    timeline = []
+    priority = None
     for entry in entries:
-        change = entry.kind.removeprefix("order.")
-        figures = {} if change == "refused" else entry.data
-        story.append(
-            OrderEvent(
+        change = entry.kind.partition(".")[2]
+        author = entry.author if entry.author in colleagues else None
+        if entry.kind == events.OrderRefused.KIND:
+            timeline.append(TimelineItem(entry.seq, entry.at, change, author, events.OrderRefused.read(entry).code))
+            continue
+        event = events.ORDER_EVENTS[entry.kind].read(entry)
+        timeline.append(
+            TimelineItem(
                 entry.seq,
                 entry.at,
                 change,
-                entry.author if entry.author in colleagues else None,
-                figures.get("status"),
-                figures.get("quantity"),
-                figures.get("filled"),
-                figures.get("price_grosze"),
-                kept_time=figures.get("priority", priority) == priority,
-                reason=entry.data.get("reason") or entry.data.get("code", ""),
-                trade=trades.get(figures.get("trade", 0)),
+                author,
+                reason=event.reason or "",
+                status=event.status,
+                quantity=event.quantity,
+                filled=event.filled,
+                price_grosze=event.price_grosze,
+                kept_priority=event.priority == priority,
+                trade=trades.get(event.trade or 0),
             )
         )
-        priority = figures.get("priority", priority)
-    return story
+        priority = event.priority
+    return timeline

@@ -16,35 +16,35 @@ _ALWAYS_FILLED = ("client", "investment_decision", "execution")
 
 
 @dataclass(frozen=True)
-class _Known:
-    """Everybody's defaults and codes, good for as long as `reference` is."""
+class _Cached:
+    """All brokers' defaults and all valid hedging codes. They are read again whenever `reference` is replaced."""
 
     reference: Reference
     defaults: dict[int, dict[str, str]]
     account_of_code: dict[str, str]
 
 
-def _known(turn: Turn) -> _Known:
-    known: _Known | None = turn.cache.kept.get("regulatory_fields")
-    if known is None or known.reference is not turn.reference:
-        defaults = {row.broker_id: _saved(row) for row in BrokerDefaults.objects.all()}
+def _cached(turn: Turn) -> _Cached:
+    cached: _Cached | None = turn.cache.kept.get("regulatory_fields")
+    if cached is None or cached.reference is not turn.reference:
+        defaults = {row.broker_id: _saved_defaults(row) for row in BrokerDefaults.objects.all()}
         codes = dict(HedgingCode.objects.filter(revoked_at=None).values_list("code", "account"))
-        known = turn.cache.kept["regulatory_fields"] = _Known(turn.reference, defaults, codes)
-    return known
+        cached = turn.cache.kept["regulatory_fields"] = _Cached(turn.reference, defaults, codes)
+    return cached
 
 
-def _saved(row: BrokerDefaults) -> dict[str, str]:
+def _saved_defaults(row: BrokerDefaults) -> dict[str, str]:
     return {name: value for name in FIELDS if (value := getattr(row, name))}
 
 
-def _unless_saved(user: User) -> dict[str, str]:
+def _built_in_defaults(user: User) -> dict[str, str]:
     return dict.fromkeys(FIELDS, "") | {"investment_decision": user.email, "execution": user.email}
 
 
 def defaults_of(user: User) -> dict[str, str]:
-    """What this broker's orders carry unless they say otherwise. An empty `client` stands for the order's account."""
+    """The fields of this broker's orders, where an order states none. An empty `client` means the order's account."""
     saved = BrokerDefaults.objects.filter(broker=user).first()
-    return _unless_saved(user) | (_saved(saved) if saved else {})
+    return _built_in_defaults(user) | (_saved_defaults(saved) if saved else {})
 
 
 def hedging_codes_of(member: str) -> QuerySet[HedgingCode]:
@@ -52,14 +52,14 @@ def hedging_codes_of(member: str) -> QuerySet[HedgingCode]:
 
 
 def for_order(turn: Turn, by: User, order: Order, stated: dict[str, str]) -> dict[str, str] | None:
-    """What the broker stated; for the rest, its defaults. None on RPM."""
+    """The fields that the broker stated, completed from the broker's defaults. An RPM order has none."""
     instrument = turn.reference.instruments.get(order.instrument)
     if instrument is None or not instrument.rules.regulated:
         return None
-    known = _known(turn)
-    found = _unless_saved(by) | {"client": order.account} | known.defaults.get(by.pk, {})
-    found |= {name: value for name, value in stated.items() if value or name not in _ALWAYS_FILLED}
-    if (code := found["hedging_code"]) and known.account_of_code.get(code) != order.account:
+    cached = _cached(turn)
+    fields = _built_in_defaults(by) | {"client": order.account} | cached.defaults.get(by.pk, {})
+    fields |= {name: value for name, value in stated.items() if value or name not in _ALWAYS_FILLED}
+    if (code := fields["hedging_code"]) and cached.account_of_code.get(code) != order.account:
         if "hedging_code" in stated:
             raise Refusal(
                 "invalid",
@@ -69,5 +69,5 @@ def for_order(turn: Turn, by: User, order: Order, stated: dict[str, str]) -> dic
                 account=order.account,
             )
         # A saved code marks only the orders on its own account.
-        found["hedging_code"] = ""
-    return found
+        fields["hedging_code"] = ""
+    return fields

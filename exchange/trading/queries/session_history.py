@@ -1,17 +1,23 @@
-"""Who stood in a book during a session, read from the journal. Only RIF and RTPM journal their opening book."""
+"""Which orders rested in a book during a session, read from the journal.
+
+It works only for RIF and RTPM, which journal their opening book.
+"""
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Any
 
 from exchange.rules.calendar import DAY, Phase, moment
 from exchange.rules.orders import Side, Status
 from exchange.sequencer.models import Entry
+from exchange.trading import events
+
+# An order's figures, from the opening book or from its latest change.
+_Figures = events.RestingOrder | events.OrderEvent
 
 
 @dataclass(frozen=True, slots=True)
 class Spell:
-    """A time for which an order stood in the book in continuous trading, with none of these figures changing."""
+    """An interval of continuous trading for which an order rested in the book with these figures unchanged."""
 
     order: int
     member: str
@@ -21,7 +27,7 @@ class Spell:
     quantity: int
     remaining: int
     priority: int
-    # Counts the breaks in continuous trading so far. Spells of one order, priority and period are unbroken.
+    # An index into `SessionHistory.periods`. Spells with the same order, priority and period follow without a gap.
     period: int
     start: datetime
     end: datetime
@@ -32,43 +38,48 @@ class SessionHistory:
     # Start and end of each stretch of continuous trading. Balancing and suspensions lie between them.
     periods: list[tuple[datetime, datetime]] = field(default_factory=list)
     spells: list[Spell] = field(default_factory=list)
-    _standing: dict[int, tuple[datetime, dict[str, Any]]] = field(default_factory=dict)
+    # The orders now in the book, by id: since when each has had its figures, and those figures.
+    _resting: dict[int, tuple[datetime, _Figures]] = field(default_factory=dict)
     _trading_since: datetime | None = None
 
     def _end_spell(self, order: int, at: datetime) -> None:
-        since, was = self._standing[order]
+        since, figures = self._resting[order]
         if self._trading_since and (start := max(since, self._trading_since)) < at:
-            who = was["member"], was["account"], Side(was["side"])
-            terms = was["price_grosze"], was["quantity"], was["quantity"] - was["filled"], was["priority"]
-            self.spells.append(Spell(order, *who, *terms, len(self.periods), start, at))
+            assert figures.price_grosze is not None, "an order that rests in the book has a price"
+            terms = figures.side, figures.price_grosze, figures.quantity, figures.quantity - figures.filled
+            period = len(self.periods)
+            self.spells.append(
+                Spell(order, figures.member, figures.account, *terms, figures.priority, period, start, at)
+            )
 
-    def _order_changed(self, order: int, at: datetime, figures: dict[str, Any]) -> None:
-        if order in self._standing:
+    def _order_changed(self, order: int, at: datetime, figures: events.OrderEvent) -> None:
+        if order in self._resting:
             self._end_spell(order, at)
-            del self._standing[order]
-        if figures["status"] == Status.OPEN:
-            self._standing[order] = at, figures
+            del self._resting[order]
+        if figures.status == Status.OPEN:
+            self._resting[order] = at, figures
 
     def _set_trading(self, at: datetime, *, trading: bool) -> None:
         if trading:
             self._trading_since = self._trading_since or at
         elif self._trading_since:
-            for order in self._standing:
+            for order in self._resting:
                 self._end_spell(order, at)
             self.periods.append((self._trading_since, at))
             self._trading_since = None
 
 
 def session_history(instrument: str, day: date, *, until: datetime) -> SessionHistory:
-    """`until` ends whatever is still going on, for a session that has not closed."""
+    """If the session has not closed, its last period and the spells in it end at `until`."""
     history = SessionHistory()
     entries = Entry.objects.filter(instrument=instrument, at__gte=moment(day), at__lt=moment(day + DAY))
-    for kind, at, member, order, data in entries.order_by("seq").values_list("kind", "at", "member", "order", "data"):
-        if kind == "book.opened":
-            history._standing = {resting["order"]: (at, resting) for resting in data["resting"]}
-        elif kind == "book.state":
-            history._set_trading(at, trading=data["phase"] == Phase.CONTINUOUS and not data["suspended"])
-        elif order is not None and kind.startswith("order.") and "priority" in data:
-            history._order_changed(order, at, data | {"member": member})
+    for entry in entries.order_by("seq").values_list("kind", "at", "member", "instrument", "order", "data", named=True):
+        if entry.kind == events.BookOpened.KIND:
+            history._resting = {resting.order: (entry.at, resting) for resting in events.BookOpened.read(entry).resting}
+        elif entry.kind == events.BookState.KIND:
+            state = events.BookState.read(entry)
+            history._set_trading(entry.at, trading=state.phase == Phase.CONTINUOUS and not state.suspended)
+        elif entry.order is not None and (declared := events.ORDER_EVENTS.get(entry.kind)):
+            history._order_changed(entry.order, entry.at, declared.read(entry))
     history._set_trading(until, trading=False)
     return history

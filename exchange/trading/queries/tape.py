@@ -1,7 +1,9 @@
 """Session trades without their parties, as members see them live."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import Any
 
 from django.db.models import DecimalField, F, OuterRef, QuerySet, Subquery, Sum
 from django.db.models.functions import Cast, TruncMinute
@@ -21,6 +23,16 @@ def latest(instrument: str) -> QuerySet[Trade]:
     return _session_trades().filter(instrument=instrument)
 
 
+def latest_rows(instrument: str, day: date, count: int) -> list[Mapping[str, Any]]:
+    """A day's newest trades, for the trading screen."""
+    return list(latest(instrument).filter(day=day).values("id", "at", "price_grosze", "quantity")[:count])
+
+
+def latest_prices_and_quantities(instrument: str, count: int) -> list[tuple[int, int]]:
+    """Newest first, from any day."""
+    return list(latest(instrument).values_list("price_grosze", "quantity")[:count])
+
+
 @dataclass(frozen=True)
 class LastPrice:
     price_grosze: int | None
@@ -36,13 +48,13 @@ class LastPrice:
 
 
 def last_prices(codes: list[str]) -> dict[str, LastPrice]:
-    own = _session_trades().filter(instrument=OuterRef("code"))
-    found = (
+    trades = _session_trades().filter(instrument=OuterRef("code"))
+    instruments = (
         Instrument.objects.filter(code__in=codes)
-        .annotate(price=Subquery(own.values("price_grosze")[:1]), day=Subquery(own.values("day")[:1]))
-        .annotate(previous=Subquery(own.filter(day__lt=OuterRef("day")).values("price_grosze")[:1]))
+        .annotate(price=Subquery(trades.values("price_grosze")[:1]), day=Subquery(trades.values("day")[:1]))
+        .annotate(previous=Subquery(trades.filter(day__lt=OuterRef("day")).values("price_grosze")[:1]))
     )
-    return {code: LastPrice(*figures) for code, *figures in found.values_list("code", "price", "day", "previous")}
+    return {code: LastPrice(*figures) for code, *figures in instruments.values_list("code", "price", "day", "previous")}
 
 
 def by_minute(instrument: str, day: date) -> list[tuple[datetime, int, int]]:

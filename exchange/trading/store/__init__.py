@@ -1,4 +1,4 @@
-"""Between the rules and the tables: the cached state is brought up to date, used, and written back."""
+"""Loads this process's cached `TradingState` from the tables, hands it to the rules, and stores their changes."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,13 +11,13 @@ from exchange.trading.store.saving import save
 
 
 def read_state(turn: Turn) -> TradingState:
-    """The state, for checks that change nothing."""
+    """The up-to-date trading state, for checks that change nothing."""
     return current_state(turn).state
 
 
 @contextmanager
 def change_state(turn: Turn) -> Iterator[TradingState]:
-    """Apply rules to the state. What they set off then runs, and all of it is journalled and stored.
+    """Yield the trading state for rules to change. On exit, run `triggers`, then journal and store every change.
 
     Do not nest it, and do not change the reference data inside it.
     """

@@ -1,4 +1,4 @@
-"""Reading the state from the tables: all that is live at first, and afterwards only what others have changed."""
+"""Loading `TradingState` from the tables: all live rows at first, then only those that other processes changed."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -17,12 +17,12 @@ from exchange.trading.store.rows import CASH_COLUMNS, STOCK_COLUMNS, moment_of, 
 
 _LIVE = f"status IN {tuple(map(str, LIVE))}"
 _CHANGED = "changed_seq > %(seq)s"
-# One statement, as web nodes that take turns each need it for every command.
+# A single statement, because it runs before every command when several processes take the lock in alternation.
 _ROWS = f"""
-    SELECT (SELECT json_agg(one) FROM trading_listingstate one WHERE {_CHANGED}),
-        (SELECT json_agg(one) FROM trading_cashcover one WHERE {_CHANGED}),
-        (SELECT json_agg(one) FROM trading_stockcover one WHERE {_CHANGED}),
-        (SELECT json_agg(one ORDER BY priority, id) FROM trading_order one WHERE {{orders}}),
+    SELECT (SELECT json_agg(stored) FROM trading_listingstate stored WHERE {_CHANGED}),
+        (SELECT json_agg(stored) FROM trading_cashcover stored WHERE {_CHANGED}),
+        (SELECT json_agg(stored) FROM trading_stockcover stored WHERE {_CHANGED}),
+        (SELECT json_agg(stored ORDER BY priority, id) FROM trading_order stored WHERE {{orders}}),
         coalesce((SELECT id FROM trading_order ORDER BY id DESC LIMIT 1), 0),
         coalesce((SELECT id FROM trading_trade ORDER BY id DESC LIMIT 1), 0)
 """
@@ -33,7 +33,7 @@ _ALL_CHANGED = _ROWS.format(orders=_CHANGED)
 @dataclass
 class CachedState:
     state: TradingState
-    # The state holds every change up to this place in the journal.
+    # The state holds every change up to this sequence number of the journal.
     seq: int = -1
     terms_from: tuple[Reference, date] | None = None
 
@@ -78,8 +78,8 @@ def terms_of(reference: Reference, instrument: Instrument, day: date) -> Terms:
 
 
 def _catch_up(state: TradingState, seq: int) -> None:
-    (found,) = prepared.execute(_ALL_LIVE if seq < 0 else _ALL_CHANGED, {"seq": seq})
-    states, cash, stocks, orders, state.last_order_id, state.last_trade_id = found
+    (loaded,) = prepared.execute(_ALL_LIVE if seq < 0 else _ALL_CHANGED, {"seq": seq})
+    states, cash, stocks, orders, state.last_order_id, state.last_trade_id = loaded
     for row in states or ():
         listing = state.listings[row["instrument_id"]]
         listing.phase, listing.suspended = Phase(row["phase"]), row["suspended"]
@@ -94,14 +94,17 @@ def _catch_up(state: TradingState, seq: int) -> None:
 
 
 def _adopt(state: TradingState, order: Order) -> None:
-    """Orders come by priority, and a new time is later than any in the cache, so adding at the back is right."""
+    """Put a loaded order into the cache, replacing any earlier copy.
+
+    Orders arrive in priority order, and a new priority is later than any cached one, so each joins its queue's back.
+    """
     half = state.listings[order.instrument].book.own(order)
-    known = state.orders.get(order.id)
-    if known and known.status is Status.OPEN:
-        if order.status is Status.OPEN and order.priority == known.priority:
-            known.quantity, known.filled = order.quantity, order.filled
+    cached = state.orders.get(order.id)
+    if cached and cached.status is Status.OPEN:
+        if order.status is Status.OPEN and order.priority == cached.priority:
+            cached.quantity, cached.filled = order.quantity, order.filled
             return
-        half.remove(known)
+        half.remove(cached)
     if order.status is Status.OPEN:
         half.add(order)
     state.track(order)

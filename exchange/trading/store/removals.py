@@ -1,6 +1,8 @@
-"""Telling members that the exchange has removed orders of theirs."""
+"""Notifying members that the exchange has removed their orders."""
 
 from collections import defaultdict
+
+from django.urls import reverse
 
 from exchange.members import roles
 from exchange.rules.orders import Order
@@ -26,5 +28,5 @@ def notify_of_removals(turn: Turn, removed: list[Order]) -> None:
                 "The exchange has removed these orders: %(numbers)s. Each order's page gives the reason.",
                 numbers=numbers,
             ),
-            link="/orders?status=removed",
+            link=f"{reverse('orders')}?status=removed",
         )

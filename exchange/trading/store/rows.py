@@ -1,4 +1,4 @@
-"""An order as the rules hold it, and as its table does."""
+"""Converting an order between the rules' `Order` and a row of its table."""
 
 from dataclasses import asdict, fields
 from datetime import date, datetime
@@ -12,6 +12,8 @@ CASH_COLUMNS, STOCK_COLUMNS = (tuple(field.name for field in fields(totals)) for
 
 
 class Origin(NamedTuple):
+    """The columns of an order that the rules do not use, carried in `Order.origin`."""
+
     broker_id: int
     placed_at: datetime
     regulatory_fields: dict[str, Any] | None

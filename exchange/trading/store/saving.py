@@ -1,4 +1,4 @@
-"""Writing what happened on the state to the journal and the tables."""
+"""Writing the events and changes that the rules left in `TradingState` to the journal and the tables."""
 
 from dataclasses import asdict, fields
 from typing import Any
@@ -46,7 +46,7 @@ def save(turn: Turn, state: TradingState) -> None:
                 turn.journal(events.BookState(**asdict(event)))
             case Opened():
                 turn.journal(events.BookOpened(instrument=event.instrument, resting=list(map(_resting, event.resting))))
-    # Past the journal's end before this turn, which is all that another process compares it with.
+    # The rows' `changed_seq`. Another process only needs it to be above the journal's end before this turn.
     seq = turn.seq_before + 1
     for order in orders.values():
         turn.stage(_ORDERS, row_of(order, turn.now, seq))
@@ -132,6 +132,7 @@ def _row(source: object, names: tuple[str, ...], **row: object) -> Row:
 
 
 def _schedule_ends(turn: Turn, state: TradingState, happened: list[Event]) -> None:
+    """Schedule the expiry of each new timed order, and the earliest end of each balancing."""
     for event in happened:
         if isinstance(event, OrderChanged) and event.change is Change.PLACED and event.order.until_at:
             step, instrument, due = EXPIRE_ORDERS, event.order.instrument, event.order.until_at

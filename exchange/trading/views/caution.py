@@ -1,4 +1,4 @@
-"""When an order looks like a slip of the finger. The page asks first; the API does not."""
+"""The fat-finger check. A page asks the broker to confirm an order that looks mistyped; the API does not."""
 
 from exchange.markets.models import Instrument
 from exchange.rules.refusal import Phrase
@@ -12,8 +12,8 @@ _SAMPLE = 50
 _SMALLEST_SAMPLE = 5
 
 
-def doubt(instrument: Instrument, quantity: int, price_grosze: int | None) -> Phrase | None:
-    recent = list(tape.latest(instrument.code).values_list("price_grosze", "quantity")[:_SAMPLE])
+def warning(instrument: Instrument, quantity: int, price_grosze: int | None) -> Phrase | None:
+    recent = tape.latest_prices_and_quantities(instrument.code, _SAMPLE)
     usual_grosze = recent[0][0] if recent else instrument.reference_price_grosze
     unit = Unit(instrument.unit)
     if price_grosze and usual_grosze and abs(price_grosze - usual_grosze) * 100 > usual_grosze * FAR_PERCENT:

@@ -56,7 +56,7 @@ class ChangeForm(forms.Form):
         self.fields["price"] = forms.PriceField(
             label=_("Price limit"), required=False, suffix=language.price_unit_name(unit)
         )
-        # The ticket on the same screen has fields of these names.
+        # The ticket on the same screen has fields of these names, and their HTML ids must differ.
         self.auto_id = "change_%s"
 
 
@@ -72,8 +72,8 @@ class Change(OrderCommand):
         order = self.order
         if order.status == Status.LOCAL or (data["price"] == order.price_grosze and data["quantity"] <= order.quantity):
             return None
-        doubt = caution.doubt(order.instrument, data["quantity"], data["price"])
-        return Confirmation(doubt) if doubt else None
+        warning = caution.warning(order.instrument, data["quantity"], data["price"])
+        return Confirmation(warning) if warning else None
 
     def perform(self, data: dict[str, Any]) -> Done:
         changed = orders.modify_order(
@@ -91,7 +91,7 @@ class OneClick(OrderCommand):
     def show(self, form: forms.Form, confirmation: Confirmation | None = None) -> HttpResponse:
         if not is_htmx(self.request):
             return super().show(form, confirmation)
-        # A button in a row has no form in which to show a refusal.
+        # A button in a table row has no form to show a refusal in, so the page's script gets it as an event.
         response = HttpResponse()
         if problems := form.non_field_errors():
             trigger_client_event(response, "kurs:refused", {"message": " ".join(map(str, problems))})

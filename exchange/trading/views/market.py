@@ -1,4 +1,4 @@
-"""The parts of the trading screen that are the same for every broker, and so are drawn once and pushed to all."""
+"""The parts of the trading screen that are the same for every broker, and so are rendered once and pushed to all."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -29,10 +29,12 @@ def watch_row(quote: queries.Quote, last: tape.LastPrice) -> str:
 
 
 class MarketView:
-    """One instrument, as it stands now."""
+    """Renders one instrument's current state."""
 
     def __init__(self, code: str) -> None:
-        self.code, self.quote, self.now = code, queries.quote(code), clock.now()
+        self.code = code
+        self.quote = queries.quote(code)
+        self.now = clock.now()
         self.unit = Unit(self.quote.instrument.unit)
 
     @cached_property
@@ -48,7 +50,7 @@ class MarketView:
         return queries.indicative(self.code) if self.quote.collects_orders else None
 
     def validities(self, *, local: bool = False) -> list[Validity]:
-        """Those that a new order can have now."""
+        """The validities that a new order may have now."""
         session = self.reference.calendar.session(self.quote.instrument.market, day_of(self.now))
         ahead = session is not None and self.now < session.closes
         allowed = allowed_validities(self.quote.phase, session_ahead=ahead, local=local)
@@ -86,7 +88,7 @@ class MarketView:
         return self._render("book", bids=bids, asks=asks)
 
     def _rows(self, levels: Sequence[queries.Level], largest: int) -> list[dict[str, Any]]:
-        """`through` is what an order at that price would reach: the level and all better ones."""
+        """`through` is the quantity at that price or a better one, which a click on the level puts in the ticket."""
         return [
             {
                 **vars(level),
@@ -98,13 +100,13 @@ class MarketView:
         ]
 
     def activity(self) -> str:
-        """The latest session's trades; while a crossed book waits for its price, the curves."""
+        """The latest session's trades and their chart. A crossed book awaiting its auction shows demand and supply."""
         day = self.last.day
-        latest = tape.latest(self.code).values("id", "at", "price_grosze", "quantity")
-        trades = list(latest.filter(day=day)[:TAPE_LENGTH]) if day else []
+        trades = tape.latest_rows(self.code, day, TAPE_LENGTH) if day else []
         if indicative := self.indicative:
             demand, supply = (self._curve(side) for side in Side)
-            title, crossing = gettext("Demand and supply"), (indicative.low_grosze, indicative.volume)
+            title = gettext("Demand and supply")
+            crossing = indicative.low_grosze, indicative.volume
             chart = charts.curves(demand, supply, label=title, unit=self.unit, crossing=crossing)
         else:
             points = [charts.Point(*minute) for minute in tape.by_minute(self.code, day)] if day else []

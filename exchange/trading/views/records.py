@@ -11,7 +11,6 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.markets.models import Instrument
 from exchange.members import language
 from exchange.members.roles import BROKERS
 from exchange.rules.calendar import day_of
@@ -22,7 +21,7 @@ from exchange.rules.units import Money, Quantity, Unit
 from exchange.sequencer import clock
 from exchange.trading import labels, queries
 from exchange.trading.models import Order, Trade
-from exchange.trading.queries.order_events import OrderEvent, events_of
+from exchange.trading.queries.order_events import TimelineItem, events_of
 from exchange.web import columns, forms
 from exchange.web.navigation import Link
 from exchange.web.pages import Action, Fact
@@ -37,7 +36,7 @@ class RecordFilter(forms.FilterForm):
     until = forms.DayField(label=_("To"))
 
     def prepare(self) -> None:
-        self.offer("instrument", Instrument.objects.order_by("market", "code").values_list("code", "code"))
+        self.offer("instrument", [(code, code) for code in queries.instrument_codes()])
 
 
 class OrderFilter(RecordFilter):
@@ -105,7 +104,8 @@ class OrderPage(DetailPage):
         return [action for shown, action in offered if shown]
 
     def facts(self) -> Sequence[Fact]:
-        order, unit = self.order, Unit(self.order.instrument.unit)
+        order = self.order
+        unit = Unit(order.instrument.unit)
         return [
             (_("Status"), columns.badge_html(labels.STATUSES[order.status], labels.STATUS_TONES.get(order.status, ""))),
             (_("Instrument"), order.instrument_id),
@@ -124,7 +124,9 @@ class OrderPage(DetailPage):
 
     def context(self) -> dict[str, Any]:
         unit = Unit(self.order.instrument.unit)
-        return {"story": [(one, _told(one, unit), labels.reason(one.reason)) for one in events_of(self.order)]}
+        return {
+            "timeline": [(item, _describe(item, unit), labels.reason(item.reason)) for item in events_of(self.order)]
+        }
 
 
 def _trigger(trigger: dict[str, Any]) -> Phrase:
@@ -137,7 +139,7 @@ def _trigger(trigger: dict[str, Any]) -> Phrase:
     )
 
 
-_PLAINLY = {
+_FIXED_DESCRIPTIONS = {
     Change.SUSPENDED: Phrase("Made local."),
     Change.ACTIVATED: Phrase("Put on the market, with a new time."),
     Change.TRIGGERED: Phrase("The trigger was met."),
@@ -149,9 +151,10 @@ _PLAINLY = {
 }
 
 
-def _told(happening: OrderEvent, unit: Unit) -> Phrase:
-    if trade := happening.trade:
-        quantity, price = Quantity(trade.quantity, unit), Money(trade.price_grosze)
+def _describe(item: TimelineItem, unit: Unit) -> Phrase:
+    if trade := item.trade:
+        quantity = Quantity(trade.quantity, unit)
+        price = Money(trade.price_grosze)
         status = labels.TRADE_STATUSES[trade.status]
         return Phrase(
             "Filled %(quantity)s at %(price)s in trade %(id)s (%(status)s).",
@@ -160,16 +163,16 @@ def _told(happening: OrderEvent, unit: Unit) -> Phrase:
             id=trade.id,
             status=str(status).lower(),
         )
-    if happening.change in _PLAINLY:
-        return _PLAINLY[happening.change]
-    quantity = Quantity(happening.quantity or 0, unit)
+    if item.change in _FIXED_DESCRIPTIONS:
+        return _FIXED_DESCRIPTIONS[item.change]
+    quantity = Quantity(item.quantity or 0, unit)
     terms = Phrase("%(quantity)s with no price limit", quantity=quantity)
-    if happening.price_grosze:
-        terms = Phrase("%(quantity)s at %(price)s", quantity=quantity, price=Money(happening.price_grosze))
-    if happening.change == Change.PLACED:
-        status = labels.STATUSES[happening.status or ""]
+    if item.price_grosze:
+        terms = Phrase("%(quantity)s at %(price)s", quantity=quantity, price=Money(item.price_grosze))
+    if item.change == Change.PLACED:
+        status = labels.STATUSES[item.status or ""]
         return Phrase("Placed: %(terms)s (%(status)s).", terms=terms, status=str(status).lower())
-    if happening.kept_time:
+    if item.kept_priority:
         return Phrase("Changed to %(terms)s, keeping its place.", terms=terms)
     return Phrase("Changed to %(terms)s, with a new time.", terms=terms)
 
@@ -224,7 +227,7 @@ class Trades(ListPage):
         ]
 
     def row_actions(self, row: Trade) -> Sequence[Action]:
-        standing = row.status == Trade.Status.CONCLUDED and row.kind in SESSION_KINDS
-        if standing and row.instrument.rules.regulated and row.day == day_of(self.now):
+        cancellable = row.status == Trade.Status.CONCLUDED and row.kind in SESSION_KINDS
+        if cancellable and row.instrument.rules.regulated and row.day == day_of(self.now):
             return [Action(_("Report an error"), f"{reverse('cancellation-request')}?trade={row.id}")]
         return ()

@@ -9,7 +9,6 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members import language
-from exchange.members.models import Account
 from exchange.members.roles import BROKERS
 from exchange.rules.calendar import day_of, moment
 from exchange.rules.orders import Direction, Status, Trigger, Validity, Watch
@@ -19,7 +18,7 @@ from exchange.trading import labels
 from exchange.trading.models import Order
 from exchange.trading.models.regulatory_fields import REGULATORY_FIELD_LENGTH
 from exchange.trading.operations import orders
-from exchange.trading.queries import regulatory_fields
+from exchange.trading.queries import members, regulatory_fields
 from exchange.trading.views import caution
 from exchange.trading.views.market import MarketView
 from exchange.web import columns, forms
@@ -49,20 +48,21 @@ class TicketForm(forms.Form):
 
     def prepare(self) -> None:
         market: MarketView = self.page.market
-        instrument, today = market.quote.instrument, day_of(market.now)
+        instrument = market.quote.instrument
+        today = day_of(market.now)
         self.fields["quantity"] = forms.QuantityField(label=_("Quantity"), unit=market.unit)
         suffix = language.price_unit_name(market.unit)
         self.fields["price"] = forms.PriceField(label=_("Price limit"), required=False, suffix=suffix)
-        accounts = Account.objects.filter(member=self.page.user.member_code, active=True).order_by("code")
-        self.offer("account", [(one.code, f"{one.code} {one.name}".strip()) for one in accounts])
+        accounts = members.open_accounts(self.page.user.member_code)
+        self.offer("account", [(code, f"{code} {name}".strip()) for code, name in accounts.items()])
         listed = market.reference.instruments.values()
-        peers = [one.code for one in listed if one.market == instrument.market and one.is_quoted(today)]
+        peers = [peer.code for peer in listed if peer.market == instrument.market and peer.is_quoted(today)]
         self.offer("trigger_instrument", zip(peers, peers, strict=True))
         if instrument.rules.regulated:
-            for name, usual in regulatory_fields.defaults_of(self.page.user).items():
+            for name, default in regulatory_fields.defaults_of(self.page.user).items():
                 label = labels.REGULATORY_FIELDS[name]
                 self.fields[name] = forms.TextField(label=label, max_length=REGULATORY_FIELD_LENGTH, required=False)
-                self.fields[name].widget.attrs["placeholder"] = usual
+                self.fields[name].widget.attrs["placeholder"] = default
 
     def regulatory_fields(self) -> list[django_forms.BoundField]:
         return [self[name] for name in regulatory_fields.FIELDS if name in self.fields]
@@ -99,29 +99,33 @@ class Ticket(CommandPage):
         return {"market": self.market}
 
     def initial(self) -> dict[str, Any]:
-        usual = {
+        defaults = {
             "side": "buy",
             "account": self.user.member_code,
             "validity": Validity.DAY if Validity.DAY in self.market.validities() else Validity.GTE,
             "trigger_instrument": self.market.code,
         }
-        return usual | {name: value for name in _KEPT if (value := self.request.POST.get(name))}
+        return defaults | {name: value for name in _KEPT if (value := self.request.POST.get(name))}
 
     def confirmation(self, data: dict[str, Any]) -> Confirmation | None:
-        unit, price = self.market.unit, data["price"]
-        doubt = None if data["local"] else caution.doubt(self.market.quote.instrument, data["quantity"], price)
+        unit = self.market.unit
+        price = data["price"]
+        warning = None if data["local"] else caution.warning(self.market.quote.instrument, data["quantity"], price)
         facts = [
             (gettext("Side"), columns.side_html(data["side"])),
             (gettext("Quantity"), Quantity(data["quantity"], unit)),
             (gettext("Price limit"), price and Money(price)),
             (gettext("Value"), price and Money(value_grosze(unit, price, data["quantity"]))),
         ]
-        return Confirmation(doubt, facts) if doubt else None
+        return Confirmation(warning, facts) if warning else None
 
     def perform(self, data: dict[str, Any]) -> Done:
-        validity, until, trigger = Validity(data["validity"]), None, None
+        validity = Validity(data["validity"])
+        until = None
+        trigger = None
         if validity is Validity.GTD:
-            until, self.field_names = data["until_day"], self.field_names | {"until": "until_day"}
+            until = data["until_day"]
+            self.field_names = self.field_names | {"until": "until_day"}
         elif validity is Validity.TIMED:
             until = moment(day_of(self.market.now), data["until_time"])
         if data["stop"]:
@@ -144,7 +148,7 @@ class Ticket(CommandPage):
 
 
 def outcome(order: Order, unit: Unit) -> Phrase:
-    """Where an order stands after a command."""
+    """The message that gives an order's status after a command."""
     filled, left = Quantity(order.filled, unit), Quantity(order.remaining, unit)
     match order.status:
         case Status.OPEN:
