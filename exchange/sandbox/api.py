@@ -1,4 +1,4 @@
-"""The calls of a sandbox. On a real exchange they do not exist."""
+"""The API of a sandbox. On a real exchange these endpoints answer 404."""
 
 import hmac
 from collections import Counter

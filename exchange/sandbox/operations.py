@@ -41,7 +41,7 @@ def require_sandbox() -> None:
 
 
 def empty(*, now: datetime, seed: str = "") -> None:
-    """Start afresh with nobody in the venue and the clock stopped. Without `seed`, each day's is random."""
+    """Delete all data and stop the clock at `now`. Without `seed`, each day's auction seed is random."""
     tables = sorted({model._meta.db_table for model in apps.get_models(include_auto_created=True)} - _KEPT_TABLES)
     with locked(None) as turn, connection.cursor() as cursor:
         require_sandbox()
@@ -97,7 +97,7 @@ def move_clock(*, now: datetime) -> None:
 
 
 def start_clock() -> None:
-    """Let a stopped clock run on from where it stands."""
+    """Let a stopped clock run on from the time at which it stopped."""
     with locked(None):
         require_sandbox()
         stopped = Venue.objects.exclude(clock_stopped_at=None)

@@ -12,7 +12,7 @@ from exchange.markets.reference import Reference
 from exchange.rules.calendar import AUCTION_LENGTH, DAY, Calendar, day_of, is_business_day, moment
 from exchange.rules.markets import OTC, RIF, RPM, RTPM
 
-# Time to sign in and enter an order.
+# How long before an auction the demo opens: time to sign in and enter an order.
 LEAD = timedelta(minutes=4)
 _BALANCING_AT = time(11, 3)
 
@@ -33,7 +33,8 @@ def opening_after(calendar: Calendar, now: datetime) -> datetime:
 
 def balancing_on(calendar: Calendar, day: date) -> datetime | None:
     """When the simulated members drive a futures series into balancing."""
-    session, at = calendar.session(RTPM, day), moment(day, _BALANCING_AT)
+    session = calendar.session(RTPM, day)
+    at = moment(day, _BALANCING_AT)
     return at if session and at in session else None
 
 
@@ -45,7 +46,7 @@ def next_event(reference: Reference, now: datetime) -> Event:
 
 
 def _events(reference: Reference, day: date) -> Iterator[Event]:
-    """Of two at one moment, the first names it."""
+    """Where two events fall at one moment, the banner names the one that is yielded first."""
     calendar = reference.calendar
     if session := calendar.session(RPM, day):
         yield Event(session.opens - LEAD, pgettext_lazy("demo", "last orders for the auction"))

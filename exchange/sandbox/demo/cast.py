@@ -1,4 +1,4 @@
-"""The demo's firms. All are invented, and their users are named by role."""
+"""The demo's members. All are invented, and their users are named by role."""
 
 from dataclasses import dataclass
 
@@ -7,31 +7,32 @@ from exchange.rules.orders import BUY, SELL, Side
 
 
 @dataclass(frozen=True)
-class Firm:
+class DemoMember:
     code: str
     name: str
     markets: tuple[str, ...] = (RPM, RIF, RTPM)
-    # The side that it takes in property rights. A trader takes either.
+    # The side that it takes on RPM. None means either.
     leaning: Side | None = None
 
 
-# A visitor signs in for these three, so they act only in the history.
-HOUSE = Firm("MAKLER", "Dom Maklerski Na Niby")
-PRODUCER = Firm("WIATRAKI", "Zmyślone Wiatraki", (RPM, RTPM), SELL)
-SMALL_FARM = Firm("ZAGRODA", "Wiatrak Za Siódmą Górą", ())
+# Visitors sign in as these three members' users, so the simulation acts for them only while it builds the history.
+HOUSE = DemoMember("MAKLER", "Dom Maklerski Na Niby")
+PRODUCER = DemoMember("WIATRAKI", "Zmyślone Wiatraki", (RPM, RTPM), SELL)
+SMALL_FARM = DemoMember("ZAGRODA", "Wiatrak Za Siódmą Górą", ())
 
-PLANT = Firm("ELEKTRO", "Urojona Elektrownia", leaning=SELL)
-BIOGAS = Firm("BIOGAZ", "Bajkowa Biogazownia", (RPM,), SELL)
-SUPPLIER = Firm("PRAD", "Rzekomy Sprzedawca Prądu", leaning=BUY)
-MILL = Firm("HUTA", "Nieistniejąca Huta", leaning=BUY)
-TRADER = Firm("HANDEL", "Domniemany Handel Energią")
+PLANT = DemoMember("ELEKTRO", "Urojona Elektrownia", leaning=SELL)
+BIOGAS = DemoMember("BIOGAZ", "Bajkowa Biogazownia", (RPM,), SELL)
+SUPPLIER = DemoMember("PRAD", "Rzekomy Sprzedawca Prądu", leaning=BUY)
+MILL = DemoMember("HUTA", "Nieistniejąca Huta", leaning=BUY)
+TRADER = DemoMember("HANDEL", "Domniemany Handel Energią")
+# The members whose ordinary orders fill the books.
 CROWD = (PLANT, BIOGAS, SUPPLIER, MILL, TRADER)
 
-MAKER = Firm("ANIMATOR", "Umowny Animator Rynku", (RIF, RTPM))
+MAKER = DemoMember("ANIMATOR", "Umowny Animator Rynku", (RIF, RTPM))
 # Short of rights and of cash, so it is the one that gets into trouble.
-NEWCOMER = Firm("SLONCE", "Wyśniona Farma Słoneczna", (RPM, RTPM))
+NEWCOMER = DemoMember("SLONCE", "Wyśniona Farma Słoneczna", (RPM, RTPM))
 SIMULATED = (*CROWD, MAKER, NEWCOMER)
-FIRMS = (HOUSE, PRODUCER, SMALL_FARM, *SIMULATED)
+MEMBERS = (HOUSE, PRODUCER, SMALL_FARM, *SIMULATED)
 
 MAKER_ACCOUNT = "ANIMATOR-MM"
 MAKER_LEAST_QUANTITY = 500

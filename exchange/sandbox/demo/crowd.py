@@ -18,16 +18,17 @@ from exchange.trading import queries
 from exchange.trading.models import Order, Trade
 from exchange.trading.operations import orders
 
-# How far from the fair price, against themselves, they still take somebody's order.
+# How much worse than the fair price a visitor's order may be for a simulated member to trade with it.
 REASONABLE_BP = 150
 _MAKERS_HALF_SPREAD_BP = 35
-_CALMING = timedelta(seconds=45)
+# How long before its earliest end the simulated members resolve a balancing.
+_RESOLVE_BALANCING_BEFORE = timedelta(seconds=45)
 _SIGN = {BUY: 1, SELL: -1}
 _OPPOSITE = {BUY: SELL, SELL: BUY}
 
 
 def open_pits(stage: Stage, market: str | None = None) -> list["Pit"]:
-    """The instruments that take orders now."""
+    """A `Pit` for each instrument that takes orders now."""
     reference = Reference()
     quotes = queries.quotes(day_of(stage.now), market)
     return [Pit(stage, quote, reference) for quote in quotes if quote.phase in TAKES_ORDERS and not quote.suspended]
@@ -38,11 +39,15 @@ def pit_of(stage: Stage, code: str) -> "Pit":
 
 
 class Pit:
-    """An instrument as it stands at one moment, and the firms around it."""
+    """Places the simulated members' orders in one instrument, from its quote and fair price at one moment."""
 
     def __init__(self, stage: Stage, quote: queries.Quote, reference: Reference) -> None:
-        self.stage, self.quote, self.reference, self.random = stage, quote, reference, stage.random
-        self.instrument, self.code = quote.instrument, quote.instrument.code
+        self.stage = stage
+        self.random = stage.random
+        self.reference = reference
+        self.quote = quote
+        self.instrument = quote.instrument
+        self.code = quote.instrument.code
         self.profile = prices.profile(self.instrument)
         self.fair = self.in_bands(prices.fair_grosze(self.instrument, stage.now))
 
@@ -58,16 +63,20 @@ class Pit:
 
     @cached_property
     def sides(self) -> dict[Side, list[str]]:
-        """Each firm keeps to one side for a session, so that none trades with itself."""
-        firms = [firm for firm in (*cast.CROWD, cast.HOUSE, cast.PRODUCER) if self.instrument.market in firm.markets]
-        Random(f"{self.code} {self.session_day}").shuffle(firms)
-        # The crowd first, so that it has both sides to itself.
-        firms.sort(key=lambda firm: firm not in cast.CROWD)
+        """The members' codes by side. Each keeps to one side for a session, so that none trades with itself."""
+        members = [
+            demo_member
+            for demo_member in (*cast.CROWD, cast.HOUSE, cast.PRODUCER)
+            if self.instrument.market in demo_member.markets
+        ]
+        Random(f"{self.code} {self.session_day}").shuffle(members)
+        # `CROWD` comes first, so that it fills both sides even when the visitors' members do not act.
+        members.sort(key=lambda demo_member: demo_member not in cast.CROWD)
         sides: dict[Side, list[str]] = {BUY: [], SELL: []}
-        for number, firm in enumerate(firms):
-            leaning = firm.leaning if self.instrument.market == RPM else None
-            if firm.code in self.stage.brokers:
-                sides[leaning or (BUY, SELL)[number % 2]].append(firm.code)
+        for number, demo_member in enumerate(members):
+            leaning = demo_member.leaning if self.instrument.market == RPM else None
+            if demo_member.code in self.stage.brokers:
+                sides[leaning or (BUY, SELL)[number % 2]].append(demo_member.code)
         return sides
 
     def resting(self) -> list[Order]:
@@ -81,10 +90,11 @@ class Pit:
         return quantity // step * step if quantity > 5 * step else quantity
 
     def send(self, side: Side, quantity: int, price_grosze: int, validity: Validity = Validity.DAY) -> None:
-        """An order of any firm on that side. A refusal is part of a member's day."""
+        """Place an order for a random member of that side. Refusals are expected, and are ignored."""
         if not self.sides[side]:
             return
-        member, until = self.random.choice(self.sides[side]), None
+        member = self.random.choice(self.sides[side])
+        until = None
         if validity == Validity.DAY and self.session_day != day_of(self.stage.now):
             validity, until = Validity.GTD, self.session_day
         for_client = (member, side, self.instrument.market) == (cast.HOUSE.code, BUY, RPM) and self.random.randrange(2)
@@ -94,31 +104,35 @@ class Pit:
             price = self.in_bands(price_grosze)
             self.stage.order(member, side, self.code, quantity, price, validity, until=until, account=account)
 
-    def offer(self, side: Side, percent: int = 100) -> None:
+    def add_order(self, side: Side, percent: int = 100) -> None:
         """Add an order to the book. Before an auction about half of them cross."""
         away_bp = self.random.randint(-140, 170) if self.quote.collects_orders else self.random.randint(8, 110)
-        away_bp = away_bp * max(self.profile.liveliness_percent, 40) // 100
+        away_bp = away_bp * max(self.profile.volatility_percent, 40) // 100
         self.send(side, self.size(percent), shifted(self.fair, -_SIGN[side] * away_bp))
 
-    def take(self, percent: int = 100) -> None:
+    def cross_spread(self, percent: int = 100) -> None:
+        """Send a fill-and-kill order that crosses the spread, on a random side."""
         side = self.random.choice((BUY, SELL))
         self.send(side, self.size(percent), shifted(self.fair, _SIGN[side] * 110), Validity.FAK)
 
-    def tend(self) -> None:
-        """Fill a thin side, and keep a full one bounded by replacing its oldest order."""
-        crowds = [order for order in self.resting() if order.member_id != cast.MAKER.code]
-        turning = self.random.choice((BUY, SELL))
+    def maintain_depth(self) -> None:
+        """Add orders to a side that is below its depth. On a random side that is full, replace the oldest order."""
+        crowd_orders = [order for order in self.resting() if order.member_id != cast.MAKER.code]
+        renewed_side = self.random.choice((BUY, SELL))
         for side in Side:
-            own = [order for order in crowds if order.side == side]
+            own = [order for order in crowd_orders if order.side == side]
             room = self.profile.depth - len(own)
-            if room <= 0 and side == turning:
+            if room <= 0 and side == renewed_side:
                 self.stage.cancel(own[: 1 - room])
                 room = 1
             for _order in range(min(room, 3)):
-                self.offer(side)
+                self.add_order(side)
 
-    def make_way(self, side: Side, price_grosze: int, spare: str = "") -> int:
-        """Cancel their orders on a side at this price or better. Returns what the member to `spare` has there."""
+    def cancel_ahead(self, side: Side, price_grosze: int, spare: str = "") -> int:
+        """Cancel the simulated members' orders on a side at this price or better.
+
+        Those of the member `spare` are kept, and their remaining quantity is returned.
+        """
         ahead = [
             order
             for order in self.resting()
@@ -127,15 +141,16 @@ class Pit:
         self.stage.cancel(order for order in ahead if order.member_id != spare)
         return sum(order.quantity - order.filled for order in ahead if order.member_id == spare)
 
-    def oblige(self, order: Order) -> None:
-        """Trade with somebody's order if its price is reasonable: a large one in parts."""
-        side, price = Side(order.side), order.price_grosze or 0
+    def trade_with(self, order: Order) -> None:
+        """Trade with a visitor's order if its price is reasonable. A large order is filled a part at a time."""
+        side = Side(order.side)
+        price = order.price_grosze or 0
         worst = shifted(self.fair, -_SIGN[side] * REASONABLE_BP)
         if _SIGN[side] * (price - worst) >= 0 and self.in_bands(price) == price:
             part = min(order.quantity - order.filled, self.size())
-            self.send(_OPPOSITE[side], part + self.make_way(side, price, cast.MAKER.code), price, Validity.FAK)
+            self.send(_OPPOSITE[side], part + self.cancel_ahead(side, price, cast.MAKER.code), price, Validity.FAK)
 
-    def make_market(self) -> None:
+    def renew_maker_quotes(self) -> None:
         """Renew the market maker's quotes once they are used up or the price has moved."""
         maker = cast.MAKER.code
         if maker not in self.stage.brokers or (maker, self.code) not in self.reference.market_makers:
@@ -154,19 +169,20 @@ class Pit:
             with suppress(Refusal):
                 self.stage.order(maker, side, self.code, size, price, account=cast.MAKER_ACCOUNT)
 
-    def unsettle(self) -> None:
-        """Start a balancing: a buyer reaches through the book for an offer beyond the dynamic band."""
+    def start_balancing(self) -> None:
+        """Place a sell order beyond the dynamic band, and a buy order large enough to reach it."""
         if band := self.quote.dynamic_band:
             price = shifted(band.high_grosze, 80)
-            others = sum(one.quantity for one in queries.levels(self.code, SELL, None) if one.price_grosze <= price)
+            asks = queries.levels(self.code, SELL, None)
+            others = sum(level.quantity for level in asks if level.price_grosze <= price)
             for side, quantity in ((SELL, 4), (BUY, others + 6)):
                 for member in self.sides[side][:1]:
                     with suppress(Refusal):
                         self.stage.order(member, side, self.code, quantity, price)
 
-    def calm(self) -> None:
-        """Near a balancing's earliest end, bring their orders back inside the band, where a seller meets them."""
-        if not self.quote.balancing_until or self.quote.balancing_until - self.stage.now > _CALMING:
+    def resolve_balancing(self) -> None:
+        """Near a balancing's earliest end, move the simulated orders back inside the band, and match the buy orders."""
+        if not self.quote.balancing_until or self.quote.balancing_until - self.stage.now > _RESOLVE_BALANCING_BEFORE:
             return
         for order in self.resting():
             if self.in_bands(order.price_grosze or 0) != order.price_grosze:
@@ -180,7 +196,7 @@ class Pit:
         """Make one trade between these two members, from the seller's `account`."""
         price = shifted(self.fair, off_bp)
         for side in Side:
-            self.make_way(side, price)
+            self.cancel_ahead(side, price)
         sale = self.stage.order(seller, SELL, self.code, quantity, price, account=account)
         self.stage.order(buyer, BUY, self.code, quantity, price, Validity.FOK)
         for trade in Trade.objects.filter(instrument=self.code, day=day_of(self.stage.now), sell_order=sale.id):

@@ -20,7 +20,7 @@ from otc.models import Deal
 from otc.operations import deals
 
 # Long enough for a visitor to see that something is waiting.
-THINKING = timedelta(seconds=4)
+ANSWER_DELAY = timedelta(seconds=4)
 _ACCEPTABLE_BP = 1000
 
 
@@ -59,14 +59,14 @@ def deal_among_themselves(stage: Stage) -> None:
     pit = pit_of(stage, stage.random.choice((PMOZE_A.code, PMOZE_A.code, PMEF_F.code)))
     if all(pit.sides.values()):
         side = stage.random.choice((BUY, SELL))
-        buyer, seller = (stage.random.choice(pit.sides[one]) for one in (BUY, SELL))
+        buyer, seller = (stage.random.choice(pit.sides[party_side]) for party_side in (BUY, SELL))
         proposer, other = (buyer, seller) if side == BUY else (seller, buyer)
         with suppress(Refusal):
             confirm(stage, propose(stage, proposer, side, other, pit.code, cleared=stage.random.randrange(4) > 0))
 
 
-def approach_visitors(stage: Stage) -> None:
-    """Once on an OTC day, give each firm that a visitor trades for a deal to confirm."""
+def propose_to_visitors(stage: Stage) -> None:
+    """Once on an OTC day, propose a deal to each member that a visitor trades for."""
     todays = Deal.objects.filter(day=day_of(stage.now))
     for proposer, side, visitor in ((cast.PLANT, SELL, cast.HOUSE), (cast.SUPPLIER, BUY, cast.PRODUCER)):
         parties = (proposer.code, visitor.code)
@@ -77,9 +77,10 @@ def approach_visitors(stage: Stage) -> None:
                 propose(stage, proposer.code, side, visitor.code)
 
 
-def answer(stage: Stage, thinking: timedelta = THINKING) -> None:
-    """Answer all that has waited for a simulated member for so long."""
-    since, members = stage.now - thinking, list(stage.brokers)
+def answer(stage: Stage, delay: timedelta = ANSWER_DELAY) -> None:
+    """Answer the OTC proposals and cancellation requests that have waited `delay`, and requests to withdraw a deal."""
+    since = stage.now - delay
+    members = list(stage.brokers)
     waiting = Q(status=Deal.Status.PROPOSED, proposed_at__lte=since) | Q(withdrawal_asked_by__isnull=False)
     for deal in queries.open_deals().filter(waiting):
         with suppress(Refusal):
@@ -88,8 +89,8 @@ def answer(stage: Stage, thinking: timedelta = THINKING) -> None:
                     deals.withdraw_deal(by=stage.brokers[member], deal_id=deal.id)
             elif _addressee(deal) in members:
                 _answer_proposal(stage, deal)
-    asked = RequestedTrade.objects.filter(status=RequestStatus.ASKED, other_party__in=members)
-    for request, member in set(asked.filter(request__asked_at__lte=since).values_list("request", "other_party")):
+    unanswered = RequestedTrade.objects.filter(status=RequestStatus.ASKED, other_party__in=members)
+    for request, member in set(unanswered.filter(request__asked_at__lte=since).values_list("request", "other_party")):
         with suppress(Refusal):
             answer_request(by=stage.brokers[member], request_id=request, consent=True)
 

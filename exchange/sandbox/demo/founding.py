@@ -1,4 +1,4 @@
-"""The first morning: staff, firms, admissions, the tariff and the market maker."""
+"""The first morning: staff, members, admissions, the tariff and the market maker."""
 
 from datetime import date, timedelta
 
@@ -44,30 +44,30 @@ _NEWCOMERS_CASH_GROSZE = 40_000_00
 
 
 def lei(number: int) -> str:
-    """Its check digits agree, and its prefix is no issuer's."""
+    """A fictional LEI: its check digits are valid, but no issuer has its prefix."""
     stem = f"DEMO00FICTIONAL{number:03}"
     return f"{stem}{mod_97_10.calc_check_digits(stem)}"
 
 
 def enrol() -> None:
-    """The sign-in page offers the first user of each role, so the firms' order matters."""
+    """The sign-in page offers the first user of each role, so the members' order matters."""
     with sequenced(None) as turn:
         for role in STAFF_ROLES:
             _add_user(turn, role, None)
-        for number, firm in enumerate(cast.FIRMS, 1):
+        for number, member in enumerate(cast.MEMBERS, 1):
             enrolment.add_member(
                 turn,
-                firm.code,
-                cast.fictional(firm.name),
+                member.code,
+                cast.fictional(member.name),
                 lei=lei(number),
                 address=f"ul. Zmyślona {number}, 00-000 Nibylandia",
-                contact_email=f"office@{firm.code.lower()}.example",
-                otc_code=cast.otc_code(firm.code),
-                brokerage_house=firm is cast.HOUSE,
+                contact_email=f"office@{member.code.lower()}.example",
+                otc_code=cast.otc_code(member.code),
+                brokerage_house=member is cast.HOUSE,
             )
-            if firm in (cast.HOUSE, cast.PRODUCER):
-                _add_user(turn, Role.BROKER, firm.code)
-            _add_user(turn, Role.SUPERVISING_BROKER if firm.markets else Role.HOLDER, firm.code)
+            if member in (cast.HOUSE, cast.PRODUCER):
+                _add_user(turn, Role.BROKER, member.code)
+            _add_user(turn, Role.SUPERVISING_BROKER if member.markets else Role.HOLDER, member.code)
 
 
 def _add_user(turn: Turn, role: Role, member: str | None) -> None:
@@ -80,12 +80,13 @@ def _add_user(turn: Turn, role: Role, member: str | None) -> None:
 
 
 def set_up(stage: Stage) -> None:
-    board, officer = stage.official(Role.BOARD), stage.official(Role.CLEARING)
+    board = stage.staff_user(Role.BOARD)
+    officer = stage.staff_user(Role.CLEARING)
     for parameter, value in _TARIFF.items():
         change_setting(by=board, key=parameter.key, value=value, holds_from=day_of(stage.now), reason="Cennik / Tariff")
-    for firm in cast.FIRMS:
-        for market in firm.markets:
-            _admit(stage, firm.code, market)
+    for member in cast.MEMBERS:
+        for market in member.markets:
+            _admit(stage, member.code, market)
     for code, name in cast.CLIENTS.items():
         client = cast.SMALL_FARM.code if code == cast.FARM_ACCOUNT else None
         accounts.open_client_account(
@@ -114,6 +115,6 @@ def _admit(stage: Stage, member: str, market: str) -> None:
         if role := checklists.CONFIRMED_BY.get(requirement):
             note = f"DEMO/{member}/{market}"
             admissions.confirm_requirement(
-                by=stage.official(role), code=member, market=market, requirement=requirement, note=note
+                by=stage.staff_user(role), code=member, market=market, requirement=requirement, note=note
             )
-    admissions.admit(by=stage.official(Role.BOARD), code=member, market=market, reason="Uchwała / Resolution")
+    admissions.admit(by=stage.staff_user(Role.BOARD), code=member, market=market, reason="Uchwała / Resolution")

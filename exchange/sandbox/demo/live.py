@@ -23,7 +23,7 @@ logger = logging.getLogger(__name__)
 PAUSE_SECONDS = 2
 _CHORES_EVERY = timedelta(minutes=1)
 _BALANCING_WINDOW = timedelta(minutes=5)
-# They trade every few seconds, so in small parts: a session's volume then stays like those of the history.
+# The members trade every few seconds, so each trade is small, to keep a session's volume close to the history's.
 _TAKE_PERCENT = 4
 
 
@@ -32,8 +32,8 @@ class Simulation:
         self.seed = seed
         self.stage: Stage | None = None
         self.chores_at: datetime | None = None
-        self.awaited: datetime | None = None
-        self.unsettled_on: date | None = None
+        self.next_event_at: datetime | None = None
+        self.balancing_started_on: date | None = None
 
     def run(self) -> None:
         while True:
@@ -47,9 +47,11 @@ class Simulation:
             time.sleep(PAUSE_SECONDS)
 
     def tick(self) -> None:
-        now, reference = clock.now(), Reference()
+        now = clock.now()
+        reference = Reference()
         if not (self.stage and self.chores_at and abs(now - self.chores_at) < _CHORES_EVERY):
-            self.stage, self.chores_at = self._do_chores(reference, now), now
+            self.stage = self._do_chores(reference, now)
+            self.chores_at = now
         stage = self.stage
         stage.now = now
         if not stage.brokers:
@@ -60,53 +62,54 @@ class Simulation:
         if not pits:
             return
         trading = {code: pit for code, pit in pits.items() if pit.quote.phase == Phase.CONTINUOUS}
-        self._oblige_visitors(stage, trading)
+        self._trade_with_visitors(stage, trading)
         for pit in pits.values():
-            pit.calm()
+            pit.resolve_balancing()
         for pit in trading.values():
-            pit.make_market()
+            pit.renew_maker_quotes()
         if self._start_balancing(reference, now, list(trading.values())):
             return
-        calm = [pit for pit in pits.values() if pit.quote.phase != Phase.BALANCING]
-        for pit in calm and stage.random.choices(calm, [pit.profile.depth**2 for pit in calm], k=2):
-            pit.tend()
+        not_balancing = [pit for pit in pits.values() if pit.quote.phase != Phase.BALANCING]
+        weights = [pit.profile.depth**2 for pit in not_balancing]
+        for pit in not_balancing and stage.random.choices(not_balancing, weights, k=2):
+            pit.maintain_depth()
             if pit.code in trading and stage.random.randrange(6 if pit.instrument.rules.futures else 2) == 0:
-                pit.take(_TAKE_PERCENT)
+                pit.cross_spread(_TAKE_PERCENT)
 
     def _do_chores(self, reference: Reference, now: datetime) -> Stage:
-        """Users are read afresh, as a visitor may have revoked one."""
+        """Top up the members and make OTC deals, on a new `Stage`, as a visitor may have revoked one of its users."""
         stage = Stage(f"{self.seed} {now}")
         if stage.brokers:
             supplies.replenish(stage)
             if (hours := reference.calendar.session(OTC, day_of(now))) and now in hours:
-                dealings.approach_visitors(stage)
+                dealings.propose_to_visitors(stage)
                 if stage.random.randrange(40) == 0:
                     dealings.deal_among_themselves(stage)
         return stage
 
     def _refresh_banners(self, reference: Reference, now: datetime) -> None:
         """Open pages fetch their banners only when something concerns everyone."""
-        if self.awaited and self.awaited <= now:
+        if self.next_event_at and self.next_event_at <= now:
             with sequenced(None) as turn:
                 turn.concerns_everyone()
-        if not self.awaited or self.awaited <= now:
-            self.awaited = agenda.next_event(reference, now).at
+        if not self.next_event_at or self.next_event_at <= now:
+            self.next_event_at = agenda.next_event(reference, now).at
 
-    def _oblige_visitors(self, stage: Stage, trading: dict[str, Pit]) -> None:
+    def _trade_with_visitors(self, stage: Stage, trading: dict[str, Pit]) -> None:
         resting = Order.objects.filter(
-            status=Status.OPEN, instrument__in=trading, changed_at__lte=stage.now - dealings.THINKING
+            status=Status.OPEN, instrument__in=trading, changed_at__lte=stage.now - dealings.ANSWER_DELAY
         )
         theirs = resting.exclude(member__in=stage.brokers, close_out=False)
         for order in theirs.order_by("-id")[:20]:
-            trading[order.instrument_id].oblige(order)
+            trading[order.instrument_id].trade_with(order)
 
     def _start_balancing(self, reference: Reference, now: datetime, trading: list[Pit]) -> bool:
         today = day_of(now)
         due = agenda.balancing_on(reference.calendar, today)
-        if not due or not due <= now < due + _BALANCING_WINDOW or self.unsettled_on == today:
+        if not due or not due <= now < due + _BALANCING_WINDOW or self.balancing_started_on == today:
             return False
-        self.unsettled_on = today
+        self.balancing_started_on = today
         for pit in [pit for pit in trading if pit.instrument.rules.futures][:1]:
             if not CallAuction.objects.filter(instrument=pit.code, day=today).exists():
-                pit.unsettle()
+                pit.start_balancing()
         return True

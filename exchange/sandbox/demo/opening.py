@@ -1,4 +1,4 @@
-"""Making the demo on its first start, and bringing it to an auction on every start."""
+"""Building the demo on its first start, and moving its clock to just before an auction on every start."""
 
 from collections.abc import Callable
 from datetime import date, datetime, time
@@ -21,8 +21,8 @@ from exchange.signin.operations import mark_all_read
 
 HISTORY_DAYS = 60
 _UNREAD_NOTICES = 3
-_REPORTS = 8
-# Published last, so a demo that has it is whole.
+_PROGRESS_REPORTS = 8
+# This announcement is published last, so it shows that the demo was built to the end.
 _WELCOME = "Welcome to the demo"
 
 Progress = Callable[[str], None]
@@ -31,7 +31,7 @@ Progress = Callable[[str], None]
 def prepare(progress: Progress, *, today: date | None = None, days: int = HISTORY_DAYS) -> None:
     """Called on every start of the demo, on a migrated sandbox, before the site opens."""
     with connection.cursor() as cursor:
-        # A start that is cut short is made again, so no commit needs to wait for the disk.
+        # An interrupted build is redone from scratch, so no commit needs to wait for the disk.
         cursor.execute("SET synchronous_commit = off")
         if Announcement.objects.filter(titles__en=_WELCOME).exists():
             _reopen()
@@ -55,15 +55,15 @@ def build(*, today: date | None = None, days: int = 0, progress: Progress = lamb
     stage = Stage(plan.today, with_visitors=True)
     founding.set_up(stage)
     supplies.replenish(stage)
-    # On the last morning the visitors' firms have only the orders that their scenes give them.
+    # On the last morning the visitors' members have only the orders that their scenes give them.
     last_morning = moment(plan.today)
     others = Stage(plan.first)
     opening = agenda.opening_after(Reference().calendar, last_morning)
     usual = _usual_trading(stage, others, last_morning, opening)
-    stage.play([usual, *scenes.every(stage, plan), _report(stage.now, opening, progress)], opening)
+    stage.play([usual, *scenes.every(stage, plan), _report_progress(stage.now, opening, progress)], opening)
     _quieten_notices()
     publish_announcement(
-        by=stage.official(Role.BOARD),
+        by=stage.staff_user(Role.BOARD),
         title_pl="Witamy w wersji demonstracyjnej",
         body_pl="Wszystkie firmy, ceny i transakcje są tu fikcyjne. Zaloguj się w dowolnej roli i złóż zlecenie.",
         title_en=_WELCOME,
@@ -79,10 +79,10 @@ def _usual_trading(everyone: Stage, simulated: Stage, last_morning: datetime, op
         simulated.now = at
 
 
-def _report(since: datetime, until: datetime, progress: Progress) -> Scene:
-    for part in range(1, _REPORTS + 1):
-        yield (at := since + (until - since) * part / _REPORTS)
-        progress(f"  {100 * part // _REPORTS:3}%  traded and cleared up to {day_of(at)}")
+def _report_progress(since: datetime, until: datetime, progress: Progress) -> Scene:
+    for part in range(1, _PROGRESS_REPORTS + 1):
+        yield (at := since + (until - since) * part / _PROGRESS_REPORTS)
+        progress(f"  {100 * part // _PROGRESS_REPORTS:3}%  traded and cleared up to {day_of(at)}")
 
 
 def _reopen() -> None:
@@ -95,7 +95,7 @@ def _reopen() -> None:
 
 
 def _quieten_notices() -> None:
-    """Nothing of the past is mailed, and each user has only the latest few notices to read."""
+    """Cancel the e-mails of past notices, and mark all but each user's latest few as read."""
     Notice.objects.exclude(mail_due_at=None).update(mail_due_at=None)
     for user in User.objects.order_by("id"):
         older = Notice.objects.filter(user=user).order_by("-id").values_list("id", flat=True)

@@ -1,4 +1,4 @@
-"""What each instrument is worth at a moment: a seeded walk that any process can work out for any date."""
+"""Each instrument's fair price at a moment: a seeded random walk that any process can compute for any date."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,7 +11,7 @@ from exchange.rules.instruments import EUA, PMEF_F, PMOZE, PMOZE_A, PMOZE_BIO
 from exchange.rules.units import WHOLE_BP
 
 _DAY_SECONDS = 86_400
-# Slow and quick swings that add up: each one's period in seconds, and its reach in basis points.
+# Slow and quick swings that add up: each one's period in seconds, and its amplitude in basis points.
 _SWINGS = ((23 * _DAY_SECONDS, 420), (6 * _DAY_SECONDS, 220), (_DAY_SECONDS, 90), (2400, 35), (240, 12))
 _CARRY_BP_A_YEAR = 350
 
@@ -23,7 +23,8 @@ class Profile:
     lot: int
     # How many orders the simulated members keep on each side.
     depth: int
-    liveliness_percent: int = 100
+    # Scales how far the price swings.
+    volatility_percent: int = 100
 
 
 _PROFILES = {
@@ -47,18 +48,20 @@ def shifted(price_grosze: int, by_bp: int) -> int:
 
 def fair_grosze(instrument: Instrument, now: datetime) -> int:
     """Futures follow the rights that they deliver, and cost more the later they expire."""
-    walk, carry_bp = instrument.code, 0
+    walk = instrument.code
+    carry_bp = 0
     if instrument.rules.futures and instrument.last_day:
-        walk, carry_bp = PMOZE_A.code, (instrument.last_day - day_of(now)).days * _CARRY_BP_A_YEAR // 365
+        walk = PMOZE_A.code
+        carry_bp = (instrument.last_day - day_of(now)).days * _CARRY_BP_A_YEAR // 365
     swing_bp = 0
-    for period, reach_bp in _SWINGS:
+    for period, amplitude_bp in _SWINGS:
         knot, past = divmod(int(now.timestamp()), period)
-        before, after = (_knot_bp(walk, period, number, reach_bp) for number in (knot, knot + 1))
+        before, after = (_knot_bp(walk, period, number, amplitude_bp) for number in (knot, knot + 1))
         swing_bp += before + (after - before) * past // period
     usual = profile(instrument)
-    return shifted(usual.price_grosze, swing_bp * usual.liveliness_percent // 100 + carry_bp)
+    return shifted(usual.price_grosze, swing_bp * usual.volatility_percent // 100 + carry_bp)
 
 
 @lru_cache(maxsize=256)
-def _knot_bp(walk: str, period: int, number: int, reach_bp: int) -> int:
-    return Random(f"{walk} {period} {number}").randint(-reach_bp, reach_bp)
+def _knot_bp(walk: str, period: int, number: int, amplitude_bp: int) -> int:
+    return Random(f"{walk} {period} {number}").randint(-amplitude_bp, amplitude_bp)

@@ -1,4 +1,4 @@
-"""An ordinary day, played quickly: in the history, and in the time that a jump or a later start skips."""
+"""Ordinary trading days, simulated without waiting: for the history, and for time that a jump or a restart skips."""
 
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, time, timedelta
@@ -12,7 +12,8 @@ from exchange.sandbox.demo import dealings, supplies
 from exchange.sandbox.demo.crowd import open_pits
 from exchange.sandbox.demo.stage import Scene, Stage
 
-Cue = tuple[datetime, Callable[[Stage], None]]
+# An action and the moment at which it is due.
+TimedAction = tuple[datetime, Callable[[Stage], None]]
 MORNING = time(7, 30)
 _ROUNDS = {RPM: 6, RIF: 3, RTPM: 3}
 # Earlier days trade as much in fewer and larger orders, which keeps the first start short.
@@ -21,10 +22,11 @@ _COARSENESS = 3
 
 
 def ordinary_days(stage: Stage, until: datetime) -> Scene:
-    calendar, since = Reference().calendar, stage.now
+    calendar = Reference().calendar
+    since = stage.now
     for day in days(day_of(since), day_of(until)):
         coarseness = 1 if day_of(until) - day < _RECENT else _COARSENESS
-        for at, act in sorted(_cues(stage, calendar, day, coarseness), key=lambda cue: cue[0]):
+        for at, act in sorted(_actions_of(stage, calendar, day, coarseness), key=lambda timed: timed[0]):
             if at > since:
                 yield at
                 act(stage)
@@ -37,11 +39,12 @@ def skip_to(until: datetime) -> None:
     stage.play([ordinary_days(stage, until)], until)
 
 
-def _cues(stage: Stage, calendar: Calendar, day: date, coarseness: int) -> Iterator[Cue]:
+def _actions_of(stage: Stage, calendar: Calendar, day: date, coarseness: int) -> Iterator[TimedAction]:
     if calendar.session(RPM, day) or (coarseness == 1 and calendar.sessions(day)):
         yield moment(day, MORNING), supplies.replenish
     for market, session in calendar.sessions(day).items():
-        opens, trade = session.opens, partial(_trade, market=market, percent=100 * coarseness if market == RPM else 100)
+        opens = session.opens
+        trade = partial(_trade, market=market, percent=100 * coarseness if market == RPM else 100)
         if market == RPM:
             yield opens - timedelta(minutes=stage.random.randint(20, 70)), _collect_orders
             opens += AUCTION_LENGTH
@@ -52,7 +55,7 @@ def _cues(stage: Stage, calendar: Calendar, day: date, coarseness: int) -> Itera
         for at in _spread(stage, Session(opens, session.closes), _ROUNDS[market] // coarseness):
             yield at, trade
     if hours := calendar.session(OTC, day):
-        yield hours.opens, dealings.approach_visitors
+        yield hours.opens, dealings.propose_to_visitors
         for at in _spread(stage, hours, 1 + 2 // coarseness):
             yield at, dealings.deal_among_themselves
 
@@ -66,24 +69,24 @@ def _collect_orders(stage: Stage) -> None:
     for pit in open_pits(stage, RPM):
         for _order in range(pit.profile.depth - len(pit.resting()) // 2):
             for side in Side:
-                pit.offer(side)
+                pit.add_order(side)
 
 
 def _make_markets(stage: Stage) -> None:
     for pit in open_pits(stage, RIF):
-        pit.make_market()
+        pit.renew_maker_quotes()
 
 
 def _trade(stage: Stage, market: str, percent: int) -> None:
     """One round. The deeper an instrument's book, the more it trades."""
     for rank, pit in enumerate(open_pits(stage, market)):
-        pit.calm()
+        pit.resolve_balancing()
         # The nearest futures series is the liquid one.
         busy = max(1, 8 - 3 * rank) if market == RTPM else pit.profile.depth + 6 * (market == RIF)
         if pit.quote.phase != Phase.CONTINUOUS:
             continue
-        for _turn in range(busy // 6 + (stage.random.randrange(8) < busy % 6)):
+        for _round in range(busy // 6 + (stage.random.randrange(8) < busy % 6)):
             for side in Side:
-                pit.offer(side, percent)
-            pit.take(percent * 3 // 2)
-        pit.make_market()
+                pit.add_order(side, percent)
+            pit.cross_spread(percent * 3 // 2)
+        pit.renew_maker_quotes()

@@ -1,4 +1,4 @@
-"""Who acts in the demo, and how scenes share its clock."""
+"""The users for whom the demo acts, and the loop that runs its scenes in order of time."""
 
 import heapq
 import logging
@@ -21,26 +21,29 @@ from exchange.trading.operations import orders
 
 logger = logging.getLogger(__name__)
 
-# Yields the moment of its next action, and goes on once the clock is there.
+# A generator that yields the moment of its next action. `Stage.play` resumes it once the clock has moved there.
 Scene = Iterator[datetime]
 
 
 class Stage:
-    """`with_visitors` lets the firms that a visitor signs in for act too, which only the history does."""
+    """The users who act, a seeded random generator, and the simulated time.
+
+    `with_visitors` also includes the members that a visitor signs in for. Only the building of the history sets it.
+    """
 
     def __init__(self, seed: object, *, with_visitors: bool = False) -> None:
         self.random = Random(str(seed))
         self.now = clock.now()
-        firms = {firm.code for firm in (cast.FIRMS if with_visitors else cast.SIMULATED)}
+        codes = {member.code for member in (cast.MEMBERS if with_visitors else cast.SIMULATED)}
         if not with_visitors:
-            firms -= {user.member_id for user in demo_users()}
-        # The earliest user of a firm or a role comes last, and so stays.
+            codes -= {user.member_id for user in demo_users()}
+        # Newest first, so that the dicts below end up with the oldest user of each member and role.
         active = list(User.objects.filter(is_active=True, invited=False).order_by("-id"))
         self.staff = {Role(user.role): user for user in active if not user.member_id}
-        self.users = {user.member_code: user for user in active if user.member_id in firms}
+        self.users = {user.member_code: user for user in active if user.member_id in codes}
         self.brokers = {member: user for member, user in self.users.items() if user.role in BROKERS}
 
-    def official(self, role: Role) -> User:
+    def staff_user(self, role: Role) -> User:
         if role not in self.staff:
             raise Refusal("not_found", "%(text)s", text=role)
         return self.staff[role]
@@ -64,7 +67,7 @@ class Stage:
                 orders.cancel_order(by=self.brokers[order.member_id], order_id=order.id)
 
     def play(self, scenes: Iterable[Scene], until: datetime) -> None:
-        """Move the clock to `until` through the scenes' moments. What they would do later is left undone."""
+        """Move the clock to `until`, resuming each scene at the moments that it yields. Later actions never run."""
         waiting = [(self.now, number, scene) for number, scene in enumerate(scenes)]
         while waiting and waiting[0][0] <= until:
             at, number, scene = heapq.heappop(waiting)

@@ -1,4 +1,4 @@
-"""Keeping the firms in rights, allowances and cash, however long the demo runs."""
+"""Keeping the members supplied with rights, allowances and cash, however long the demo runs."""
 
 from contextlib import suppress
 from datetime import date
@@ -39,7 +39,7 @@ def issued(stage: Stage, account: str, code: str, quantity: int) -> Issued:
 
 
 def certify(stage: Stage, account: str, code: str, quantity: int) -> Certificate:
-    return record_certificates(by=stage.official(Role.REGISTRAR), issued=[issued(stage, account, code, quantity)])[0]
+    return record_certificates(by=stage.staff_user(Role.REGISTRAR), issued=[issued(stage, account, code, quantity)])[0]
 
 
 def replenish(stage: Stage) -> None:
@@ -49,46 +49,46 @@ def replenish(stage: Stage) -> None:
         if not Instrument.objects.filter(code=(yearly := f"PMEF-{today.year}")).exists():
             certify(stage, cast.PLANT.code, yearly, 400_000)
     quoted = list(Instrument.objects.quoted_on(today).order_by("code"))
-    firms = [firm for firm in cast.FIRMS if firm.code in stage.brokers and firm is not cast.NEWCOMER]
+    members = [member for member in cast.MEMBERS if member.code in stage.brokers and member is not cast.NEWCOMER]
     for supply in (_set_first_prices, _top_up_units, _top_up_cash):
         with suppress(Refusal):
-            supply(stage, firms, quoted)
+            supply(stage, members, quoted)
 
 
-def _set_first_prices(stage: Stage, _firms: list[cast.Firm], quoted: list[Instrument]) -> None:
-    for one in quoted:
-        if one.rules.has_static_band and one.reference_price_grosze is None:
+def _set_first_prices(stage: Stage, _members: list[cast.DemoMember], quoted: list[Instrument]) -> None:
+    for instrument in quoted:
+        if instrument.rules.has_static_band and instrument.reference_price_grosze is None:
             change_instrument(
-                by=stage.official(Role.BOARD),
-                code=one.code,
-                reference_price_grosze=prices.fair_grosze(one, stage.now),
+                by=stage.staff_user(Role.BOARD),
+                code=instrument.code,
+                reference_price_grosze=prices.fair_grosze(instrument, stage.now),
                 reason="Pierwsze notowanie / First listing",
             )
 
 
-def _top_up_units(stage: Stage, firms: list[cast.Firm], quoted: list[Instrument]) -> None:
+def _top_up_units(stage: Stage, members: list[cast.DemoMember], quoted: list[Instrument]) -> None:
     held = {(row.account_id, row.instrument_id): row.held - row.unsettled_sales for row in StockCover.objects.all()}
     certificates = []
-    for firm in firms:
-        account = cast.MAKER_ACCOUNT if firm is cast.MAKER else firm.code
-        for one in quoted:
-            least = prices.profile(one).lot * _LEAST_LOTS
-            if one.market not in firm.markets or held.get((account, one.code), 0) >= least:
+    for member in members:
+        account = cast.MAKER_ACCOUNT if member is cast.MAKER else member.code
+        for instrument in quoted:
+            least = prices.profile(instrument).lot * _LEAST_LOTS
+            if instrument.market not in member.markets or held.get((account, instrument.code), 0) >= least:
                 continue
             quantity = least + stage.random.randrange(least)
-            if one.market == RIF:
-                officer = stage.official(Role.CLEARING)
+            if instrument.market == RIF:
+                officer = stage.staff_user(Role.CLEARING)
                 record_allowances(by=officer, account=account, instrument=EUA.code, quantity=quantity // 1000 * 2000)
-            elif one.market == RPM and firm.leaning != BUY:
-                certificates.append(issued(stage, account, one.code, quantity))
+            elif instrument.market == RPM and member.leaning != BUY:
+                certificates.append(issued(stage, account, instrument.code, quantity))
     if certificates:
-        record_certificates(by=stage.official(Role.REGISTRAR), issued=certificates)
+        record_certificates(by=stage.staff_user(Role.REGISTRAR), issued=certificates)
 
 
-def _top_up_cash(stage: Stage, firms: list[cast.Firm], _quoted: list[Instrument]) -> None:
+def _top_up_cash(stage: Stage, members: list[cast.DemoMember], _quoted: list[Instrument]) -> None:
     spare = {row.member_id: row.limit_grosze - row.unsettled_milli // MILLI for row in CashCover.objects.all()}
-    for firm in firms:
-        if (short := _LEAST_CASH_GROSZE - spare.get(firm.code, 0)) > 0:
+    for member in members:
+        if (short := _LEAST_CASH_GROSZE - spare.get(member.code, 0)) > 0:
             amount = (short // 1_000_000_00 + stage.random.randint(2, 5)) * 1_000_000_00
-            officer = stage.official(Role.CLEARING)
-            record_collateral(by=officer, member=firm.code, amount_grosze=amount, note="Przelew / Bank transfer")
+            officer = stage.staff_user(Role.CLEARING)
+            record_collateral(by=officer, member=member.code, amount_grosze=amount, note="Przelew / Bank transfer")

@@ -1,4 +1,4 @@
-"""OTC deals with every ending."""
+"""OTC deals with each possible outcome."""
 
 from exchange.rules.instruments import PMEF_F
 from exchange.rules.orders import BUY, SELL
@@ -11,24 +11,25 @@ from otc.operations import deals
 
 
 def visitors_deals(stage: Stage, plan: Days) -> Scene:
-    house, producer = HOUSE.code, PRODUCER.code
+    house = HOUSE.code
+    producer = PRODUCER.code
     yield at(plan.otc, 9, 50)
-    haggled = propose(stage, house, BUY, producer, off_bp=-200)
+    repriced = propose(stage, house, BUY, producer, off_bp=-200)
     refused = propose(stage, TRADER.code, SELL, house, off_bp=600)
-    regretted = propose(stage, house, SELL, MILL.code, PMEF_F.code)
+    withdrawn = propose(stage, house, SELL, MILL.code, PMEF_F.code)
     yield at(plan.otc, 10, 15)
-    better = haggled.price_grosze + 40
-    confirm(stage, deals.change_deal(by=stage.brokers[house], deal_id=haggled.id, price_grosze=better))
+    better = repriced.price_grosze + 40
+    confirm(stage, deals.change_deal(by=stage.brokers[house], deal_id=repriced.id, price_grosze=better))
     deals.reject_deal(by=stage.brokers[house], deal_id=refused.id)
-    confirm(stage, regretted)
+    confirm(stage, withdrawn)
     confirm(stage, propose(stage, house, BUY, PLANT.code))
     confirm(stage, propose(stage, producer, SELL, SUPPLIER.code, cleared=False))
     yield at(plan.otc, 11, 45)
-    deals.withdraw_deal(by=stage.brokers[house], deal_id=regretted.id)
+    deals.withdraw_deal(by=stage.brokers[house], deal_id=withdrawn.id)
 
 
 def suspicious_deals(stage: Stage, plan: Days) -> Scene:
-    """One far from the index, and one that is dropped because its rights were promised twice."""
+    """One deal far from the index, and one that is dropped because its rights were promised twice."""
     yield at(plan.otc, 12, 20)
     confirm(stage, propose(stage, BIOGAS.code, SELL, TRADER.code, cleared=False, off_bp=3500, quantity=300_000))
     certify(stage, NEWCOMER.code, PMEF_F.code, 3000)

@@ -1,4 +1,4 @@
-"""The staff's paperwork: some of it done, and some waiting for a visitor."""
+"""The staff's decisions and payments: some already made, and some waiting for a visitor."""
 
 from clearing.operations.collateral import record_collateral
 from clearing.operations.fees import record_fee_payment
@@ -22,7 +22,7 @@ from exchange.supervision.operations import flags, makers, positions
 
 
 def decisions_made(stage: Stage, plan: Days) -> Scene:
-    board = stage.official(Role.BOARD)
+    board = stage.staff_user(Role.BOARD)
     yield at(plan.early, 9, 5)
     set_consulted_members(by=board, members=[HOUSE.code, MAKER.code, TRADER.code])
     positions.set_position_limit(by=board, instrument=EUA.code, quantity=500_000, decision="DEMO/KNF/1")
@@ -40,26 +40,26 @@ def decisions_made(stage: Stage, plan: Days) -> Scene:
         flags.close_flag(by=board, flag_id=flag.id, finding="Pomyłka maklera / The broker's mistake")
 
 
-def _apply_to_hedge(stage: Stage, firm: cast.Firm) -> int:
+def _apply_to_hedge(stage: Stage, member: cast.DemoMember) -> int:
     return positions.apply_for_hedging_code(
-        by=stage.brokers[firm.code],
-        entity=cast.fictional(firm.name),
+        by=stage.brokers[member.code],
+        entity=cast.fictional(member.name),
         activity="Zabezpieczenie kosztu emisji / Hedging the cost of emissions",
-        approval=f"DEMO/KNF/{firm.code}",
+        approval=f"DEMO/KNF/{member.code}",
     ).id
 
 
 def payments(stage: Stage, plan: Days) -> Scene:
-    officer = stage.official(Role.CLEARING)
+    officer = stage.staff_user(Role.CLEARING)
     yield at(plan.late, 8, 15)
-    for firm in cast.FIRMS:
-        if owed := member_cover(firm.code).dues_grosze:
-            record_fee_payment(by=officer, member=firm.code, amount_grosze=owed, note="Przelew / Bank transfer")
+    for member in cast.MEMBERS:
+        if owed := member_cover(member.code).dues_grosze:
+            record_fee_payment(by=officer, member=member.code, amount_grosze=owed, note="Przelew / Bank transfer")
     record_collateral(by=officer, member=cast.PRODUCER.code, amount_grosze=-750_000_00, note="Wypłata / Withdrawal")
 
 
 def decisions_waiting(stage: Stage, plan: Days) -> Scene:
-    board = stage.official(Role.BOARD)
+    board = stage.staff_user(Role.BOARD)
     yield at(plan.today, 8, 10)
     applications.apply(
         by=None,
@@ -85,7 +85,7 @@ def decisions_waiting(stage: Stage, plan: Days) -> Scene:
     reason = "Awaria naszego systemu / Our system is down"
     request_removal(by=stage.brokers[BIOGAS.code], instrument=PMOZE.code, reason=reason)
     request_suspension(
-        by=stage.official(Role.CLEARING),
+        by=stage.staff_user(Role.CLEARING),
         instrument=PMOZE.code,
         until=at(plan.today, 13, 30),
         reason="Uzgadnianie sald / Reconciling balances",

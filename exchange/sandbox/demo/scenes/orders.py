@@ -22,12 +22,13 @@ def series(day: date, rank: int) -> str:
 
 
 def every_validity(stage: Stage, plan: Days) -> Scene:
-    house, broker = HOUSE.code, stage.brokers[HOUSE.code]
+    house = HOUSE.code
+    broker = stage.brokers[house]
     yield at(plan.late, 11, 20)
     pit = pit_of(stage, GREEN)
     fair = pit.fair
     rising = Trigger(GREEN, Watch.LAST, Direction.AT_OR_ABOVE, shifted(fair, 40))
-    pit.make_way(SELL, shifted(fair, 60))
+    pit.cancel_ahead(SELL, shifted(fair, 60))
     stage.order(house, BUY, GREEN, 400_000, shifted(fair, 60), trigger=rising)
     stage.order(PLANT.code, SELL, GREEN, 3_000_000, shifted(fair, 50))
     stage.order(house, BUY, GREEN, 500_000, shifted(fair, 50), Validity.FOK, account=HEAT_ACCOUNT)
@@ -63,8 +64,8 @@ def opening_orders(stage: Stage, plan: Days) -> Scene:
     stage.order(house, BUY, future.code, 5, shifted(future.fair, -250), Validity.TIMED, until=at(plan.today, 13))
     yield at(plan.today, 10, 54)
     for pit in open_pits(Stage(stage.now), RTPM):
-        pit.tend()
-        pit.tend()
+        pit.maintain_depth()
+        pit.maintain_depth()
 
 
 def drawn_price(stage: Stage, plan: Days) -> Scene:
@@ -73,15 +74,15 @@ def drawn_price(stage: Stage, plan: Days) -> Scene:
     pit = pit_of(stage, PMOZE_BIO.code)
     stage.cancel(pit.resting())
     for quantity, away_bp in ((250_000, 30), (400_000, 12), (300_000, -25), (500_000, -45)):
-        for side, firm in zip(Side, (MILL, BIOGAS), strict=True):
-            stage.order(firm.code, side, pit.code, quantity, shifted(pit.fair, away_bp if side == BUY else -away_bp))
+        for side, member in zip(Side, (MILL, BIOGAS), strict=True):
+            stage.order(member.code, side, pit.code, quantity, shifted(pit.fair, away_bp if side == BUY else -away_bp))
 
 
 def balancing(stage: Stage, plan: Days) -> Scene:
     yield (start := at(plan.middle, 11, 40))
-    pit_of(stage, series(plan.middle, 0)).unsettle()
+    pit_of(stage, series(plan.middle, 0)).start_balancing()
     yield start + timedelta(seconds=90)
-    pit_of(stage, series(plan.middle, 0)).calm()
+    pit_of(stage, series(plan.middle, 0)).resolve_balancing()
 
 
 SCENES = (every_validity, opening_orders, drawn_price, balancing)

@@ -17,7 +17,9 @@ def _block_new(stage: Stage, member: str, code: str, recorded: int, blocked: int
 
 
 def _redeem(stage: Stage, block: Block, quantity: int) -> None:
-    redeem_block(by=stage.official(Role.REGISTRAR), block_id=block.id, quantity=quantity, decision=f"DEMO/U/{block.id}")
+    redeem_block(
+        by=stage.staff_user(Role.REGISTRAR), block_id=block.id, quantity=quantity, decision=f"DEMO/U/{block.id}"
+    )
 
 
 def first_certificates(stage: Stage, plan: Days) -> Scene:
@@ -51,7 +53,7 @@ def blocks(stage: Stage, plan: Days) -> Scene:
     _redeem(stage, whole, whole.quantity)
     _redeem(stage, partly, 45_000)
     reason = "Wniosek wycofany / Application withdrawn"
-    release_block(by=stage.official(Role.REGISTRAR), block_id=mistaken.id, reason=reason)
+    release_block(by=stage.staff_user(Role.REGISTRAR), block_id=mistaken.id, reason=reason)
     yield at(plan.today, 8, 45)
     _block_new(stage, SMALL_FARM.code, PMOZE_A.code, 455_720, 150_000)
     _block_new(stage, HOUSE.code, PMOZE_A.code, 3_150_000, 1_000_000)

@@ -34,7 +34,7 @@ def _sell_then_lose(stage: Stage, day: date, member: str, account: str) -> Scene
     pit_of(stage, GREEN).match(member, SUPPLIER.code, _SOLD, account=account)
     yield at(day, 14, 20)
     seize_rights(
-        by=stage.official(Role.REGISTRAR),
+        by=stage.staff_user(Role.REGISTRAR),
         account=account,
         certificate=certificate.number,
         quantity=_SEIZED,
@@ -51,7 +51,7 @@ def closed_shortfall(stage: Stage, plan: Days) -> Scene:
         name_buy_in(by=stage.brokers[member], shortfall_id=shortfall.id, order=bought.buy_order_id)
     yield at(plan.late, 9, 10)
     for seizure in Seizure.objects.filter(account=member):
-        release_seizure(by=stage.official(Role.REGISTRAR), seizure_id=seizure.id, reason="Dług spłacony / Debt paid")
+        release_seizure(by=stage.staff_user(Role.REGISTRAR), seizure_id=seizure.id, reason="Dług spłacony / Debt paid")
 
 
 def open_shortfall(stage: Stage, plan: Days) -> Scene:
@@ -67,7 +67,7 @@ def open_shortfall(stage: Stage, plan: Days) -> Scene:
         account=HYDRO_ACCOUNT,
     )
     yield at(plan.today, 10, 10)
-    answer_extra_deal(by=stage.official(Role.CLEARING), extra_id=extra.id, agree=True)
+    answer_extra_deal(by=stage.staff_user(Role.CLEARING), extra_id=extra.id, agree=True)
 
 
 def margin_call(stage: Stage, plan: Days) -> Scene:
@@ -75,7 +75,7 @@ def margin_call(stage: Stage, plan: Days) -> Scene:
     pit_of(stage, series(plan.middle, 1)).match(TRADER.code, NEWCOMER.code, 40)
     yield at(next_business_day(plan.middle), 8, 30)
     note = "Uzupełnienie depozytu / Margin call met"
-    record_collateral(by=stage.official(Role.CLEARING), member=NEWCOMER.code, amount_grosze=150_000_00, note=note)
+    record_collateral(by=stage.staff_user(Role.CLEARING), member=NEWCOMER.code, amount_grosze=150_000_00, note=note)
 
 
 def _ask_to_cancel(stage: Stage, member: str, trade: Trade, error: str) -> int:
@@ -94,11 +94,11 @@ def corrected_trade(stage: Stage, plan: Days) -> Scene:
     cancellations.answer_request(by=stage.brokers[MILL.code], request_id=request, consent=True)
     yield at(plan.middle, 14, 15)
     reason = "Oczywista pomyłka / An evident mistake"
-    cancellations.decide_request(by=stage.official(Role.BOARD), request_id=request, cancel=True, reason=reason)
+    cancellations.decide_request(by=stage.staff_user(Role.BOARD), request_id=request, cancel=True, reason=reason)
 
 
 def waiting_cancellations(stage: Stage, plan: Days) -> Scene:
-    """One waits for the board, and one for the second firm that a visitor can sign in for."""
+    """One waits for the board, and one for the second member that a visitor can sign in for."""
     yield at(plan.today, 10, 25)
     trade = pit_of(stage, series(plan.today, 2)).match(PLANT.code, TRADER.code, 30)
     request = _ask_to_cancel(stage, TRADER.code, trade, "quantity")
@@ -110,12 +110,12 @@ def waiting_cancellations(stage: Stage, plan: Days) -> Scene:
 
 
 def suspension(stage: Stage, plan: Days) -> Scene:
-    operator = stage.official(Role.OPERATOR)
+    operator = stage.staff_user(Role.OPERATOR)
     yield at(plan.middle, 12, 5)
     reason = "Awaria łącza z rejestrem / The link to the register is down"
-    made = suspend(by=operator, instrument=PMEF_F.code, until=at(plan.middle, 13), reason=reason)
+    suspended = suspend(by=operator, instrument=PMEF_F.code, until=at(plan.middle, 13), reason=reason)
     yield at(plan.middle, 12, 35)
-    lift_suspension(by=operator, suspension_id=made.id, reason="Łącze działa / The link is back")
+    lift_suspension(by=operator, suspension_id=suspended.id, reason="Łącze działa / The link is back")
 
 
 def self_trade(stage: Stage, plan: Days) -> Scene:
