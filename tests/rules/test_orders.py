@@ -164,3 +164,47 @@ def test_a_stop_is_placed_only_in_continuous_trading_and_does_not_see_the_last_s
         pit.buy("A", 1, 50, trigger=stop("last", "above", 1))
     pit.at("12:00", date(2027, 2, 4))
     assert pit.buy("A", 1, 50, trigger=stop("last", "above", 1)).status == "waiting"
+
+
+def rif_without_units():
+    pit = Pit("RIF")
+    pit.state.cover.change_stock("A", "X").held = 0
+    return pit
+
+
+UNCHECKED_AT_FIRST = pytest.mark.parametrize(
+    ("price", "code"), [(10_000, "insufficient_rights"), (8499, "outside_band")]
+)
+
+
+@UNCHECKED_AT_FIRST
+def test_a_local_order_meets_cover_and_bands_when_it_is_activated(price, code):
+    pit = rif_without_units()
+    order = pit.sell("A", 1, price, local=True)
+    with refusal(code):
+        pit.do(order_entry.activate, order)
+    assert order.status == "local"
+
+
+@UNCHECKED_AT_FIRST
+def test_a_stop_meets_cover_and_bands_when_it_fires(price, code):
+    pit = rif_without_units()
+    order = pit.sell("A", 1, price, trigger=stop("last", "above", 10_000))
+    assert order.status == "waiting"
+    pit.print_trade(10_000)
+    assert (order.status, order.reason) == ("removed", code)
+
+
+def test_a_stop_that_has_not_fired_expires_at_the_close_whatever_its_validity():
+    pit = Pit()
+    order = pit.buy("A", 1, 3000, "gte", trigger=stop("last", "above", 3000))
+    pit.at("13:29:59")
+    assert order.status == "waiting"
+    pit.at("13:30")
+    assert order.status == "expired"
+
+
+def test_buying_futures_needs_no_cash():
+    pit = Pit("RTPM")
+    pit.state.cover.change_cash("A").limit_grosze = 0
+    assert pit.buy("A", 1, 10_000).status == "open"
