@@ -12,7 +12,7 @@ from benchmarks import client, market
 from clearing.models import SuspendedTrade
 from exchange.rules.calendar import DAY
 from exchange.sequencer.models import ScheduledStep
-from exchange.signin import links
+from exchange.signin.operations import links
 from otc.models import Deal
 
 BROKER = market.MEMBERS[0]

@@ -20,18 +20,28 @@ from typing import Any
 MOVED = {
     "clearing.futures.operations.calls": "clearing.futures.operations.margin_calls",
     "clearing.futures.operations.calls:tell": "clearing.futures.operations.margin_calls:notify_member",
+    "clearing.futures.operations.margins:margin_needed": "clearing.futures.queries.positions:margin_needed",
     "clearing.futures.queries.calls": "clearing.futures.queries.margin_calls",
     "clearing.futures.queries.calls:call_of": "clearing.futures.queries.margin_calls:margin_call_of",
     "clearing.futures.queries.positions:MarginStanding": "clearing.futures.queries.positions:MarginSummary",
     "clearing.futures.queries.positions:margin_standings": "clearing.futures.queries.positions:margin_summaries",
+    "clearing.operations.limits:follow_cash": "clearing.operations.limits:update_limits",
+    "clearing.operations.shortfalls:follow_run": "clearing.operations.shortfalls:update_after_run",
     "clearing.queries:Standing": "clearing.queries:MemberCover",
     "clearing.queries:standing": "clearing.queries:member_cover",
     "clearing.queries.balances:Standing": "clearing.queries.balances:MemberCover",
     "clearing.queries.balances:standing": "clearing.queries.balances:member_cover",
+    "clearing.queries.shortfalls:waiting": "clearing.queries.shortfalls:still_suspended",
+    "exchange.control.operations.answers:decide": "exchange.deprecated:decide",
+    "exchange.control.operations.recovery:retry_step": "exchange.control.operations.recovery:retry_failed_step appointment_id=step_id",
     "exchange.control.operations.telling": "exchange.control.operations.notifying",
     "exchange.control.operations.telling:make_known": "exchange.control.operations.notifying:announce_decision",
     "exchange.control.queries:appointment": "exchange.control.queries:scheduled_step appointment_id=step_id",
+    "exchange.control.queries:awaits_consent": "exchange.control.queries:needs_consent one=suspension",
+    "exchange.control.queries:overlap": "exchange.control.queries:overlaps one=suspension",
+    "exchange.control.queries:scope_of": "exchange.control.queries:scope_code one=decision",
     "exchange.control.queries:standing_prices": "exchange.control.queries:stale_reference_prices",
+    "exchange.control.queries:step_label": "exchange.control.queries:label_of_step one=scheduled",
     "exchange.markets.clock": "exchange.sequencer.clock",
     "exchange.markets.enrolment": "exchange.markets.operations.enrolment",
     "exchange.markets.guards": "exchange.sequencer.guards",
@@ -64,16 +74,24 @@ MOVED = {
     "exchange.markets.sharing:gathering": "exchange.sequencer.group_commit:queue",
     "exchange.markets.staging": "exchange.sequencer.staging",
     "exchange.markets.staging:Table": "exchange.sequencer.staging:StagedTable",
+    "exchange.markets.steps:SEEDS_AHEAD": "exchange.markets.operations.seeds:SEEDS_AHEAD",
     "exchange.markets.tasks": "exchange.sequencer.tasks",
     "exchange.markets.throttle": "exchange.sequencer.throttle",
     "exchange.markets.timetable": "exchange.sequencer.timetable appointment=scheduled",
     "exchange.markets.turn": "exchange.sequencer.turn",
     "exchange.members.keys:Recent": "exchange.sequencer.key_lookup:RecentKeys",
     "exchange.members.keys:find": "exchange.sequencer.key_lookup:find",
+    "exchange.members.language:is_polish": "exchange.deprecated:is_polish",
     "exchange.members.language:say": "exchange.members.language:translate",
     "exchange.members.language:worded": "exchange.members.language:in_readers_language",
     "exchange.members.prepared": "exchange.sequencer.prepared",
-    "exchange.membership.operations.firms:tell": "exchange.membership.operations.firms:notify_member",
+    "exchange.membership.operations.accounts:MOST_IN_A_FIRM": "exchange.membership.operations.accounts:MOST_PER_MEMBER",
+    "exchange.membership.operations.firms": "exchange.membership.operations.members",
+    "exchange.membership.operations.firms:tell": "exchange.membership.operations.members:notify_member",
+    "exchange.membership.operations.many_firms": "exchange.membership.operations.bulk_members",
+    "exchange.membership.operations.users:MOST_IN_A_FIRM": "exchange.membership.operations.users:MOST_PER_MEMBER",
+    "exchange.membership.queries:as_seen_by": "exchange.membership.queries:details_seen_by firm=member",
+    "exchange.membership.queries:markets_of": "exchange.membership.queries:admitted_markets firm=member",
     "exchange.rules.aftermath": "exchange.rules.triggers floor=state",
     "exchange.rules.book:Half": "exchange.rules.book:BookSide",
     "exchange.rules.calls": "exchange.rules.uncrossing floor=state",
@@ -90,10 +108,33 @@ MOVED = {
     "exchange.rules.phases:expire": "exchange.rules.phases:expire_orders floor=state",
     "exchange.rules.phases:follow": "exchange.rules.phases:change_phase floor=state",
     "exchange.rules.phases:follow_suspension": "exchange.rules.phases:apply_suspension floor=state",
+    "exchange.signin.operations:change_password": "exchange.signin.operations.own_user:change_password",
+    "exchange.signin.operations:choose_language": "exchange.signin.operations.own_user:choose_language",
+    "exchange.signin.operations:end_sign_ins": "exchange.signin.operations.own_user:end_sign_ins",
+    "exchange.signin.operations:give_up_app": "exchange.signin.operations.own_user:give_up_app",
+    "exchange.signin.operations:mark_all_read": "exchange.signin.operations.own_user:mark_all_read",
+    "exchange.signin.operations:mark_read": "exchange.signin.operations.own_user:mark_read",
+    "exchange.signin.operations:record": "exchange.deprecated:record_of_user",
+    "exchange.signin.operations:renew_recovery_codes": "exchange.signin.operations.own_user:renew_recovery_codes",
+    "exchange.signin.operations:set_password": "exchange.signin.operations.own_user:set_password",
+    "exchange.signin.operations:sign_out_everywhere": "exchange.signin.operations.own_user:sign_out_everywhere",
+    "exchange.signin.operations:turn_off_second_factor": "exchange.signin.operations.own_user:turn_off_second_factor",
+    "exchange.signin.operations:turn_on_second_factor": "exchange.signin.operations.own_user:turn_on_second_factor",
+    "exchange.signin.operations:warn": "exchange.signin.operations.own_user:notify_of_security_change",
     "exchange.site.cli": "exchange.runtime.cli",
     "exchange.site.demo": "exchange.sandbox.demo",
     "exchange.site.imports": "exchange.imports",
     "exchange.site.imports.models:Import.stirred_at": "exchange.imports.models:Import.last_progress_at",
+    "exchange.site.imports.operations:MAX_OPEN": "exchange.imports.operations.sending:MAX_OPEN",
+    "exchange.site.imports.operations:SHORT_BYTES": "exchange.imports.operations.sending:SHORT_BYTES",
+    "exchange.site.imports.operations:SHORT_ROWS": "exchange.imports.operations.sending:SHORT_ROWS",
+    "exchange.site.imports.operations:State": "exchange.imports.operations.sending:State",
+    "exchange.site.imports.operations:confirm": "exchange.imports.operations.sending:confirm",
+    "exchange.site.imports.operations:discard": "exchange.imports.operations.sending:discard",
+    "exchange.site.imports.operations:own_import": "exchange.imports.queries:own_import",
+    "exchange.site.imports.operations:send_file": "exchange.imports.operations.sending:send_file",
+    "exchange.site.imports.queries:saved_twin": "exchange.imports.queries:last_saved_duplicate",
+    "exchange.site.imports.queries:twins": "exchange.imports.queries:duplicates",
     "exchange.site.sandbox": "exchange.sandbox",
     "exchange.site.scheduler": "exchange.runtime.scheduler",
     "exchange.trading.models:Call": "exchange.trading.models:CallAuction",
@@ -111,6 +152,8 @@ MOVED = {
     "exchange.web.api.fields:Shape": "exchange.web.api.fields:Serializer",
     "exchange.web.api.paging:Paging": "exchange.web.api.paging:PagingSerializer",
     "exchange.web.api.refusals:Refused": "exchange.web.api.refusals:RefusedSerializer",
+    "exchange.web.api.refusals:of_malformed": "exchange.web.api.refusals:validation_error_body",
+    "exchange.web.api.refusals:of_refusal": "exchange.web.api.refusals:refusal_body",
     "exchange.web.api.views:no_such_call": "exchange.web.api.views:no_such_endpoint",
     "exchange.web.catalogs:COMPILED": "exchange.deprecated:COMPILED",
     "exchange.web.discovery:declared": "exchange.deprecated:declared",
@@ -120,10 +163,13 @@ MOVED = {
     "exchange.web.translations:entries": "exchange.deprecated:entries",
     "exchange.web.translations:save": "exchange.deprecated:save",
     "exchange.web.translations:topics": "exchange.deprecated:topics",
+    "otc.operations.acceptance:take_deals": "otc.operations.acceptance:accept_or_drop_deals",
     "otc.operations.counterparties:Naming": "exchange.deprecated:Naming",
     "otc.operations.records:tell": "otc.operations.records:notify_party",
+    "otc.queries:namings": "otc.queries:recent_counterparty_codes",
     "otc.queries:standing_deal": "otc.queries:live_deal",
     "registry.ledger": "registry.operations.ledger",
+    "registry.operations.holds:record": "exchange.deprecated:record_hold",
 }
 
 
@@ -262,6 +308,39 @@ def _warn(old: str, new: str) -> None:
     warnings.warn(f"{old} is deprecated{advice}", DeprecationWarning, stacklevel=level)
 
 
+# For each hook, the module and the list in which an app declared its items. Without a list, the import registers them.
+_DISCOVERED = {
+    "menu": ("navigation", "ENTRIES"),
+    "banners": ("navigation", "BANNERS"),
+    "attention": ("navigation", "ATTENTION"),
+    "feeds": ("streams", "FEEDS"),
+    "hidden_markets": ("restrictions", "HIDDEN_MARKETS"),
+    "account_uses": ("restrictions", "ACCOUNT_USES"),
+    "positions": ("screen", "POSITIONS"),
+    "endpoints": ("api", ""),
+    "parameters": ("parameters", ""),
+}
+
+
+def found_by_name(hook: str) -> list[tuple[str, Any]]:
+    """What an operator's own apps declare for this hook in the released way, each item with its module."""
+    if hook not in _DISCOVERED:
+        return []
+    module, name = _DISCOVERED[hook]
+    items = []
+    for found in _modules_of_outside_apps(module):
+        if isinstance(listed := getattr(found, name, None), list | tuple):
+            _warn(f"{found.__name__}:{name}", f"the hook {hook!r}")
+            items += [(found.__name__, item) for item in listed]
+    return items
+
+
+def _modules_of_outside_apps(module: str) -> list[ModuleType]:
+    ours, apps = import_module("django.conf").settings.PACKAGES, import_module("django.apps").apps.get_app_configs()
+    names = [f"{app.name}.{module}" for app in reversed(list(apps)) if app.name.partition(".")[0] not in ours]
+    return [import_module(name) for name in names if find_spec(name)]
+
+
 # Released, and with no successor of the same form.
 
 
@@ -277,9 +356,11 @@ class Attempt:
 
 def declared(module: str, name: str) -> list[Any]:
     """Succeeded by `exchange.hooks.Hook.all`."""
-    import_module("exchange.site.checks").check_hooks()
-    hook = import_module("exchange.hooks").declared.get("menu" if name == "ENTRIES" else name.lower())
-    return list(hook.all()) if hook else []
+    for hook, place in _DISCOVERED.items():
+        if place == (module, name):
+            import_module("exchange.site.checks").check_hooks()
+            return list(import_module("exchange.hooks").declared[hook].all())
+    return [item for found in _modules_of_outside_apps(module) for item in getattr(found, name, ())]
 
 
 class Naming(Attempt):
@@ -314,3 +395,30 @@ def entries(topic: str) -> dict[Any, tuple[str, ...]]:
 def save(topic: str, entries: dict[Any, tuple[str, ...]]) -> None:
     """Succeeded by `exchange.web.translations.update`. It removes nothing, as the other topics share the file."""
     import_module("exchange.web.translations").update("pl", entries)
+
+
+def is_polish() -> bool:
+    """Succeeded by `exchange.members.formats.current`."""
+    return bool(import_module("exchange.members.language").current() == "pl")
+
+
+def decide(turn: Any, request: Any, kind: str, status: Any, answer: str, *, member: str = "") -> None:
+    """Succeeded by `exchange.control.operations.answers.record_answer`."""
+    if request.decided_at:
+        refusal = import_module("exchange.rules.refusal").Refusal
+        raise refusal("wrong_state", "This request was decided at %(at)s.", at=request.decided_at)
+    request.status, request.decided_at, request.answer = status, turn.now, answer
+    turn.record(kind, member=member, instrument=request.instrument_id or "", id=request.pk, reason=answer)
+
+
+def record_hold(turn: Any, kind: str, hold: Any, **more: Any) -> int:
+    """Succeeded by `registry.operations.holds.journal`."""
+    if hold.account.client_id:
+        turn.concerns(hold.account.client_id)
+    fields = import_module("registry.events").hold_fields(hold) | {"quantity": hold.quantity}
+    return int(turn.record(kind, **fields | more))
+
+
+def record_of_user(turn: Any, kind: str, user: Any, **data: object) -> None:
+    """Succeeded by the events of `exchange.signin.events`."""
+    turn.record(kind, member=user.member_id or "", email=user.email, **data)

@@ -12,6 +12,8 @@ from typing import Any, Generic, TypeVar
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
+from exchange import deprecated
+
 T = TypeVar("T")
 declared: dict[str, "Hook[Any]"] = {}
 
@@ -29,7 +31,7 @@ class Hook(Generic[T]):
         self.registered += [(provider, item) for item in items]
 
     def all(self) -> list[T]:
-        """What is registered. The providers are imported on first use, so a worker loads no pages."""
+        """What is registered. The providers are imported on first use, when all the layers can be loaded."""
         if not self._loaded:
             self.load()
         return [item for _provider, item in self.registered]
@@ -49,8 +51,10 @@ class Hook(Generic[T]):
             import_module(provider)
             if not any(is_within(module, provider) for module, _item in self.registered):
                 raise ImproperlyConfigured(f"{provider} registers nothing with the hook {self.name!r}")
+        found_by_name = deprecated.found_by_name(self.name)
+        items = self.registered + [pair for pair in found_by_name if pair not in self.registered]
         # The order of imports differs between processes; the order of the setting does not.
-        self.registered = sorted(self.registered, key=lambda pair: [not is_within(pair[0], name) for name in providers])
+        self.registered = sorted(items, key=lambda pair: [not is_within(pair[0], name) for name in providers])
         self._loaded = True
 
 

@@ -103,7 +103,7 @@ def codes_used_by(member: str) -> QuerySet[Deal]:
     return deals_of(member).filter(_proposed_by(member), cleared=True)
 
 
-def namings(member: str, *, among: int) -> QuerySet[Deal]:
+def recent_counterparty_codes(member: str, *, among: int) -> QuerySet[Deal]:
     """The member's latest proposal for each code by which it named a counterparty.
 
     Only its last `among` confirmed deals are searched.

@@ -27,7 +27,7 @@ def _closing_slots(reference: Reference, day: date) -> Iterator[Slot]:
 
 
 def _close_entry(turn: Turn, _subject: str) -> None:
-    acceptance.take_deals(turn)
+    acceptance.accept_or_drop_deals(turn)
     extra.lapse_requests(turn)
 
 

@@ -3,10 +3,10 @@ from statistics import median
 
 from benchmarks import market
 from benchmarks.measuring import Target, figure, interleaved, seconds_of
-from exchange.imports import stages
 from exchange.imports.examination import examine, open_table
 from exchange.imports.files.cells import Style
 from exchange.imports.kinds import kind_for
+from exchange.imports.operations import stages
 from exchange.rules.orders import Side
 from exchange.sequencer.runner import sequenced
 from exchange.trading.models import Trade

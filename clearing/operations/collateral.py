@@ -3,7 +3,7 @@
 from django.urls import reverse
 
 from clearing import events, queries
-from clearing.futures.operations import margins
+from clearing.futures.queries import positions
 from clearing.models.ledgers import CashBook
 from clearing.operations import ledgers, limits
 from clearing.queries import balances
@@ -25,7 +25,7 @@ def record_collateral(*, by: User, member: str, amount_grosze: int, note: str = 
         if amount_grosze < 0:
             require_withdrawable(by=by, member=member, amount_grosze=-amount_grosze)
         cause = post_transfer(turn, member, amount_grosze, note)
-        limits.follow_cash(turn, [member])
+        limits.update_limits(turn, [member])
         after = queries.member_cover(member)
         _notify_of_transfer(turn, member, cause, Money(abs(amount_grosze)), Money(after.cash_grosze), "cash-ledger")
         return after
@@ -64,7 +64,7 @@ def _require_no_margin_call(turn: Turn, member: str, field: str) -> None:
 def require_withdrawable(*, by: User, member: str, amount_grosze: int) -> None:
     with sequenced(by) as turn:
         _require_no_margin_call(turn, member, "amount")
-        limit_grosze = balances.cash_by_member([member])[member] - margins.margin_needed(turn, member)
+        limit_grosze = balances.cash_by_member([member])[member] - positions.margin_needed(turn, member)
         spare_milli = limit_grosze * MILLI - max(0, cover.totals(turn).cash_of(member).unsettled_milli)
     if amount_grosze * MILLI > spare_milli:
         raise Refusal(

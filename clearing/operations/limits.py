@@ -9,7 +9,7 @@ from exchange.sequencer.turn import Turn
 from exchange.trading.operations import cover
 
 
-def follow_cash(turn: Turn, members: Sequence[str], *, closed: Iterable[Trade] = ()) -> None:
+def update_limits(turn: Turn, members: Sequence[str], *, closed: Iterable[Trade] = ()) -> None:
     """Apply the members' new limits and the `closed` trades to cover, then make, revise or meet margin calls."""
     cover.apply_changes(turn, limits_grosze=balances.limits_by_member(members), closed=closed)
     margin_calls.call_margins(turn, members)

@@ -41,7 +41,7 @@ def run_clearing(turn: Turn, _subject: str = "") -> None:
     limits_grosze = balances.limits_by_member(members)
     cover.apply_changes(turn, limits_grosze=limits_grosze, held_changes=held_changes, closed=settled)
     margin_calls.call_margins(turn, members)
-    shortfalls.follow_run(turn, newly_suspended)
+    shortfalls.update_after_run(turn, newly_suspended)
     statements.close_period(turn, settled=settled, suspended=len(stored) - len(settled), paid_grosze=paid_grosze)
 
 

@@ -31,7 +31,7 @@ from exchange.trading.store import change_state
 _SUSPENDED = StagedTable(SuspendedTrade)
 
 
-def follow_run(turn: Turn, newly_suspended: Sequence[Trade]) -> None:
+def update_after_run(turn: Turn, newly_suspended: Sequence[Trade]) -> None:
     """Close the shortfalls with nothing left to deliver, and add each newly suspended trade to its account's."""
     # The run has checked the cover of buyers whose trades settled. A suspended purchase, such as a new futures
     # delivery, needs cover too, so check these buyers as well.
@@ -103,7 +103,7 @@ def _report_shortfall(turn: Turn, shortfall_id: int, buy_by: date, buyers: set[s
 def _update_open_shortfalls(turn: Turn) -> dict[tuple[str, str], Shortfall]:
     """Close each that has no suspended trade left, and update the others' `buy_by`. Returns those that stay open."""
     cases = list(Shortfall.objects.filter(closed_at=None).select_related("account").order_by("id"))
-    waiting = queries.waiting().filter(shortfall__in=cases)
+    waiting = queries.still_suspended().filter(shortfall__in=cases)
     deadlines = dict(waiting.values_list("shortfall").annotate(Min("buy_by")))
     for case in cases:
         if case.id not in deadlines:
@@ -207,7 +207,7 @@ def compensate(*, by: User, trade_id: int, amount_grosze: int, reason: str) -> S
             target=(trade.buyer, CashBook.CASH),
             reference=trade_id,
         )
-        limits.follow_cash(turn, parties, closed=[trade])
+        limits.update_limits(turn, parties, closed=[trade])
         notices.notify(
             turn,
             notices.members(*parties),

@@ -70,7 +70,7 @@ def record_transfers(*, by: User, transfers: Sequence[Transfer]) -> None:
         for transfer in transfers:
             post_transfer(turn, transfer.member, transfer.amount_grosze, transfer.note)
         members = sorted(counts)
-        limits.follow_cash(turn, members)
+        limits.update_limits(turn, members)
         for member, cash_grosze in balances.cash_by_member(members).items():
             subject = Phrase("Deposits and withdrawals recorded: %(count)s", count=counts[member])
             body = Phrase("The balance at the clearing house is now %(balance)s.", balance=Money(cash_grosze))

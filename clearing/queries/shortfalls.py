@@ -28,17 +28,17 @@ class State(StrEnum):
     CLOSED = "closed"
 
 
-def waiting() -> QuerySet[SuspendedTrade]:
+def still_suspended() -> QuerySet[SuspendedTrade]:
     """The trades that are still suspended."""
     return SuspendedTrade.objects.filter(trade__status=Trade.Status.SUSPENDED)
 
 
 def awaited_purchases(user: User) -> QuerySet[SuspendedTrade]:
-    return waiting().filter(trade__buyer=user.member_id)
+    return still_suspended().filter(trade__buyer=user.member_id)
 
 
 def _owed() -> Any:
-    sales = waiting().filter(shortfall=OuterRef("pk")).values("shortfall")
+    sales = still_suspended().filter(shortfall=OuterRef("pk")).values("shortfall")
     return whole(Subquery(sales.annotate(total=Sum("trade__quantity")).values("total")))
 
 
@@ -102,7 +102,7 @@ def suspended_trade(user: User, trade_id: int) -> SuspendedTrade:
 
 
 def overdue(today: date | None = None) -> QuerySet[SuspendedTrade]:
-    return waiting().filter(buy_by__lt=today or clock.today())
+    return still_suspended().filter(buy_by__lt=today or clock.today())
 
 
 def buy_ins(shortfall: Shortfall) -> QuerySet[BuyIn]:

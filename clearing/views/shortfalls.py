@@ -132,7 +132,7 @@ class SuspendedTrades(ListPage):
         return queries.suspended_trades(self.user)
 
     def narrow(self, rows: Any, name: str, value: Any) -> Any:
-        return rows & (queries.overdue(self.today) if value == "overdue" else queries.waiting())
+        return rows & (queries.overdue(self.today) if value == "overdue" else queries.still_suspended())
 
     def row_actions(self, row: SuspendedTrade) -> Sequence[Action]:
         return _trade_actions(self.user, row, self.today)

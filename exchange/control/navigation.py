@@ -98,9 +98,9 @@ def _suspension_banner(_request: HttpRequest) -> Banner | None:
     active = list(queries.active_suspensions())
     if not active:
         return None
-    scopes = ", ".join(dict.fromkeys(map(queries.scope_of, active)))
+    scopes = ", ".join(dict.fromkeys(map(queries.scope_code, active)))
     only = active[0] if len(active) == 1 else None
-    context = {"scopes": scopes, "only": only, "awaits_consent": only and queries.awaits_consent(only)}
+    context = {"scopes": scopes, "only": only, "awaits_consent": only and queries.needs_consent(only)}
     return Banner("control/suspended.html", context)
 
 

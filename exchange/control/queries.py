@@ -48,22 +48,22 @@ def suspensions_awaiting_consent() -> QuerySet[Suspension]:
     return active_suspensions().filter(requested_by=Requester.CLEARING, consented_at=None)
 
 
-def scope_of(one: Suspension | Request) -> str:
-    return one.instrument_id or one.market
+def scope_code(decision: Suspension | Request) -> str:
+    return decision.instrument_id or decision.market
 
 
 def reach_of(request: RemovalRequest) -> str | Phrase:
-    return scope_of(request) or Phrase("all markets")
+    return scope_code(request) or Phrase("all markets")
 
 
-def awaits_consent(one: Suspension) -> bool:
-    return one.requested_by == Requester.CLEARING and one.consented_at is None
+def needs_consent(suspension: Suspension) -> bool:
+    return suspension.requested_by == Requester.CLEARING and suspension.consented_at is None
 
 
-def overlap(one: Suspension, other: Suspension) -> bool:
+def overlaps(suspension: Suspension, other: Suspension) -> bool:
     """Whether the two suspensions cover an instrument in common."""
-    instruments = {one.instrument_id, other.instrument_id} - {None}
-    return one.market == other.market and len(instruments) < 2
+    instruments = {suspension.instrument_id, other.instrument_id} - {None}
+    return suspension.market == other.market and len(instruments) < 2
 
 
 def suspension_requests() -> QuerySet[SuspensionRequest]:
@@ -235,9 +235,9 @@ def failed_steps() -> QuerySet[ScheduledStep]:
     return open_steps.filter(state=ScheduledStep.State.FAILED).order_by("due_at", "id")
 
 
-def step_label(one: ScheduledStep) -> str:
-    step = timetable.steps().get(one.step)
-    return str(step.label) if step else one.step
+def label_of_step(scheduled: ScheduledStep) -> str:
+    step = timetable.steps().get(scheduled.step)
+    return str(step.label) if step else scheduled.step
 
 
 @dataclass(frozen=True)

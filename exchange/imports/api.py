@@ -8,11 +8,12 @@ from django.http import HttpResponseBase
 from django.utils import translation
 from rest_framework import serializers
 
-from exchange.imports import documents, operations, queries, reports, worker
+from exchange.imports import documents, queries, reports
 from exchange.imports.files.cells import DATE_ORDERS, DECIMAL_MARKS, Style
 from exchange.imports.files.decoding import LEGACY_ENCODINGS
 from exchange.imports.kinds import IMPORTERS, KINDS, kind_for
 from exchange.imports.models import Import
+from exchange.imports.operations import sending, worker
 from exchange.web.api import ApiRequest, Download, endpoint, fields, list_endpoint
 
 
@@ -76,7 +77,7 @@ def send_import(request: ApiRequest) -> dict[str, Any]:
     kind = data.pop("kind")
     file = data.pop("file")
     reason = data.pop("reason", "")
-    import_ = operations.send_file(
+    import_ = sending.send_file(
         by=request.user, kind=kind, name=file.name, content=file.read(), style=Style(**data), reason=reason
     )
     return _with_report(import_)
@@ -116,13 +117,13 @@ def confirm_import(request: ApiRequest, id: int) -> dict[str, Any]:
 
     A long file comes back as `saving`: ask for it until that changes.
     """
-    return _with_report(operations.confirm(by=request.user, id=id, **request.data))
+    return _with_report(sending.confirm(by=request.user, id=id, **request.data))
 
 
 @endpoint("POST", "imports/<int:id>/discard", roles=IMPORTERS, reply=ImportReportSerializer)
 def discard_import(request: ApiRequest, id: int) -> dict[str, Any]:
     """Drop an import that has not been saved."""
-    return _with_report(operations.discard(by=request.user, id=id))
+    return _with_report(sending.discard(by=request.user, id=id))
 
 
 class ImportTemplateSerializer(fields.Serializer):

@@ -1,6 +1,7 @@
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from exchange.imports import queries
 from exchange.imports.kinds import kinds_of
 from exchange.imports.models import Import
 from exchange.members.models import User
@@ -33,12 +34,19 @@ def awaiting(user: User) -> int:
     return with_status(Import.objects.filter(by=user), Import.State.READY).count()
 
 
-def twins(kind: str, member: str | None, digest: str) -> QuerySet[Import]:
+def duplicates(kind: str, member: str | None, digest: str) -> QuerySet[Import]:
     """The imports of the same rows."""
     return Import.objects.filter(kind=kind, member=member, digest=digest).exclude(digest="")
 
 
-def saved_twin(kind: str, member: str | None, digest: str) -> Import | None:
+def last_saved_duplicate(kind: str, member: str | None, digest: str) -> Import | None:
     """The latest saved import of the same rows."""
-    saved = twins(kind, member, digest).filter(state=Import.State.SAVED)
+    saved = duplicates(kind, member, digest).filter(state=Import.State.SAVED)
     return saved.defer("reports").order_by("saved_at", "id").last()
+
+
+def own_import(by: User, id: int) -> Import:
+    import_ = queries.import_of(by, id)
+    if import_.by_id != by.pk:
+        raise Refusal("forbidden", "Only the person who sent a file can confirm or discard it.")
+    return import_

@@ -4,7 +4,7 @@ import threading
 
 from celery import shared_task
 
-from exchange.imports import worker
+from exchange.imports.operations import worker
 
 _importing = threading.Lock()
 

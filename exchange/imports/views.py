@@ -14,7 +14,7 @@ from django.utils import translation
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.imports import documents, forms, operations, queries, reports, worker
+from exchange.imports import documents, forms, queries, reports
 from exchange.imports.examination import MAX_PROBLEMS
 from exchange.imports.files.cells import Style
 from exchange.imports.files.sheets import MB
@@ -22,7 +22,8 @@ from exchange.imports.files.tables import Column
 from exchange.imports.kinds import IMPORTERS, KINDS, kind_for, kinds_of
 from exchange.imports.kinds.base import Kind
 from exchange.imports.models import Import
-from exchange.imports.stages import Repeated
+from exchange.imports.operations import sending, worker
+from exchange.imports.operations.stages import Repeated
 from exchange.members.language import figure
 from exchange.rules.refusal import Phrase
 from exchange.web import columns
@@ -129,7 +130,7 @@ class Send(CommandPage):
         }
 
     def perform(self, data: dict[str, Any]) -> Done:
-        import_ = operations.send_file(
+        import_ = sending.send_file(
             by=self.user,
             kind=self.kind.code,
             name=data["file"].name,
@@ -244,7 +245,7 @@ class _Decision(CommandPage):
         return go_to(request, self.origin())
 
     def origin(self) -> str:
-        return _url(operations.own_import(self.user, self.kwargs["id"]))
+        return _url(queries.own_import(self.user, self.kwargs["id"]))
 
 
 class Confirm(_Decision):
@@ -252,7 +253,7 @@ class Confirm(_Decision):
     form_class = forms.ConfirmForm
 
     def perform(self, data: dict[str, Any]) -> Done:
-        operations.confirm(by=self.user, id=self.kwargs["id"], again=data["again"])
+        sending.confirm(by=self.user, id=self.kwargs["id"], again=data["again"])
         return Done("", response=go_to(self.request, self.origin()))
 
 
@@ -260,5 +261,5 @@ class Discard(_Decision):
     roles = IMPORTERS
 
     def perform(self, data: dict[str, Any]) -> Done:
-        operations.discard(by=self.user, id=self.kwargs["id"])
+        sending.discard(by=self.user, id=self.kwargs["id"])
         return Done(_("The file was discarded. Nothing was saved."), reverse("imports"))

@@ -30,10 +30,6 @@ def language_choices() -> list[tuple[str, str]]:
     return list(settings.LANGUAGES)
 
 
-def is_polish() -> bool:
-    return current() == "pl"
-
-
 def number(value: Decimal | int) -> str:
     text = f"{Decimal(value):,f}".replace("-", "\N{MINUS SIGN}")
     style = formats.current()

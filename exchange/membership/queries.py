@@ -14,7 +14,7 @@ from exchange.membership.models import Application, Checklist, Evidence
 from exchange.rules.markets import MARKETS, REGULATED
 from exchange.rules.orders import LIVE
 from exchange.rules.refusal import Refusal
-from exchange.signin import factors
+from exchange.signin.operations import factors
 from exchange.trading.models import Order
 
 _Row = TypeVar("_Row", bound=Model)
@@ -50,8 +50,8 @@ def market(code: str) -> str:
     return code
 
 
-def markets_of(firm: Member) -> list[str]:
-    admitted = {admission.market for admission in firm.admissions.all()}
+def admitted_markets(member: Member) -> list[str]:
+    admitted = {admission.market for admission in member.admissions.all()}
     return [code for code in MARKETS if code in admitted]
 
 
@@ -63,15 +63,15 @@ def markets_with_checklist(member: Member) -> list[str]:
     return list(member.checklists.values_list("market", flat=True))
 
 
-def as_seen_by(by: User, firm: Member) -> dict[str, Any]:
+def details_seen_by(by: User, member: Member) -> dict[str, Any]:
     """A member's details, with None for those that `by` may not see."""
     public = ("code", "name", "nip", "lei", "brokerage_house", "own_software", "self_trade_protection")
     contacts = by.role in access.CONTACT_READERS
-    return {name: getattr(firm, name) for name in (*public, "access_suspended")} | {
-        "markets": markets_of(firm),
-        "address": firm.address if contacts else None,
-        "contact_email": firm.contact_email if contacts else None,
-        "otc_code": firm.otc_code if by.role in roles.BROKERS else None,
+    return {name: getattr(member, name) for name in (*public, "access_suspended")} | {
+        "markets": admitted_markets(member),
+        "address": member.address if contacts else None,
+        "contact_email": member.contact_email if contacts else None,
+        "otc_code": member.otc_code if by.role in roles.BROKERS else None,
     }
 
 

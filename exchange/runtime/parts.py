@@ -105,14 +105,20 @@ def _point_to_first_user() -> None:
         print(f"Nobody can sign in yet. Create the first board user with: kurs create-board-user{where}", flush=True)
 
 
+def _load_urls() -> None:
+    """Django would import all views at the first request, or at a step's first `reverse`, under the venue's lock."""
+    from django.conf import settings
+
+    import_module(settings.ROOT_URLCONF)
+
+
 def web(listener: socket.socket) -> None:
     load_django()
     from django.conf import settings
     from django.utils.module_loading import import_string
 
     server = import_string(settings.WEB_SERVER)
-    # Django would import the views during the first request.
-    import_module(settings.ROOT_URLCONF)
+    _load_urls()
     # What is loaded by now stays for good, and a full collection that walked it would stall every request under way.
     gc.freeze()
     # Each open stream is a file, and the usual allowance is 1,024 or fewer.
@@ -126,6 +132,7 @@ def worker() -> None:
     load_django()
     from exchange.runtime.scheduler import run_worker
 
+    _load_urls()
     run_worker()
 
 

@@ -12,7 +12,8 @@ from rest_framework import serializers
 from exchange.members.language import in_readers_language
 from exchange.members.models import Notice, User
 from exchange.members.roles import SIGNED_IN, Role
-from exchange.signin import factors, operations, queries
+from exchange.signin import queries
+from exchange.signin.operations import factors, own_user
 from exchange.web.api import ApiRequest, endpoint, fields, list_endpoint
 
 
@@ -48,7 +49,7 @@ def get_own_record(request: ApiRequest) -> dict[str, Any]:
 @endpoint("PATCH", "me", roles=SIGNED_IN, takes=OwnPreferencesSerializer, reply=OwnRecordSerializer)
 def change_own_preferences(request: ApiRequest) -> dict[str, Any]:
     """Change the user's language."""
-    return _own_record(operations.choose_language(by=request.user, **request.data))
+    return _own_record(own_user.choose_language(by=request.user, **request.data))
 
 
 class TranslatedField(serializers.CharField):
@@ -94,10 +95,10 @@ def get_notice(request: ApiRequest, notice_id: int) -> Notice:
 @endpoint("POST", "notices/<int:notice_id>/read", roles=SIGNED_IN, reply=InboxNoticeSerializer)
 def mark_notice_read(request: ApiRequest, notice_id: int) -> Notice:
     """Mark a notice as read."""
-    return operations.mark_read(by=request.user, notice_id=notice_id)
+    return own_user.mark_read(by=request.user, notice_id=notice_id)
 
 
 @endpoint("POST", "notices/read", roles=SIGNED_IN, takes=NoticesToMarkSerializer, reply=NoticesMarkedSerializer)
 def mark_all_notices_read(request: ApiRequest) -> dict[str, int]:
     """Mark all notices as read."""
-    return {"marked": operations.mark_all_read(by=request.user, **request.data)}
+    return {"marked": own_user.mark_all_read(by=request.user, **request.data)}

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from exchange.members.models import User
 from exchange.rules.refusal import Refusal
-from exchange.signin import factors
+from exchange.signin.operations import factors
 
 
 def require_password(request: HttpRequest, email: str, password: str, *, field: str = "") -> User:

@@ -7,7 +7,7 @@ from exchange.members.models import Notice, User
 from exchange.members.roles import BROKERS, Role
 from exchange.rules.refusal import Refusal
 from exchange.sequencer.queries import is_sandbox
-from exchange.signin import links
+from exchange.signin.operations import links
 
 
 def inbox(user: User) -> QuerySet[Notice]:

@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Annotated, Any, TypedDict
 
+from django.utils.translation import pgettext_lazy
 from msgspec import UNSET, Struct, UnsetType
 
 from exchange.rules import orders
@@ -44,7 +45,9 @@ _ACTIONS = Codes(
     activate=Phrase("activate"),
 )
 _WATCHES = Codes(last=Phrase("last"), bid=Phrase("bid"), ask=Phrase("ask"))
-_DIRECTIONS = Codes(at_or_below=Phrase("at or below"), at_or_above=Phrase("at or above"))
+_DIRECTIONS = Codes(
+    {"at_or_below": pgettext_lazy("journal", "at or below"), "at_or_above": pgettext_lazy("journal", "at or above")}
+)
 _REASONS = Codes(
     labels.REASONS,
     annulled=Phrase("annulled"),

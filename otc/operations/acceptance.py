@@ -17,7 +17,7 @@ from otc.operations import extra, records
 Kind = DealEvent.Kind
 
 
-def take_deals(turn: Turn) -> None:
+def accept_or_drop_deals(turn: Turn) -> None:
     """Accept or drop each deal whose deadline has passed, in time priority, and compute the day's OTC results."""
     calendar = turn.reference.calendar
     session = calendar.session(OTC, turn.today)

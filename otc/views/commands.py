@@ -80,7 +80,7 @@ class Propose(CommandPage):
         member = self.user.member_code
         now = clock.now()
         hours = Reference().calendar.next_session(OTC, now)
-        proposals = queries.namings(member, among=_RECENT_DEALS)
+        proposals = queries.recent_counterparty_codes(member, among=_RECENT_DEALS)
         known = {deal.named_as: labels.party(deal, deal.counterparty, seen_by=member) for deal in proposals}
         return {"hours": hours, "is_open": now in hours, "known": sorted(known.items())}
 

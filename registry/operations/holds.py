@@ -1,7 +1,5 @@
 """What blocks and seizures share: moving an account's rights between its pockets, and finding whom to notify."""
 
-from typing import Any
-
 from django.db.models import Q
 
 from exchange.members.models import Account
@@ -34,20 +32,6 @@ def require_free(account: str, certificate: Certificate, quantity: int) -> None:
             number=certificate.number,
             account=account,
         )
-
-
-def record(turn: Turn, kind: str, hold: Hold, **more: Any) -> int:
-    if hold.account.client_id:
-        turn.concerns(hold.account.client_id)
-    return turn.record(
-        kind,
-        member=hold.account.member_id,
-        instrument=hold.certificate.instrument_id,
-        id=hold.pk,
-        account=hold.account_id,
-        certificate=hold.certificate.number,
-        **{"quantity": hold.quantity} | more,
-    )
 
 
 def journal(turn: Turn, hold: Hold, event: events.HoldEvent) -> int:

@@ -184,7 +184,7 @@ def test_pages(everything, offered, who, monkeypatch):
             links = [url, *([] if form else downloads(offered(route)))]
             with monkeypatch.context() as patch:
                 # The menus around a refusal are most of its cost, and every page that is served has them.
-                patch.setattr(navigation, "entries_for", lambda user: [])
+                patch.setattr(navigation, "menu_items_for", lambda user: [])
                 caller.expect_refusal(caller.send(route.method, links[turn % len(links)], form))
             continue
         response = caller.send(route.method, url, form)

@@ -8,7 +8,6 @@ from django.db.models import Sum
 from clearing import recount
 from clearing.models import CashPosting
 from exchange.control.operations import calendar
-from exchange.rules.margin import Position, pair_for_delivery
 from tests.support.exchange import GREEN, MAY, pick
 from tests.support.futures import DELIVERY, EXPIRY, EXPIRY_TUE, expiry_week
 from tests.support.supervision import told
@@ -24,23 +23,6 @@ def week(database):
 def deliveries(ex):
     found = ex.trades("kind", "seller", "buyer", "quantity", "price", "status")
     return [trade[1:] for trade in found if trade[0] == "delivery"]
-
-
-def paired(**nets):
-    held = [Position(account, account, MAY, net, 0, 1) for account, net in nets.items()]
-    return [(short.account, long.account, rights) for short, long, rights in pair_for_delivery(held)]
-
-
-def test_shorts_meet_longs_in_order_of_account_code():
-    assert paired(E=-1, D=3, C=0, B=-4, A=2) == [("B", "A", 2 * MILLION), ("B", "D", 2 * MILLION), ("E", "D", MILLION)]
-
-
-def test_no_delivery_trade_is_larger_than_a_trade_may_be():
-    assert paired(A=-2 * MILLION - 1, B=2 * MILLION + 1) == [
-        ("A", "B", 10**12),
-        ("A", "B", 10**12),
-        ("A", "B", MILLION),
-    ]
 
 
 def test_delivery_pays_every_result_and_moves_the_rights(week):

@@ -1,6 +1,5 @@
 """Positions, margin, margin calls and close-out orders."""
 
-from exchange.rules.margin import Position, requirement
 from tests.support.exchange import EUA, FRI, GREEN, MAY, NOV, THU, TUE, WED, pick, refusal
 from tests.support.futures import add_client, overdue_call
 from tests.support.register import send
@@ -14,14 +13,6 @@ def calls(ex, who="A"):
 def close_out(ex, call, side, quantity, price="100.00", instrument=MAY, who="operator", **more):
     terms = {"instrument": instrument, "side": side, "quantity": quantity, "price": price, "reason": "Unpaid"}
     return ex.post(who, f"/margin-calls/{call}/close-outs", **terms, **more)["order"]
-
-
-def test_gains_offset_losses_but_never_the_margin_for_positions():
-    losing, gaining = Position("A", "A", MAY, 2, 21_000_000, 10000), Position("A", "A", NOV, -1, -11_400_000, 11000)
-    assert (losing.gain_grosze, gaining.gain_grosze) == (-1_000_000, 400_000)
-    assert requirement([losing, gaining], 1000).total_grosze == 3_100_000 + 600_000
-    assert requirement([gaining], 1000).total_grosze == 1_100_000
-    assert requirement([Position("A", "A", MAY, 1, 1000, 1)], 5).total_grosze == 1
 
 
 def test_accounts_are_margined_apart_and_their_results_together(rtpm):

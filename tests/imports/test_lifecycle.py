@@ -10,18 +10,19 @@ from django.core.management import CommandError, call_command
 from django.db import connection, transaction
 from django.utils import timezone
 
-from exchange.imports import operations, worker
+from exchange.imports import operations
 from exchange.imports.files.cells import Style
 from exchange.imports.files.tables import find_table
 from exchange.imports.kinds import KINDS
 from exchange.imports.models import Import, Upload
+from exchange.imports.operations import sending, worker
 from exchange.sequencer.models import Entry
 from exchange.sequencer.turn import VenueBusy
 from tests.support.exchange import MON, refusal
 from tests.support.imports import SAMPLES, SENDERS, confirm, faults, send, state
 from tests.support.processes import running_kurs, wait_until
 
-LONG = "member,amount\n" + "A,1\n" * (operations.SHORT_ROWS + 1)
+LONG = "member,amount\n" + "A,1\n" * (sending.SHORT_ROWS + 1)
 
 
 def cash(ex):
@@ -82,7 +83,7 @@ def test_what_changed_since_the_preview_refuses_the_whole_file(ex):
 
 
 def test_an_unconfirmed_file_expires_or_is_discarded_and_few_may_be_open(ex):
-    first, second, *_rest = (send(ex, "collateral") for _each in range(operations.MAX_OPEN))
+    first, second, *_rest = (send(ex, "collateral") for _each in range(sending.MAX_OPEN))
     with refusal("wrong_state"):
         send(ex, "collateral")
     ex.post("clearing", f"/imports/{first['id']}/discard")

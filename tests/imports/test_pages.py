@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from exchange.imports import operations, worker
+from exchange.imports.operations import sending, worker
 from tests.support.browser import assert_accessible, client_for
 from tests.support.imports import SAMPLES, send, upload
 
@@ -17,7 +17,7 @@ def test_an_officer_sends_a_long_file_watches_it_and_saves_it(ex, visit, folder,
     choose(page, b"name,sum\nA,1\n")
     expect(page.get_by_role("alert")).to_contain_text("lacks these columns")
     assert_accessible(page)
-    choose(page, b"member;amount\n" + b"A;1,50\n" * (operations.SHORT_ROWS + 1))
+    choose(page, b"member;amount\n" + b"A;1,50\n" * (sending.SHORT_ROWS + 1))
     expect(page.get_by_role("progressbar")).to_be_visible()
     worker.run_waiting()
     expect(page.get_by_text("Deposits: 3,001.50")).to_be_visible()

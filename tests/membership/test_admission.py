@@ -2,7 +2,7 @@ import pytest
 from stdnum.iso7064 import mod_97_10
 
 from exchange.members.models import Notice
-from exchange.membership.operations import firms
+from exchange.membership.operations import members
 from exchange.sequencer.models import Entry
 from tests.support.exchange import EUA, MON, TUE, pick, refusal
 from tests.support.membership import LEI, NIP, join, page_of
@@ -155,7 +155,7 @@ def test_nip_and_lei_are_checked_tidied_and_unique(ex):
 @pytest.mark.parametrize("details", [{"name": " "}, {"name": "N" * 201}, {"address": "A" * 301}, {"code": "N/1"}])
 def test_the_operation_bounds_its_input_for_callers_without_a_form(ex, details):
     with refusal("invalid") as caught:
-        firms.add_member(by=ex.user("board"), **{"code": "N", "name": "N"} | details)
+        members.add_member(by=ex.user("board"), **{"code": "N", "name": "N"} | details)
     assert caught.value.field in details
 
 

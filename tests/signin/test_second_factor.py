@@ -3,7 +3,7 @@ import re
 import pytest
 from django_otp.plugins.otp_static.models import StaticToken
 
-from exchange.signin import factors
+from exchange.signin.operations import factors
 from tests.support.browser import client_for
 from tests.support.exchange import refusal
 from tests.support.membership import PASSWORD, app_code, is_signed_in, join, shown, sign_in

@@ -9,7 +9,7 @@ from exchange.members import keys
 from exchange.members.models import ApiKey, Notice
 from exchange.sequencer import clock
 from exchange.sequencer.runner import sequenced
-from exchange.signin import links
+from exchange.signin.operations import links
 from registry.models import Block, Holding
 from tests.support import otc, supervision
 from tests.support.control import broken

@@ -9,7 +9,7 @@ from django_otp.oath import TOTP
 from exchange.members import keys
 from exchange.members.models import User
 from exchange.membership.operations import users
-from exchange.signin import operations
+from exchange.signin.operations import own_user
 from tests.support.browser import client_for, post_form
 
 # Made up, with the right check digits.
@@ -36,7 +36,7 @@ def join(ex, name, role, member=None, **more):
     invitation = users.invite(
         by=ex.user("board"), email=f"{name}@firm.example", name=name, role=role, member=member, **more
     )
-    operations.set_password(token=invitation.link.rpartition("/")[2], password=PASSWORD)
+    own_user.set_password(token=invitation.link.rpartition("/")[2], password=PASSWORD)
     user = User.objects.get(name=name)
     ex.keys[name] = keys.issue(user, name="test", read_only=False)[1]
     return user

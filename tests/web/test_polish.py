@@ -3,9 +3,10 @@ import re
 import pytest
 from django.utils import translation
 
+from exchange.sequencer.event_types import by_kind
+from exchange.sequencer.models import Entry
 from exchange.supervision.labels import journal as journal_labels
 from exchange.web import translations
-from otc.models import DealEvent, ExtraDeal
 
 # What docs/glossary.md rules out, and the word to use.
 AVOIDED = {
@@ -25,15 +26,18 @@ def test_the_catalogs_keep_to_the_glossary(pattern):
 
 
 def test_the_journal_words_codes_and_leaves_free_text():
+    def facts(kind, **data):
+        return journal_labels.facts(Entry(kind=kind, data=data))
+
     with translation.override("pl"):
-        assert dict(journal_labels.facts({"reason": "kill_switch", "role": "broker"})) == {
-            "powód": "Użyto wyłącznika awaryjnego.",
-            "rola": "Makler",
-        }
-        assert journal_labels.facts({"reason": "late payment"}) == [("powód", "late payment")]
+        assert facts("order.suspended", reason="kill_switch") == [("powód", "Użyto wyłącznika awaryjnego.")]
+        assert facts("user.added", role="broker") == [("rola", "Makler")]
+        assert facts("trade.cancelled", reason="late payment") == [("powód", "late payment")]
 
 
-def test_every_otc_event_has_a_polish_name():
-    codes = [*DealEvent.Kind.values, *(f"extra_{status}" for status in ExtraDeal.Status.values)]
+def test_every_event_has_a_polish_name_whose_first_half_names_its_family():
     with translation.override("pl"):
-        assert [code for code in codes if journal_labels.word(code) == code.replace("_", " ")] == []
+        names = {kind: journal_labels.event(kind) for kind in by_kind()}
+        families = {kind: journal_labels.event(kind.partition(".")[0]) for kind in names}
+    assert [kind for kind, event in by_kind().items() if names[kind] == str(event.LABEL)] == []
+    assert [kind for kind, name in names.items() if not name.startswith(f"{families[kind]} – ")] == []

@@ -15,6 +15,7 @@ from exchange.markets.reference import Reference
 from exchange.rules import margin
 from exchange.rules.instruments import PMOZE_A
 from exchange.rules.margin import Position, Requirement
+from exchange.sequencer.turn import Turn
 from exchange.trading.models import StockCover, Trade
 from exchange.trading.queries import unsettled_trades
 
@@ -128,3 +129,14 @@ def obligations_among(reference: Reference, day: date, held: Sequence[Position])
 def delivered(member: str | None) -> QuerySet[DeliveredPosition]:
     """One member's delivered positions, or all members' if `member` is None."""
     return DeliveredPosition.objects.filter(member=member) if member else DeliveredPosition.objects.all()
+
+
+def margin_needed(turn: Turn, member: str) -> int:
+    """What the member's present positions would need, in grosze."""
+    return margins_needed(turn, member).get(member, 0)
+
+
+def margins_needed(turn: Turn, member: str | None = None) -> dict[str, int]:
+    held = positions(turn.reference, member=member)
+    by_member = requirements(turn.reference, turn.today, held)
+    return {code: requirement.total_grosze for code, requirement in by_member.items()}

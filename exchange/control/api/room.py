@@ -91,7 +91,7 @@ def list_timetable_steps(request: ApiRequest) -> QuerySet[ScheduledStep]:
 )
 def retry_step(request: ApiRequest, id: int) -> ScheduledStep:
     """Run a failed step again, and then those that waited behind it."""
-    return recovery.retry_step(by=request.user, appointment_id=id, **request.data)
+    return recovery.retry_failed_step(by=request.user, step_id=id, **request.data)
 
 
 class NewAnnouncementSerializer(fields.Serializer):

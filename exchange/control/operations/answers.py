@@ -6,14 +6,6 @@ from exchange.rules.refusal import Refusal
 from exchange.sequencer.turn import Turn
 
 
-def decide(turn: Turn, request: Request, kind: str, status: Request.Status, answer: str, *, member: str = "") -> None:
-    """Answer a waiting request. The caller saves it."""
-    if request.decided_at:
-        raise Refusal("wrong_state", "This request was decided at %(at)s.", at=request.decided_at)
-    request.status, request.decided_at, request.answer = status, turn.now, answer
-    turn.record(kind, member=member, instrument=request.instrument_id or "", id=request.pk, reason=answer)
-
-
 def record_answer(
     turn: Turn,
     request: Request,

@@ -9,10 +9,10 @@ from exchange.sequencer.models import ScheduledStep
 from exchange.sequencer.runner import sequenced
 
 
-def retry_step(*, by: User, appointment_id: int, reason: str = "") -> ScheduledStep:
+def retry_failed_step(*, by: User, step_id: int, reason: str = "") -> ScheduledStep:
     """Run a failed step again, and then those that waited behind it, each stamped with its own time."""
     with sequenced(by) as turn:
-        scheduled = queries.scheduled_step(appointment_id)
+        scheduled = queries.scheduled_step(step_id)
         if scheduled.state != ScheduledStep.State.FAILED:
             raise Refusal("wrong_state", "Only a failed step can be retried.")
         turn.journal(events.StepRetried(step=scheduled.step, subject=scheduled.subject, reason=reason))
@@ -20,4 +20,4 @@ def retry_step(*, by: User, appointment_id: int, reason: str = "") -> ScheduledS
         # The day's seed for draws is not revealed while a market is halted, so that step must run again.
         timetable.schedule(turn, REVEAL_SEED, timetable.Slot(turn.now))
     timetable.catch_up()
-    return queries.scheduled_step(appointment_id)
+    return queries.scheduled_step(step_id)

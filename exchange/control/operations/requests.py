@@ -37,7 +37,7 @@ def request_suspension(
                 instrument=instrument or "", id=request.id, market=request.market, until=until, reason=reason
             )
         )
-        title = Phrase("The clearing house asks to suspend %(scope)s", scope=queries.scope_of(request))
+        title = Phrase("The clearing house asks to suspend %(scope)s", scope=queries.scope_code(request))
         text = Phrase("It asks for a suspension until %(until)s.", until=until)
         if request.market == RIF:
             _grant(turn, by, request, until, "")
@@ -68,7 +68,7 @@ def decline_suspension(*, by: User, request_id: int, reason: str) -> SuspensionR
         request = queries.suspension_request(request_id)
         record_answer(turn, request, events.SuspensionRequestDeclined, Request.Status.DECLINED, reason)
         request.save()
-        title = Phrase("The request to suspend %(scope)s is declined", scope=queries.scope_of(request))
+        title = Phrase("The request to suspend %(scope)s is declined", scope=queries.scope_code(request))
         text = with_reason(Phrase("Trading goes on."), reason)
         notices.notify(
             turn, notices.staff(roles.CLEARING), "suspension_declined", title, text, link=reverse("suspension-requests")

@@ -93,7 +93,7 @@ def suspend(
             until=until,
         )
         _put_in_force(turn, by, suspension, events.SuspensionStarted, reason)
-        title = Phrase("Trading in %(scope)s is suspended", scope=queries.scope_of(suspension))
+        title = Phrase("Trading in %(scope)s is suspended", scope=queries.scope_code(suspension))
         _announce_in_force(turn, suspension, "suspension_started", title, reason)
         sessions.follow_decisions(turn)
         return suspension
@@ -107,7 +107,7 @@ def extend_suspension(*, by: User, suspension_id: int, until: datetime, reason: 
             raise Refusal("invalid", "The new end must be after %(earliest)s.", field="until", earliest=earliest)
         suspension.until = until
         _put_in_force(turn, by, suspension, events.SuspensionExtended, reason)
-        title = Phrase("The suspension of %(scope)s is extended", scope=queries.scope_of(suspension))
+        title = Phrase("The suspension of %(scope)s is extended", scope=queries.scope_code(suspension))
         _announce_in_force(turn, suspension, "suspension_extended", title, reason)
         return suspension
 
@@ -115,7 +115,7 @@ def extend_suspension(*, by: User, suspension_id: int, until: datetime, reason: 
 def lift_suspension(*, by: User, suspension_id: int, reason: str = "") -> Suspension:
     with sequenced(by) as turn:
         suspension = _in_force(suspension_id)
-        if queries.awaits_consent(suspension):
+        if queries.needs_consent(suspension):
             raise Refusal(
                 "wrong_state", "The clearing house asked for this suspension and has not consented to its end."
             )
@@ -127,7 +127,7 @@ def consent_to_resume(*, by: User, suspension_id: int, reason: str = "") -> Susp
     """Record the clearing house's consent. The suspension then ends at its time, or at once if that has passed."""
     with sequenced(by) as turn:
         suspension = _in_force(suspension_id)
-        if not queries.awaits_consent(suspension):
+        if not queries.needs_consent(suspension):
             raise Refusal("wrong_state", "This suspension is not waiting for the clearing house's consent.")
         suspension.consented_at = turn.now
         _save(turn, suspension)
@@ -135,7 +135,7 @@ def consent_to_resume(*, by: User, suspension_id: int, reason: str = "") -> Susp
         if suspension.until <= turn.now:
             _end(turn, suspension, events.SuspensionEnded)
             return suspension
-        title = Phrase("The clearing house consents to resuming %(scope)s", scope=queries.scope_of(suspension))
+        title = Phrase("The clearing house consents to resuming %(scope)s", scope=queries.scope_code(suspension))
         text = Phrase("The suspension ends at %(until)s, and can now be lifted earlier.", until=suspension.until)
         notices.notify(
             turn,
@@ -205,7 +205,7 @@ def _announce_in_force(turn: Turn, suspension: Suspension, kind: str, title: Phr
         "Trading is expected to resume at %(until)s. Orders stay in the book and can be cancelled.",
         until=suspension.until,
     )
-    if queries.awaits_consent(suspension):
+    if queries.needs_consent(suspension):
         text = Phrase("%(text)s The clearing house asked for the suspension, and must consent to its end.", text=text)
     elif suspension.requested_by == Requester.SUPERVISOR:
         text = Phrase("%(text)s The supervisor (KNF) ordered the suspension.", text=text)
@@ -217,9 +217,9 @@ def _end(turn: Turn, suspension: Suspension, event_type: type[events.SuspensionE
     _save(turn, suspension)
     turn.journal(_event(event_type, suspension, reason))
     text = Phrase("The suspension that began at %(start)s is over.", start=suspension.started_at)
-    if any(queries.overlap(suspension, other) for other in turn.reference.suspensions):
+    if any(queries.overlaps(suspension, other) for other in turn.reference.suspensions):
         text = Phrase("%(text)s Another suspension is still in force.", text=text)
-    title = Phrase("The suspension of %(scope)s has ended", scope=queries.scope_of(suspension))
+    title = Phrase("The suspension of %(scope)s has ended", scope=queries.scope_code(suspension))
     announce_decision(
         turn, suspension.market, "suspension_ended", title, with_reason(text, reason), link=str(PUBLIC_LIST)
     )
@@ -228,10 +228,10 @@ def _end(turn: Turn, suspension: Suspension, event_type: type[events.SuspensionE
 
 def _end_on_time(turn: Turn, suspension_id: str) -> None:
     for suspension in Suspension.objects.filter(id=int(suspension_id), ended_at=None, until__lte=turn.now):
-        if not queries.awaits_consent(suspension):
+        if not queries.needs_consent(suspension):
             _end(turn, suspension, events.SuspensionEnded)
             return
-        title = Phrase("The suspension of %(scope)s continues", scope=queries.scope_of(suspension))
+        title = Phrase("The suspension of %(scope)s continues", scope=queries.scope_code(suspension))
         text = Phrase("Its time has run out, and trading resumes as soon as the clearing house consents.")
         announce_decision(turn, suspension.market, "suspension_overdue", title, text, link=str(PUBLIC_LIST))
 

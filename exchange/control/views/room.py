@@ -40,7 +40,7 @@ def _scope(step: ScheduledStep) -> str:
 
 _STEP_COLUMNS = [
     columns.instant(_("Due at"), "due_at", seconds=True),
-    columns.text(pgettext_lazy("timetable", "Step"), queries.step_label),
+    columns.text(pgettext_lazy("timetable", "Step"), queries.label_of_step),
     columns.text(_("Concerns"), _scope),
 ]
 _ERROR = columns.text(_("Cause of the failure"), "error")
@@ -178,7 +178,7 @@ class RetryStep(CommandPage):
         return [(column.label, column.value(self.step)) for column in (*_STEP_COLUMNS, _ERROR)]
 
     def perform(self, data: dict[str, Any]) -> Done:
-        recovery.retry_step(by=self.user, appointment_id=self.kwargs["id"], **data)
+        recovery.retry_failed_step(by=self.user, step_id=self.kwargs["id"], **data)
         return Done(_("The step runs again. If it fails once more, it returns to the list."), url("control-room"))
 
 

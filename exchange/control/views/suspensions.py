@@ -41,11 +41,11 @@ _STATES = {
 def _state(suspension: Suspension) -> str:
     if suspension.ended_at:
         return "ended"
-    return "awaits_consent" if queries.awaits_consent(suspension) else "in_force"
+    return "awaits_consent" if queries.needs_consent(suspension) else "in_force"
 
 
 IN_FORCE_COLUMNS = [
-    columns.code(_SCOPE, queries.scope_of),
+    columns.code(_SCOPE, queries.scope_code),
     columns.badge(_("Status"), _state, labels=_STATES, tones={"in_force": "bad", "awaits_consent": "bad"}),
     columns.instant(_("Suspended at"), "started_at", wide=True),
     columns.instant(_UNTIL, "until"),
@@ -58,7 +58,7 @@ def actions_on(page: Page, suspension: Suspension) -> list[Action]:
     if suspension.ended_at:
         return []
     ending = (CONTROL, Action(_("Lift"), url("lift-suspension", suspension.id), tone="primary"))
-    if queries.awaits_consent(suspension):
+    if queries.needs_consent(suspension):
         ending = (CLEARING, Action(_("Consent to resume"), url("consent-to-resume", suspension.id), tone="primary"))
     return permitted(page, ending, (CONTROL, Action(_("Extend"), url("extend-suspension", suspension.id))))
 
@@ -203,7 +203,7 @@ class Consent(SuspensionCommand):
 
 _REQUEST_COLUMNS = [
     columns.instant(_("Asked at"), "at"),
-    columns.code(_SCOPE, queries.scope_of),
+    columns.code(_SCOPE, queries.scope_code),
     columns.instant(_UNTIL, "until"),
     columns.text(_("Reason"), "reason"),
 ]

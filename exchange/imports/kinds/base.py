@@ -9,6 +9,7 @@ from typing import Any
 from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 from django_stubs_ext import StrOrPromise
 
 from exchange.imports.files import cells, quantities
@@ -40,7 +41,9 @@ class RowRefused(Refusal):
     """A refusal while saving, with the row that caused it."""
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem.code, "Row %(row)s: %(problem)s", row=problem.row, problem=problem.phrase)
+        super().__init__(
+            problem.code, gettext_noop("Row %(row)s: %(problem)s"), row=problem.row, problem=problem.phrase
+        )
         self.problem = problem
 
 

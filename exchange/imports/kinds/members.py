@@ -9,7 +9,7 @@ from exchange.imports.kinds import base
 from exchange.members.models import User
 from exchange.membership import access
 from exchange.membership.identifiers import EMAIL_LENGTH, TYPED_LENGTH
-from exchange.membership.operations import many_firms
+from exchange.membership.operations import bulk_members
 from exchange.rules.refusal import Phrase
 
 _YES_OR_NO = _("Yes or no. Blank means no.")
@@ -41,10 +41,10 @@ class Members(base.Kind):
     )
 
     def complete(self, values: Values, by: User, codes: base.Codes) -> None:
-        values.update(many_firms.well_formed(by=by, **values))
+        values.update(bulk_members.well_formed(by=by, **values))
 
     def problems(self, by: User, rows: Sequence[Row]) -> Iterator[Problem]:
-        for position, refusal in many_firms.clashes([row.values for row in rows]):
+        for position, refusal in bulk_members.clashes([row.values for row in rows]):
             yield Problem.of(rows[position].number, refusal)
 
     def totals(self, rows: Sequence[Row]) -> list[Phrase]:
@@ -52,4 +52,4 @@ class Members(base.Kind):
         return [Phrase("Brokerage houses among them: %(count)s", count=Decimal(houses))]
 
     def save(self, by: User, rows: Sequence[Row], reason: str) -> None:
-        many_firms.add_members(by=by, firms=[row.values for row in rows], reason=reason)
+        bulk_members.add_members(by=by, firms=[row.values for row in rows], reason=reason)

@@ -8,7 +8,7 @@ from exchange.members import roles
 from exchange.membership import access, queries
 from exchange.membership.api.serializers import FirmDetailsSerializer, MembershipReasonSerializer, StaffReasonSerializer
 from exchange.membership.identifiers import EMAIL_LENGTH
-from exchange.membership.operations import admissions, firms
+from exchange.membership.operations import admissions, members
 from exchange.web.api import ApiRequest, Rows, endpoint, fields, list_endpoint
 
 MemberDetails = dict[str, Any]
@@ -43,7 +43,7 @@ class SelfTradeProtectionSerializer(StaffReasonSerializer):
 @list_endpoint("members", roles=roles.SIGNED_IN, reply=MemberRecordSerializer)
 def list_members(request: ApiRequest) -> Rows:
     """All members for staff, and its own firm for a member's user."""
-    return Rows(queries.members(request.user), lambda member: queries.as_seen_by(request.user, member))
+    return Rows(queries.members(request.user), lambda member: queries.details_seen_by(request.user, member))
 
 
 @endpoint(
@@ -51,13 +51,13 @@ def list_members(request: ApiRequest) -> Rows:
 )
 def add_member(request: ApiRequest) -> MemberDetails:
     """Enter a firm in the register, with an own account of the same code."""
-    return queries.as_seen_by(request.user, firms.add_member(by=request.user, **request.data))
+    return queries.details_seen_by(request.user, members.add_member(by=request.user, **request.data))
 
 
 @endpoint("GET", "members/<code:code>", roles=roles.SIGNED_IN, reply=MemberRecordSerializer)
 def get_member(request: ApiRequest, code: str) -> MemberDetails:
     """A member. Contacts are null for roles that do not need them."""
-    return queries.as_seen_by(request.user, queries.member(request.user, code))
+    return queries.details_seen_by(request.user, queries.member(request.user, code))
 
 
 @endpoint(
@@ -65,7 +65,7 @@ def get_member(request: ApiRequest, code: str) -> MemberDetails:
 )
 def change_member(request: ApiRequest, code: str) -> MemberDetails:
     """Change a member's details. The registrar may do so for register-only members."""
-    return queries.as_seen_by(request.user, firms.change_member(by=request.user, code=code, **request.data))
+    return queries.details_seen_by(request.user, members.change_member(by=request.user, code=code, **request.data))
 
 
 @endpoint(
@@ -77,7 +77,7 @@ def change_member(request: ApiRequest, code: str) -> MemberDetails:
 )
 def suspend_member_access(request: ApiRequest, code: str) -> MemberDetails:
     """Suspend a member's access to all markets. It can still cancel."""
-    return queries.as_seen_by(request.user, admissions.suspend_access(by=request.user, code=code, **request.data))
+    return queries.details_seen_by(request.user, admissions.suspend_access(by=request.user, code=code, **request.data))
 
 
 @endpoint(
@@ -89,7 +89,7 @@ def suspend_member_access(request: ApiRequest, code: str) -> MemberDetails:
 )
 def restore_member_access(request: ApiRequest, code: str) -> MemberDetails:
     """Restore a member's access."""
-    return queries.as_seen_by(request.user, admissions.restore_access(by=request.user, code=code, **request.data))
+    return queries.details_seen_by(request.user, admissions.restore_access(by=request.user, code=code, **request.data))
 
 
 @endpoint(
@@ -101,7 +101,7 @@ def restore_member_access(request: ApiRequest, code: str) -> MemberDetails:
 )
 def renew_otc_code(request: ApiRequest, code: str) -> MemberDetails:
     """Replace a member's OTC code. The old one stops working at once."""
-    return queries.as_seen_by(request.user, firms.renew_otc_code(by=request.user, code=code, **request.data))
+    return queries.details_seen_by(request.user, members.renew_otc_code(by=request.user, code=code, **request.data))
 
 
 @endpoint(
@@ -113,4 +113,6 @@ def renew_otc_code(request: ApiRequest, code: str) -> MemberDetails:
 )
 def set_self_trade_protection(request: ApiRequest, code: str) -> MemberDetails:
     """Choose whether an order that would trade with the firm's own is refused."""
-    return queries.as_seen_by(request.user, firms.set_self_trade_protection(by=request.user, code=code, **request.data))
+    return queries.details_seen_by(
+        request.user, members.set_self_trade_protection(by=request.user, code=code, **request.data)
+    )

@@ -12,7 +12,7 @@ from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
 from exchange.trading.queries import stock_cover, unsettled_trades
 
-MOST_IN_A_FIRM = 5000
+MOST_PER_MEMBER = 5000
 
 
 def open_client_account(
@@ -24,8 +24,8 @@ def open_client_account(
             raise Refusal("invalid", "Name the brokerage house.", field="member")
         house = queries.member(by, member, field="member")
         _require_account_keeper(by, house)
-        if house.accounts.count() >= MOST_IN_A_FIRM:
-            raise Refusal("not_allowed", "A firm has at most %(most)s accounts.", most=MOST_IN_A_FIRM)
+        if house.accounts.count() >= MOST_PER_MEMBER:
+            raise Refusal("not_allowed", "A firm has at most %(most)s accounts.", most=MOST_PER_MEMBER)
         if client and turn.reference.member(client, field="client") == house:
             raise Refusal("invalid", "A brokerage house is not its own client.", field="client")
         details = {

@@ -8,7 +8,7 @@ from exchange.members.models import Member, User
 from exchange.membership import access, checklists, events, queries
 from exchange.membership.checklists import Progress, Requirement
 from exchange.membership.models import Checklist, Evidence
-from exchange.membership.operations import firms
+from exchange.membership.operations import members
 from exchange.rules.markets import MARKETS
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer import notices
@@ -107,7 +107,7 @@ def admit(*, by: User, code: str, market: str, reason: str) -> Progress:
             )
         enrolment.admit(turn, code, market, reason=reason)
         subject = Phrase("Your firm is admitted to %(market)s", market=market)
-        firms.notify_member(turn, code, "admission", subject, Phrase("Its brokers can trade there from now on."))
+        members.notify_member(turn, code, "admission", subject, Phrase("Its brokers can trade there from now on."))
         return _progress(by, code, market)
 
 
@@ -121,7 +121,7 @@ def decline(*, by: User, code: str, market: str, reason: str) -> Progress:
         progress.member.checklists.filter(market=market).delete()
         turn.journal(events.AdmissionDeclined(member=code, market=market, reason=reason))
         subject = Phrase("The board has declined your firm's admission to %(market)s", market=market)
-        firms.notify_member(turn, code, "admission", subject, _reason_text(reason))
+        members.notify_member(turn, code, "admission", subject, _reason_text(reason))
         return _progress(by, code, market)
 
 
@@ -181,7 +181,7 @@ def _switch_access(turn: Turn, by: User, code: str, reason: str, *, suspended: b
         raise Refusal("wrong_state", "The access of %(member)s is not suspended.", member=code)
     event_type = events.MemberAccessSuspended if suspended else events.MemberAccessRestored
     turn.journal(event_type(member=code, reason=reason))
-    return firms.save(turn, member, access_suspended=suspended)
+    return members.save(turn, member, access_suspended=suspended)
 
 
 def _reason_and_removed_orders(reason: str, removed: list[int]) -> Phrase:

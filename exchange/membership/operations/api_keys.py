@@ -12,7 +12,7 @@ from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer.queries import is_sandbox
 from exchange.sequencer.runner import sequenced
 from exchange.signin.events import user_fields
-from exchange.signin.operations import warn
+from exchange.signin.operations.own_user import notify_of_security_change
 
 MOST_FOR_A_USER = 20
 
@@ -37,7 +37,7 @@ def issue_key(*, by: User, name: str, read_only: bool, user_id: int | None = Non
             _require_conformance(user)
         key, secret = keys.issue(user, name=name, read_only=read_only)
         turn.journal(events.KeyIssued(**user_fields(user), key=key.pk, name=name, read_only=read_only))
-        warn(turn, user, Phrase("The API key “%(name)s” was issued in your name", name=name))
+        notify_of_security_change(turn, user, Phrase("The API key “%(name)s” was issued in your name", name=name))
         return Issued(key, secret)
 
 

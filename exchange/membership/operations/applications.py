@@ -15,7 +15,7 @@ from exchange.members.models import User
 from exchange.members.roles import Role
 from exchange.membership import access, events, identifiers, queries
 from exchange.membership.models import Application
-from exchange.membership.operations import admissions, firms, users
+from exchange.membership.operations import admissions, members, users
 from exchange.rules.markets import MARKETS, REGULATED
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer import notices
@@ -43,7 +43,7 @@ def apply(
     **details: Any,
 ) -> Application:
     """`details` are the firm's. The public form's rate limits apply to all but the board and the registrar."""
-    terms = firms.checked(details) | {"contact_name": contact_name, "language": language}
+    terms = members.checked(details) | {"contact_name": contact_name, "language": language}
     terms["contact_email"] = identifiers.email(terms.get("contact_email", ""), field="contact_email")
     terms["markets"] = [code for code in MARKETS if code in map(queries.market, markets)]
     if set(terms["markets"]) & set(REGULATED) and not terms.get("lei"):
@@ -102,10 +102,10 @@ def accept(*, by: User, application_id: int, code: str, reason: str) -> Accepted
     """Add the firm as a member, invite its contact, and open a checklist for each market that it named."""
     with sequenced(by) as turn:
         application = _decide(turn, by, application_id, Application.Status.ACCEPTED, reason)
-        details = {name: getattr(application, name) for name in firms.DETAILS}
+        details = {name: getattr(application, name) for name in members.DETAILS}
         # Only the board may make a member a brokerage house, so the registrar's acceptance drops that claim.
         details["brokerage_house"] &= by.role == Role.BOARD
-        application.member = firms.add_member(by=by, code=code, reason=reason, **details)
+        application.member = members.add_member(by=by, code=code, reason=reason, **details)
         application.save()
         invitation = users.invite(
             by=by,

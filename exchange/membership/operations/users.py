@@ -14,11 +14,12 @@ from exchange.rules.markets import RTPM
 from exchange.rules.refusal import Phrase, Refusal
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
-from exchange.signin import factors, links, lockout
+from exchange.signin import lockout
 from exchange.signin.events import UserSecondFactorReset, user_fields
-from exchange.signin.operations import end_sign_ins, warn
+from exchange.signin.operations import factors, links
+from exchange.signin.operations.own_user import end_sign_ins, notify_of_security_change
 
-MOST_IN_A_FIRM = 200
+MOST_PER_MEMBER = 200
 QUALIFICATIONS = ("exam_passed_on", "licence_number", "licence_exemption")
 
 
@@ -137,7 +138,7 @@ def reset_second_factor(*, by: User, user_id: int, reason: str = "") -> User:
             raise Refusal("wrong_state", "Two-step sign-in is not on.")
         factors.remove(user)
         turn.journal(UserSecondFactorReset(**user_fields(user), reason=reason))
-        warn(turn, user, Phrase("Your two-step sign-in was reset"))
+        notify_of_security_change(turn, user, Phrase("Your two-step sign-in was reset"))
         end_sign_ins(turn, user)
         return queries.user(by, user_id)
 
@@ -158,8 +159,8 @@ def _managed_user(by: User, user_id: int) -> User:
 
 
 def _require_room(member: Member | None) -> None:
-    if member and member.users.filter(is_active=True).count() >= MOST_IN_A_FIRM:
-        raise Refusal("not_allowed", "A firm has at most %(most)s users.", most=MOST_IN_A_FIRM)
+    if member and member.users.filter(is_active=True).count() >= MOST_PER_MEMBER:
+        raise Refusal("not_allowed", "A firm has at most %(most)s users.", most=MOST_PER_MEMBER)
 
 
 def _check_qualifications(turn: Turn, by: User, given: dict[str, Any]) -> None:

@@ -12,7 +12,7 @@ from django_stubs_ext import StrOrPromise
 from exchange.members.models import Member, User
 from exchange.membership import queries
 from exchange.membership.forms import ReasonForm
-from exchange.signin.links import INVITATION_DAYS
+from exchange.signin.operations.links import INVITATION_DAYS
 from exchange.web import forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link

@@ -15,7 +15,7 @@ from exchange.members import roles
 from exchange.members.language import yes_or_no
 from exchange.members.models import MARKET_CHOICES, Member
 from exchange.membership import access, forms, labels, queries
-from exchange.membership.operations import admissions, firms
+from exchange.membership.operations import admissions, members
 from exchange.membership.views.common import LIVE, Decision, OfMember, Searchable, SearchFilter, member_url
 from exchange.membership.views.users import USER_COLUMNS
 from exchange.rules.markets import MARKETS
@@ -34,7 +34,7 @@ _TONES = {"admitted": "good", "suspended": "bad"}
 
 
 def _status(member: Member) -> str:
-    return "suspended" if member.access_suspended else "admitted" if queries.markets_of(member) else "register"
+    return "suspended" if member.access_suspended else "admitted" if queries.admitted_markets(member) else "register"
 
 
 class MemberFilter(SearchFilter):
@@ -61,7 +61,7 @@ class Members(Searchable):
         columns.text(_("Name of the firm"), "name"),
         columns.code("NIP", "nip", wide=True),
         columns.code("LEI", "lei", wide=True),
-        columns.text(_("Markets"), lambda member: ", ".join(queries.markets_of(member))),
+        columns.text(_("Markets"), lambda member: ", ".join(queries.admitted_markets(member))),
         columns.yes_no(_("Brokerage house"), "brokerage_house", wide=True),
         columns.badge(_("Status"), _status, labels=_STATUSES, tones=_TONES),
     ]
@@ -89,7 +89,7 @@ class MemberPage(OfMember, DetailPage):
         return reverse(name, args=[self.member.code, *more])
 
     def facts(self) -> Sequence[Fact]:
-        details = queries.as_seen_by(self.user, self.member)
+        details = queries.details_seen_by(self.user, self.member)
         status = _status(self.member)
         return [
             (_("Member code"), details["code"]),
@@ -180,7 +180,7 @@ class AddMember(CommandPage):
         return Link(_("Members"), reverse("members"))
 
     def perform(self, data: dict[str, Any]) -> Done:
-        member = firms.add_member(by=self.user, **data)
+        member = members.add_member(by=self.user, **data)
         return Done(_("The member is added. Invite its first user next."), member_url(member.code))
 
 
@@ -191,10 +191,10 @@ class ChangeMember(OfMember, CommandPage):
 
     def initial(self) -> dict[str, Any]:
         access.require(access.edits_member(self.user, self.member))
-        return {name: getattr(self.member, name) for name in firms.DETAILS}
+        return {name: getattr(self.member, name) for name in members.DETAILS}
 
     def perform(self, data: dict[str, Any]) -> Done:
-        firms.change_member(by=self.user, code=self.member.code, **data)
+        members.change_member(by=self.user, code=self.member.code, **data)
         return Done(_("The changes are saved."))
 
 
@@ -233,7 +233,7 @@ class RenewOtcCode(OfMember, Decision):
     warning = _("The present code will stop working at once. Deals already proposed stand.")
 
     def perform(self, data: dict[str, Any]) -> Done:
-        firms.renew_otc_code(by=self.user, code=self.member.code, **data)
+        members.renew_otc_code(by=self.user, code=self.member.code, **data)
         return Done(_("The OTC code is renewed."))
 
 
@@ -244,7 +244,7 @@ class BarSelfTrades(OfMember, Decision):
     enabled = True
 
     def perform(self, data: dict[str, Any]) -> Done:
-        firms.set_self_trade_protection(by=self.user, code=self.member.code, enabled=self.enabled, **data)
+        members.set_self_trade_protection(by=self.user, code=self.member.code, enabled=self.enabled, **data)
         return Done(_("The changes are saved."))
 
 

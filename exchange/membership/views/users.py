@@ -26,7 +26,7 @@ from exchange.membership.views.common import (
     member_url,
     show_invitation,
 )
-from exchange.signin import factors
+from exchange.signin.operations import factors
 from exchange.web import columns
 from exchange.web.commands import CommandPage, Done
 from exchange.web.forms import Form, TextField

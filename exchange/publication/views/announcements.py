@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -15,6 +15,7 @@ from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members.language import in_readers_language
+from exchange.members.queries import text_contains
 from exchange.publication.models import Announcement
 from exchange.publication.queries.announcements import all_announcements, latest_announcements
 from exchange.publication.views.base import PublicPage
@@ -77,8 +78,7 @@ class Announcements(PublicPage, ListPage):
     def narrow(self, rows: Any, name: str, value: Any) -> Any:
         if name != "words":
             return super().narrow(rows, name, value)
-        code = get_language()[:2]
-        return rows.filter(Q((f"titles__{code}__icontains", value)) | Q((f"bodies__{code}__icontains", value)))
+        return rows.filter(text_contains(value, "titles", "bodies"))
 
 
 class AnnouncementPage(PublicPage):

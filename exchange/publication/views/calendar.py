@@ -82,8 +82,7 @@ class MonthPage(PublicPage):
         return self.render()
 
     def get_title(self) -> str:
-        month = f"{MONTHS[self.first.month]} {self.first.year}"
-        return gettext("Trading calendar: %(month)s") % {"month": month.lower() if language.is_polish() else month}
+        return gettext("Trading calendar: %(month)s") % {"month": language.month_and_year(self.first)}
 
     def actions(self) -> list[Action]:
         return [Action(gettext("Add to your calendar (iCalendar)"), url("ical", lang=get_language()))]

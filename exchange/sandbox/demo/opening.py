@@ -17,7 +17,7 @@ from exchange.sandbox.demo import agenda, founding, routine, scenes, supplies
 from exchange.sandbox.demo.scenes.days import Days
 from exchange.sandbox.demo.stage import Scene, Stage
 from exchange.sequencer import clock
-from exchange.signin.operations import mark_all_read
+from exchange.signin.operations.own_user import mark_all_read
 
 HISTORY_DAYS = 60
 _UNREAD_NOTICES = 3

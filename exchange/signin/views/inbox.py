@@ -5,17 +5,19 @@ from functools import cached_property
 from typing import Any
 
 from django import forms as django_forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
-from django.utils.translation import get_language, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from exchange.members.language import in_readers_language, instant
 from exchange.members.models import Notice
+from exchange.members.queries import text_contains
 from exchange.members.roles import SIGNED_IN
-from exchange.signin import operations, queries
+from exchange.signin import queries
+from exchange.signin.operations import own_user
 from exchange.web import columns, forms
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
@@ -56,8 +58,7 @@ class Inbox(ListPage):
 
     def narrow(self, rows: Any, name: str, value: Any) -> Any:
         if name == "search":
-            within = {f"{column}__{get_language()[:2]}__icontains": value for column in ("subjects", "bodies")}
-            return rows.filter(Q(*within.items(), _connector=Q.OR))
+            return rows.filter(text_contains(value, "subjects", "bodies"))
         if name == "state":
             return rows.filter(read_at__isnull=value == "unread")
         return super().narrow(rows, name, value)
@@ -76,7 +77,7 @@ class NoticePage(Page):
         return queries.notice_of(self.user, self.kwargs["notice_id"])
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        operations.mark_read(by=self.user, notice_id=self.notice.pk)
+        own_user.mark_read(by=self.user, notice_id=self.notice.pk)
         return self.render(body=in_readers_language(self.notice.bodies), link=self.notice.link)
 
     def get_title(self) -> StrOrPromise:
@@ -101,5 +102,5 @@ class ReadAll(CommandPage):
     sequenced = False
 
     def perform(self, data: dict[str, Any]) -> Done:
-        operations.mark_all_read(by=self.user, **data)
+        own_user.mark_all_read(by=self.user, **data)
         return Done(_("The notices are marked as read."), reverse("notices"))

@@ -14,7 +14,8 @@ from django_stubs_ext import StrOrPromise
 from exchange.members.language import translate
 from exchange.members.models import User
 from exchange.rules.refusal import Refusal
-from exchange.signin import forms, links, lockout, operations
+from exchange.signin import forms, lockout
+from exchange.signin.operations import links, own_user
 from exchange.signin.views.settings import SecuritySetting
 from exchange.signin.views.signing_in import SignedOutPage
 from exchange.web.commands import Done
@@ -58,7 +59,7 @@ class SetPassword(SignedOutPage):
         return self.link_user.email
 
     def perform(self, data: dict[str, Any]) -> Done:
-        operations.set_password(token=self.kwargs["token"], password=data["password"])
+        own_user.set_password(token=self.kwargs["token"], password=data["password"])
         return Done(_("The password is saved. Sign in with it."), reverse("sign-in"))
 
 
@@ -69,6 +70,6 @@ class ChangePassword(SecuritySetting):
 
     def perform(self, data: dict[str, Any]) -> Done:
         lockout.require_password(self.request, self.user.email, data["current"], field="current")
-        operations.change_password(by=self.user, password=data["password"])
+        own_user.change_password(by=self.user, password=data["password"])
         update_session_auth_hash(self.request, self.user)
         return Done(_("The password is changed."), reverse("own-settings"))

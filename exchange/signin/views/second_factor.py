@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from exchange.members.models import User
-from exchange.signin import factors, forms, lockout, operations, sessions
+from exchange.signin import forms, lockout, sessions
+from exchange.signin.operations import factors, own_user
 from exchange.signin.views.settings import SecuritySetting
 from exchange.signin.views.signing_in import SecondStep
 from exchange.web.commands import Done
@@ -30,7 +31,7 @@ def _qr_context(request: HttpRequest, user: User) -> dict[str, Any]:
 
 
 def _turn_on(request: HttpRequest, user: User, code: str) -> list[str]:
-    codes = operations.turn_on_second_factor(by=user, key=_draft_key(request), code=code)
+    codes = own_user.turn_on_second_factor(by=user, key=_draft_key(request), code=code)
     del request.session[_DRAFT_KEY]
     return codes
 
@@ -92,7 +93,7 @@ class NewRecoveryCodes(WithBothFactors):
 
     def perform(self, data: dict[str, Any]) -> Done:
         self.require_both_factors(data)
-        return _show_codes(self, operations.renew_recovery_codes(by=self.user), reverse("own-settings"))
+        return _show_codes(self, own_user.renew_recovery_codes(by=self.user), reverse("own-settings"))
 
 
 class TurnOff(WithBothFactors):
@@ -101,7 +102,7 @@ class TurnOff(WithBothFactors):
 
     def perform(self, data: dict[str, Any]) -> Done:
         self.require_both_factors(data)
-        operations.turn_off_second_factor(by=self.user)
+        own_user.turn_off_second_factor(by=self.user)
         return Done(_("Two-step sign-in is off."), reverse("own-settings"))
 
 
@@ -112,6 +113,6 @@ class ChangeApp(WithBothFactors):
 
     def perform(self, data: dict[str, Any]) -> Done:
         self.require_both_factors(data)
-        operations.give_up_app(by=self.user)
+        own_user.give_up_app(by=self.user)
         sessions.await_second_step(self.request, self.user)
         return Done("", response=go_to(self.request, reverse("sign-in-set-up")))

@@ -10,7 +10,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from exchange.members.roles import SIGNED_IN
-from exchange.signin import factors, forms, operations
+from exchange.signin import forms
+from exchange.signin.operations import factors, own_user
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import Link
 from exchange.web.pages import Fact
@@ -47,7 +48,7 @@ class Settings(CommandPage):
         }
 
     def perform(self, data: dict[str, Any]) -> Done:
-        operations.choose_language(by=self.user, **data)
+        own_user.choose_language(by=self.user, **data)
         with translation.override(data["language"]):
             return Done(gettext("The changes are saved."), reverse("own-settings"))
 
@@ -66,6 +67,6 @@ class SignOutElsewhere(SecuritySetting):
     title = submit = _("Sign out everywhere else")
 
     def perform(self, data: dict[str, Any]) -> Done:
-        operations.sign_out_everywhere(by=self.user)
+        own_user.sign_out_everywhere(by=self.user)
         update_session_auth_hash(self.request, self.user)
         return Done(_("Every other browser is signed out."), reverse("own-settings"))

@@ -13,7 +13,8 @@ from exchange.members.language import translate
 from exchange.members.models import User
 from exchange.members.roles import ANYONE, SIGNED_IN
 from exchange.rules.refusal import Phrase
-from exchange.signin import factors, forms, lockout, operations, queries, sessions
+from exchange.signin import forms, lockout, queries, sessions
+from exchange.signin.operations import factors, own_user
 from exchange.web import pages
 from exchange.web.commands import CommandPage, Done
 from exchange.web.navigation import menu_items_for
@@ -103,7 +104,7 @@ class DemoSignIn(SignedOutPage):
         if user is None:
             raise Http404
         # All visitors share these users, so the language follows the visitor.
-        operations.choose_language(by=user, language=get_language()[:2])
+        own_user.choose_language(by=user, language=get_language()[:2])
         sessions.start(self.request, user)
         return self.go(self.next_url())
 

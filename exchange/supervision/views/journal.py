@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from exchange.members import language, roles
+from exchange.members import formats, language, roles
 from exchange.sequencer.models import Entry
 from exchange.sequencer.turn import TIMETABLE
 from exchange.supervision.labels import journal as journal_labels
@@ -29,7 +29,7 @@ TITLE = _("Journal")
 
 
 def precisely(at: datetime) -> str:
-    fraction = f"{',' if language.is_polish() else '.'}{at.microsecond:06}"
+    fraction = f"{formats.current().decimal_mark}{at.microsecond:06}"
     return language.instant(at, seconds=True) + fraction
 
 

@@ -46,7 +46,7 @@ class InstrumentFilterSerializer(fields.Serializer):
 
 
 def _hidden_markets(request: ApiRequest) -> set[str]:
-    return HIDDEN_MARKETS.get()(request.caller)
+    return {market for hidden_from in HIDDEN_MARKETS.all() for market in hidden_from(request.caller)}
 
 
 def _without_withheld_prices(request: ApiRequest, quotes: list[queries.Quote]) -> list[queries.Quote]:

@@ -142,9 +142,9 @@ class CommandField(serializers.Field[Any, Any, Any, Any]):
             serializer, operation = _ACTIONS[action]
             terms = serializer.run_validation(data)
         except serializers.ValidationError as error:
-            return refusals.of_malformed(error.detail)
+            return refusals.validation_error_body(error.detail)
         except Refusal as refusal:
-            return refusals.of_refusal(refusal)
+            return refusals.refusal_body(refusal)
         del terms["action"]
         return partial(operation, **terms)
 
@@ -153,7 +153,7 @@ class CommandField(serializers.Field[Any, Any, Any, Any]):
 class ResultField(serializers.Field[Any, Any, Any, Any]):
     def to_representation(self, value: models.Order | Refusal | dict[str, Any]) -> dict[str, Any]:
         if isinstance(value, Refusal):
-            return refusals.of_refusal(value)
+            return refusals.refusal_body(value)
         return value if isinstance(value, dict) else _ORDER.to_representation(value)
 
 

@@ -78,7 +78,11 @@ class OwnPanels(Page):
             "spare_grosze": Money.rounded_down(cash.spare_milli).grosze,
             "used_percent": min(100, max(0, cash.required_milli * 100 // (limit_milli or 1))),
             "stocks": stocks,
-            "positions": POSITIONS.get()(member, instrument.code) if instrument.rules.futures else [],
+            "positions": [
+                position for positions_of in POSITIONS.all() for position in positions_of(member, instrument.code)
+            ]
+            if instrument.rules.futures
+            else [],
         }
 
 
@@ -86,7 +90,7 @@ class Screen(OwnPanels):
     template_name = "trading/screen.html"
 
     def get_title(self) -> str:
-        return f"{self.kwargs['code']} · {_('Trading')}"
+        return " · ".join([self.kwargs["code"], str(_("Trading"))])
 
     def context(self) -> dict[str, Any]:
         market = self.market

@@ -32,7 +32,7 @@ def status_of(code: str) -> int:
     return _STATUS.get(code, _CONFLICT)
 
 
-def of_refusal(refusal: Refusal) -> dict[str, Any]:
+def refusal_body(refusal: Refusal) -> dict[str, Any]:
     message = translate(refusal.phrase)
     body: dict[str, Any] = {"code": refusal.code, "message": message}
     if refusal.field or refusal.code == "invalid":
@@ -57,7 +57,7 @@ def _plain(value: object) -> object:
     return figure(value)
 
 
-def of_malformed(detail: Any) -> dict[str, Any]:
+def validation_error_body(detail: Any) -> dict[str, Any]:
     """Flatten DRF's nested errors into one `invalid`, with fields named like `trigger.price`."""
     fields: dict[str, list[str]] = {}
     for name, message in _faults(detail, ()):

@@ -52,12 +52,12 @@ class EndpointView(APIView):
         try:
             return self._serve(request, kwargs)
         except Refusal as refusal:
-            return respond(refusals.status_of(refusal.code), refusals.of_refusal(refusal))
+            return respond(refusals.status_of(refusal.code), refusals.refusal_body(refusal))
         except exceptions.ValidationError as error:
-            return respond(400, refusals.of_malformed(error.detail))
+            return respond(400, refusals.validation_error_body(error.detail))
         except (BadRequest, MultiPartParserError, TooManyFieldsSent, TooManyFilesSent):
             unreadable = Refusal("invalid", "The form or the query is malformed, or has too many fields.")
-            return respond(400, refusals.of_refusal(unreadable))
+            return respond(400, refusals.refusal_body(unreadable))
         except (OperationalError, InterfaceError) as error:
             logger.warning("the database did not serve %s: %s", request.path, error)
             message = gettext("The database is unavailable or busy. Send the request again with the same key.")
@@ -125,7 +125,7 @@ def _command(request: HttpRequest, endpoint: Endpoint, caller: User | None, valu
         return {"status": endpoint.status, "body": reply | dict.fromkeys(shown_once)}
 
     def refused(refusal: Refusal) -> Reply:
-        return {"status": refusals.status_of(refusal.code), "body": refusals.of_refusal(refusal)}
+        return {"status": refusals.status_of(refusal.code), "body": refusals.refusal_body(refusal)}
 
     fingerprint = json.dumps([request.method, request.path, body], sort_keys=True, default=_digest_of_upload)
     reply, repeated = in_turn(

@@ -6,13 +6,14 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.utils import translation
 
-from exchange.imports import queries, reports, stages
+from exchange.imports import queries, reports
 from exchange.imports.examination import Examined, examine, open_table
 from exchange.imports.files.cells import DATE_ORDERS, DECIMAL_MARKS, Style
 from exchange.imports.files.decoding import LEGACY_ENCODINGS
 from exchange.imports.kinds import KINDS, kind_for
 from exchange.imports.kinds.base import Kind
 from exchange.imports.models import Import
+from exchange.imports.operations import stages
 from exchange.members.language import translate
 from exchange.members.models import User
 from exchange.members.roles import BOARD, STAFF
@@ -55,7 +56,7 @@ class Command(BaseCommand):
                 table = open_table(chosen, _content(file, chosen), style)
                 examined = examine(chosen, by, table, lambda rows: self._progress(rows, table.count))
                 import_ = stages.new_import(chosen, by, file.name, table, style, reason)
-                import_.repeats = queries.saved_twin(kind, by.member_id, examined.digest)
+                import_.repeats = queries.last_saved_duplicate(kind, by.member_id, examined.digest)
                 if import_.repeats and not (options["again"] and chosen.repeatable):
                     advice = " Add --again to save them once more." if chosen.repeatable else ""
                     raise CommandError(translate(stages.Repeated(import_.repeats).phrase) + advice)

@@ -7,11 +7,11 @@ from exchange.markets.events import AccountOpened, MemberAdded
 from exchange.members.models import Account, Member, User
 from exchange.members.roles import Role
 from exchange.membership import access, identifiers
-from exchange.membership.operations.firms import checked, number_taken
+from exchange.membership.operations.members import checked, number_taken
 from exchange.rules.refusal import Refusal
 from exchange.sequencer.runner import sequenced
 
-# A `code`, and any of `firms.DETAILS`.
+# A `code`, and any of `members.DETAILS`.
 Firm = dict[str, Any]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from exchange.imports import events, queries, reports
 from exchange.imports.examination import Examined, examine, open_table
@@ -25,16 +26,16 @@ _FEW_ROWS = 1000
 class Repeated(Refusal):
     """The same rows were saved before, and the sender has not said that they should be again."""
 
-    def __init__(self, twin: Import) -> None:
+    def __init__(self, duplicate: Import) -> None:
         super().__init__(
             "duplicate",
-            "The same rows were already saved on %(at)s, as import %(id)s from %(name)s.",
+            gettext_noop("The same rows were already saved on %(at)s, as import %(id)s from %(name)s."),
             field="again",
-            at=twin.saved_at,
-            id=twin.id,
-            name=twin.name,
+            at=duplicate.saved_at,
+            id=duplicate.id,
+            name=duplicate.name,
         )
-        self.twin = twin
+        self.duplicate = duplicate
 
 
 def new_import(kind: Kind, by: User, name: str, table: DataRange, style: Style, reason: str) -> Import:
@@ -103,9 +104,9 @@ def _examine(import_: Import, table: DataRange | None) -> Examined | None:
 
 def findings(import_: Import, examined: Examined) -> dict[str, Any]:
     """The fields of `Import` that an examination sets."""
-    twin = queries.saved_twin(import_.kind, import_.member_id, examined.digest)
+    duplicate = queries.last_saved_duplicate(import_.kind, import_.member_id, examined.digest)
     counted = {"rows": len(examined.rows), "rows_read": len(examined.rows)} if examined.all_parsed else {}
-    return {"digest": examined.digest, "repeats": twin, "reports": reports.in_every_language(examined), **counted}
+    return {"digest": examined.digest, "repeats": duplicate, "reports": reports.in_every_language(examined), **counted}
 
 
 def check(import_: Import, table: DataRange | None = None) -> None:
@@ -124,7 +125,7 @@ def save(import_: Import) -> None:
     except Refusal as refusal:
         import_.state = before
         if isinstance(refusal, Repeated):
-            move(import_, State.READY, repeats=refusal.twin)
+            move(import_, State.READY, repeats=refusal.duplicate)
         else:
             refuse(import_, refusal.problem if isinstance(refusal, RowRefused) else Problem.of(None, refusal), examined)
         # If this ran inside an outer turn, that turn holds the rows before the refused one, and must roll back too.
@@ -135,17 +136,19 @@ def commit(import_: Import, by: User, examined: Examined) -> None:
     """Save the rows and mark the import as saved, in one transaction: a crash leaves neither."""
     digest = examined.digest
     with sequenced(by) as turn:
-        twin = queries.saved_twin(import_.kind, import_.member_id, digest)
+        duplicate = queries.last_saved_duplicate(import_.kind, import_.member_id, digest)
         if import_.pk is None:
             import_.save()
         if not move(import_, State.SAVED, saved_at=timezone.now()):
             return
-        if twin and twin.id != import_.repeats_id:
-            raise Repeated(twin)
+        if duplicate and duplicate.id != import_.repeats_id:
+            raise Repeated(duplicate)
         if examined.kind.repeatable:
             # Mark other previews of these rows as repeats now. Their own `Repeated` refusal could not store that
             # under an idempotency key, where a refusal rolls everything back.
-            queries.twins(import_.kind, import_.member_id, digest).filter(state=State.READY).update(repeats=import_)
+            queries.duplicates(import_.kind, import_.member_id, digest).filter(state=State.READY).update(
+                repeats=import_
+            )
         turn.journal(
             events.FileImported(
                 member=import_.member_id or "",

@@ -13,7 +13,8 @@ from exchange.sequencer import clock
 from exchange.sequencer.notices import notify
 from exchange.sequencer.runner import sequenced
 from exchange.sequencer.turn import Turn
-from exchange.signin import events, factors, links, lockout, queries
+from exchange.signin import events, lockout, queries
+from exchange.signin.operations import factors, links
 
 
 def set_password(*, token: str, password: str) -> User:
@@ -47,7 +48,7 @@ def _store_password(turn: Turn, user: User, hashed: str) -> None:
         turn.journal(events.UserJoined(**events.user_fields(user)))
     else:
         turn.journal(events.UserPasswordChanged(**events.user_fields(user)))
-        warn(turn, user, Phrase("Your password was changed"))
+        notify_of_security_change(turn, user, Phrase("Your password was changed"))
     end_sign_ins(turn, user)
 
 
@@ -64,11 +65,7 @@ def sign_out_everywhere(*, by: User) -> None:
         end_sign_ins(turn, by)
 
 
-def record(turn: Turn, kind: str, user: User, **data: object) -> None:
-    turn.record(kind, member=user.member_id or "", email=user.email, **data)  # type: ignore[arg-type]
-
-
-def warn(turn: Turn, user: User, subject: Phrase) -> None:
+def notify_of_security_change(turn: Turn, user: User, subject: Phrase) -> None:
     """Send the user a security notice."""
     body = Phrase("If you did not expect this, tell your supervising broker or the exchange's board at once.")
     notify(turn, Q(pk=user.pk), "security", subject, body, link=reverse("own-settings"))
@@ -87,7 +84,7 @@ def turn_on_second_factor(*, by: User, key: str, code: str) -> list[str]:
             raise Refusal("wrong_state", "Two-step sign-in is on already.")
         device.save()
         turn.journal(events.UserSecondFactorOn(**events.user_fields(by)))
-        warn(turn, by, Phrase("Two-step sign-in was set up for you"))
+        notify_of_security_change(turn, by, Phrase("Two-step sign-in was set up for you"))
         end_sign_ins(turn, by)
         return factors.make_recovery_codes(by)
 
@@ -99,7 +96,7 @@ def turn_off_second_factor(*, by: User) -> None:
         _require_second_factor(by)
         factors.remove(by)
         turn.journal(events.UserSecondFactorOff(**events.user_fields(by)))
-        warn(turn, by, Phrase("Your two-step sign-in was turned off"))
+        notify_of_security_change(turn, by, Phrase("Your two-step sign-in was turned off"))
 
 
 def give_up_app(*, by: User) -> None:
@@ -108,7 +105,7 @@ def give_up_app(*, by: User) -> None:
         _require_second_factor(by)
         factors.remove(by)
         turn.journal(events.UserSecondFactorReset(**events.user_fields(by)))
-        warn(turn, by, Phrase("Your two-step sign-in was reset"))
+        notify_of_security_change(turn, by, Phrase("Your two-step sign-in was reset"))
         end_sign_ins(turn, by)
 
 

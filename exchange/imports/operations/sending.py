@@ -3,12 +3,14 @@
 from django.db import transaction
 from django.utils import timezone
 
-from exchange.imports import queries, reports, stages, worker
+from exchange.imports import queries, reports
 from exchange.imports.examination import open_table
 from exchange.imports.files import sheets
 from exchange.imports.files.cells import Style
 from exchange.imports.kinds import KINDS, kind_for
 from exchange.imports.models import Import, Upload
+from exchange.imports.operations import stages, worker
+from exchange.imports.queries import own_import
 from exchange.members.models import User
 from exchange.rules.refusal import Refusal
 
@@ -72,11 +74,4 @@ def discard(*, by: User, id: int) -> Import:
         import_ = own_import(by, id)
     if import_.state == State.SAVED:
         raise Refusal("wrong_state", "This import has already been saved.")
-    return import_
-
-
-def own_import(by: User, id: int) -> Import:
-    import_ = queries.import_of(by, id)
-    if import_.by_id != by.pk:
-        raise Refusal("forbidden", "Only the person who sent a file can confirm or discard it.")
     return import_

@@ -8,10 +8,10 @@ from datetime import timedelta
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.utils import timezone
 
-from exchange.imports import stages
 from exchange.imports.files.tables import Problem
 from exchange.imports.hooks import SEND_TASK
 from exchange.imports.models import Import
+from exchange.imports.operations import stages
 from exchange.rules.refusal import Phrase, Refusal
 
 logger = logging.getLogger(__name__)

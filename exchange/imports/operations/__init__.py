@@ -1,0 +1,1 @@
+"""Sending a file, and checking and saving its rows."""
