@@ -7,11 +7,11 @@ is the present address, with any parameters that were renamed too, as `old=new`.
 import inspect
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial, wraps
 from importlib import import_module
 from importlib.abc import Loader
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
@@ -34,6 +34,7 @@ MOVED = {
     "clearing.queries.shortfalls:waiting": "clearing.queries.shortfalls:still_suspended",
     "exchange.control.operations.answers:decide": "exchange.deprecated:decide",
     "exchange.control.operations.recovery:retry_step": "exchange.control.operations.recovery:retry_failed_step appointment_id=step_id",
+    "exchange.control.operations.suspensions:PUBLIC_LIST": "exchange.deprecated:PUBLIC_LIST",
     "exchange.control.operations.telling": "exchange.control.operations.notifying",
     "exchange.control.operations.telling:make_known": "exchange.control.operations.notifying:announce_decision",
     "exchange.control.queries:appointment": "exchange.control.queries:scheduled_step appointment_id=step_id",
@@ -79,6 +80,7 @@ MOVED = {
     "exchange.markets.throttle": "exchange.sequencer.throttle",
     "exchange.markets.timetable": "exchange.sequencer.timetable appointment=scheduled",
     "exchange.markets.turn": "exchange.sequencer.turn",
+    "exchange.markets.turn:Turn.touched": "exchange.sequencer.turn:Turn.writes",
     "exchange.members.keys:Recent": "exchange.sequencer.key_lookup:RecentKeys",
     "exchange.members.keys:find": "exchange.sequencer.key_lookup:find",
     "exchange.members.language:is_polish": "exchange.deprecated:is_polish",
@@ -145,6 +147,7 @@ MOVED = {
     "exchange.trading.models.records:Order.particulars": "exchange.trading.models.records:Order.regulatory_fields",
     "exchange.trading.operations.cover:tell": "exchange.trading.operations.cover:apply_changes",
     "exchange.trading.operations.rehearsal": "exchange.trading.operations.dry_run",
+    "exchange.trading.operations.trades:mark": "exchange.deprecated:mark",
     "exchange.web.api:Call": "exchange.web.api:ApiRequest",
     "exchange.web.api:listing": "exchange.web.api:list_endpoint",
     "exchange.web.api.endpoints:Call": "exchange.web.api.endpoints:ApiRequest",
@@ -183,10 +186,10 @@ class _Finder:
     def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
         if name in _modules_with_old_names() and not _target_of(name):
             spec = PathFinder.find_spec(name, path)
-            if spec and spec.origin:
-                spec.loader = _WithOldNames(name, spec.origin)
+            if spec and spec.loader:
+                spec.loader = _WithOldNames(spec.loader)
                 return spec
-            # Its names have all gone their own ways.
+            # The module no longer exists, and each of its names is listed in `MOVED`.
             return ModuleSpec(name, _StandIn())
         if (moved := _target_of(name)) and (present := find_spec(moved[0])):
             return ModuleSpec(name, _StandIn(), is_package=present.submodule_search_locations is not None)
@@ -200,15 +203,30 @@ class _StandIn(Loader):
             _warn(module.__name__, moved[0])
 
 
-class _WithOldNames(SourceFileLoader):
+class _WithOldNames(Loader):
+    """Wraps the module's own loader."""
+
+    def __init__(self, loader: Loader) -> None:
+        self._loader = loader
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loader, name)
+
     def exec_module(self, module: ModuleType) -> None:
-        super().exec_module(module)
-        vars(module)["__getattr__"] = partial(_forward, self.name)
+        self._loader.exec_module(module)
+        name = module.__name__
+        vars(module)["__getattr__"] = partial(_forward, name)
+        if "__all__" in vars(module):
+            vars(module)["__all__"] += _old_names_in(name)
         for old, new in _renamed_attributes().items():
             home, _, path = new.partition(":")
-            if home == self.name:
+            if home == name:
                 owner, attribute = path.split(".")
                 _alias_attribute(getattr(module, owner), old, attribute)
+
+
+def _old_names_in(module: str) -> list[str]:
+    return [old.partition(":")[2] for old in MOVED if old.startswith(f"{module}:") and old not in _renamed_attributes()]
 
 
 @cache
@@ -237,10 +255,10 @@ def _forward(module: str, name: str) -> Any:
     old, moved = f"{module}:{name}", _target_of(module)
     if old in MOVED:
         address, *parameters = MOVED[old].split()
-    elif moved and name == "__all__":
+    elif name == "__all__":
         # For `from module import *`.
-        listed = [key.partition(":")[2] for key in MOVED.keys() - _renamed_attributes() if key.startswith(f"{module}:")]
-        return [*listed, *(public for public in vars(import_module(moved[0])) if not public.startswith("_"))]
+        present = vars(import_module(moved[0] if moved else module))
+        return [*_old_names_in(module), *(public for public in present if not public.startswith("_"))]
     elif moved and not name.startswith("__"):
         address, parameters = f"{moved[0]}:{name}", moved[1:]
     else:
@@ -283,6 +301,17 @@ def _alias_attribute(owner: Any, old: str, new: str) -> None:
             return method(*arguments, **keywords)
 
         setattr(owner, old_name, forwarded)
+        return
+
+    if old_name == "touched":
+        # A flag that became a count: setting it counted a write.
+        def touched(turn: Any, value: bool = False) -> bool:
+            warn()
+            if value:
+                turn.mark_changed()
+            return bool(turn.writes)
+
+        setattr(owner, old_name, property(touched, touched))  # type: ignore[arg-type]
         return
 
     # Otherwise it is a model's field, which a query may name too.
@@ -328,20 +357,22 @@ def found_by_name(hook: str) -> list[tuple[str, Any]]:
         return []
     module, name = _DISCOVERED[hook]
     items = []
-    for found in _modules_of_outside_apps(module):
-        if isinstance(listed := getattr(found, name, None), list | tuple):
+    for found in _modules_of_apps(module, except_in=import_module("django.conf").settings.PACKAGES):
+        if isinstance(listed := getattr(found, name, None), Iterable):
             _warn(f"{found.__name__}:{name}", f"the hook {hook!r}")
             items += [(found.__name__, item) for item in listed]
     return items
 
 
-def _modules_of_outside_apps(module: str) -> list[ModuleType]:
-    ours, apps = import_module("django.conf").settings.PACKAGES, import_module("django.apps").apps.get_app_configs()
-    names = [f"{app.name}.{module}" for app in reversed(list(apps)) if app.name.partition(".")[0] not in ours]
+def _modules_of_apps(module: str, *, except_in: Sequence[str]) -> list[ModuleType]:
+    apps = reversed(list(import_module("django.apps").apps.get_app_configs()))
+    names = [f"{app.name}.{module}" for app in apps if app.name.partition(".")[0] not in except_in]
     return [import_module(name) for name in names if find_spec(name)]
 
 
 # Released, and with no successor of the same form.
+
+PUBLIC_LIST = "/suspensions"
 
 
 class Attempt:
@@ -360,7 +391,7 @@ def declared(module: str, name: str) -> list[Any]:
         if place == (module, name):
             import_module("exchange.site.checks").check_hooks()
             return list(import_module("exchange.hooks").declared[hook].all())
-    return [item for found in _modules_of_outside_apps(module) for item in getattr(found, name, ())]
+    return [item for found in _modules_of_apps(module, except_in=()) for item in getattr(found, name, ())]
 
 
 class Naming(Attempt):
@@ -422,3 +453,13 @@ def record_hold(turn: Any, kind: str, hold: Any, **more: Any) -> int:
 def record_of_user(turn: Any, kind: str, user: Any, **data: object) -> None:
     """Succeeded by the events of `exchange.signin.events`."""
     turn.record(kind, member=user.member_id or "", email=user.email, **data)
+
+
+def mark(turn: Any, trades: Sequence[Any], status: Any, **why: Any) -> dict[int, int]:
+    """Succeeded by `exchange.trading.operations.trades.set_status`, which journals only declared fields."""
+    rows = import_module("exchange.trading.models").Trade.objects.filter(id__in=[trade.id for trade in trades])
+    rows.update(status=status, closed_at=None if status == "suspended" else turn.now)
+    turn.concerns(*(party for trade in trades for party in (trade.buyer, trade.seller)))
+    return {
+        trade.id: turn.record(f"trade.{status}", instrument=trade.instrument, id=trade.id, **why) for trade in trades
+    }

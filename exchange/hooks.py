@@ -53,8 +53,12 @@ class Hook(Generic[T]):
                 raise ImproperlyConfigured(f"{provider} registers nothing with the hook {self.name!r}")
         found_by_name = deprecated.found_by_name(self.name)
         items = self.registered + [pair for pair in found_by_name if pair not in self.registered]
+
+        def position(module: str) -> int:
+            return next((index for index, name in enumerate(providers) if is_within(module, name)), len(providers))
+
         # The order of imports differs between processes; the order of the setting does not.
-        self.registered = sorted(items, key=lambda pair: [not is_within(pair[0], name) for name in providers])
+        self.registered = sorted(items, key=lambda pair: position(pair[0]))
         self._loaded = True
 
 

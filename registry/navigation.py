@@ -14,7 +14,7 @@ def _count_waiting_blocks(user: User) -> int:
 
 
 MENU.register(
-    MenuItem(_("The register today"), "register-today", roles.REGISTRAR, order=1, count=_count_waiting_blocks),
+    MenuItem(_("The register today"), "register-desk", roles.REGISTRAR, order=1, count=_count_waiting_blocks),
     MenuItem(_("Holdings"), "holdings", _HOLDER, order=1),
     MenuItem(_("Certificates"), "certificates", STAFF, Group.REGISTER, order=10),
     MenuItem(_("Holdings"), "holdings", READERS - _HOLDER, Group.REGISTER, order=20),

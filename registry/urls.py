@@ -3,7 +3,7 @@ from django.urls import path
 from registry.views import blocks, certificates, holdings, seizures, verification
 
 urlpatterns = [
-    path("register", certificates.RegisterToday.as_view(), name="register-today"),
+    path("register", certificates.RegisterToday.as_view(), name="register-desk"),
     path("register/certificates", certificates.Certificates.as_view(), name="certificates"),
     path("register/certificates/new", certificates.RecordRenewable.as_view(), name="certificate-new"),
     path(

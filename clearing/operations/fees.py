@@ -6,7 +6,7 @@ Each clearing run charges for everything since the run before it, in `charge_per
 2. Add its name to `Charge.Kind` in `clearing.models.statements`, and make the migration.
 3. Write a function here that yields one `_charge` for each thing charged, at the rate of that thing's day.
    `_trade_fees` is the example for trades, and `_cancellation_fees` for an event in the journal.
-4. Add that function to the list in `charge_period`.
+4. Add that function to the list in `charge_period`. If the fee is for a trade, add its kind to `_refunds` too.
 
 VAT, the postings, the statements and the audit work from the charges, and need no change.
 """

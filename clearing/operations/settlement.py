@@ -21,7 +21,7 @@ from registry.operations.ledger import Deliverer
 
 
 def run_clearing(turn: Turn, _subject: str = "") -> None:
-    # If the clearing time is moved later after today's run, the timetable schedules the step a second time.
+    # One run a day. The timetable ensures that too; this is a second guard.
     if Run.objects.filter(day=turn.today).exists():
         return
     deliver_expired(turn)
@@ -31,11 +31,11 @@ def run_clearing(turn: Turn, _subject: str = "") -> None:
     free = {key: stock.held for key, stock in cover.totals(turn).stock.items()}
     deliveries = list(clearing.deliveries(unsettled, free))
     settled = [trade for delivery in deliveries for trade in delivery.trades]
-    seq_by_trade = trades.mark(turn, settled, Status.SETTLED)
+    seq_by_trade = trades.set_status(turn, settled, Status.SETTLED)
     held_changes = _deliver(turn, deliveries, seq_by_trade)
     paid_grosze = _pay(turn, settled, seq_by_trade)
     newly_suspended = [row.terms() for row in stored if row.id not in seq_by_trade and row.status != Status.SUSPENDED]
-    trades.mark(turn, newly_suspended, Status.SUSPENDED)
+    trades.set_status(turn, newly_suspended, Status.SUSPENDED)
     margins.set_margins(turn)
     members = list(turn.reference.members)
     limits_grosze = balances.limits_by_member(members)

@@ -196,7 +196,9 @@ def compensate(*, by: User, trade_id: int, amount_grosze: int, reason: str) -> S
         require_compensable(suspended, turn.today)
         trade = suspended.trade.terms()
         parties = sorted({trade.seller, trade.buyer})
-        seq = trades.mark(turn, [trade], Status.SETTLED, compensation_grosze=amount_grosze, reason=reason)[trade_id]
+        seq = trades.set_status(turn, [trade], Status.SETTLED, compensation_grosze=amount_grosze, reason=reason)[
+            trade_id
+        ]
         SuspendedTrade.objects.filter(trade=trade_id).update(compensation_grosze=amount_grosze)
         ledgers.move_cash(
             turn,

@@ -111,7 +111,7 @@ def _active_members(run: Run) -> set[str]:
 def issue_evening_statements(turn: Turn, _subject: str = "") -> None:
     """State each exchange member's limit and holdings for tomorrow. Those whose figures have changed get a notice."""
     day = turn.today + DAY
-    # If the calendar is changed at the instant that this step ran, the timetable schedules it a second time.
+    # One statement for each day, even if the step should be scheduled twice.
     if EveningStatement.objects.filter(day=day).exists():
         return
     holdings = defaultdict(list)

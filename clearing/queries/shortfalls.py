@@ -29,7 +29,6 @@ class State(StrEnum):
 
 
 def still_suspended() -> QuerySet[SuspendedTrade]:
-    """The trades that are still suspended."""
     return SuspendedTrade.objects.filter(trade__status=Trade.Status.SUSPENDED)
 
 

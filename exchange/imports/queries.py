@@ -1,7 +1,6 @@
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from exchange.imports import queries
 from exchange.imports.kinds import kinds_of
 from exchange.imports.models import Import
 from exchange.members.models import User
@@ -46,7 +45,7 @@ def last_saved_duplicate(kind: str, member: str | None, digest: str) -> Import |
 
 
 def own_import(by: User, id: int) -> Import:
-    import_ = queries.import_of(by, id)
+    import_ = import_of(by, id)
     if import_.by_id != by.pk:
         raise Refusal("forbidden", "Only the person who sent a file can confirm or discard it.")
     return import_

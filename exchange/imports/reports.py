@@ -44,7 +44,7 @@ def report(examined: Examined | None, problems: Sequence[Problem] = ()) -> Repor
         return Report(problems=faults, totals=[], ignored_columns=[], headings=[], preview=[])
     kind = examined.kind
     names = {column.key: column.name for column in kind.columns}
-    names |= {cell.column.key: cell.text for cell in examined.table.headers}
+    names |= {cell.column.key: cell.text for cell in examined.table.known_columns}
     shown = [] if examined.problems else examined.rows[: kind.previewed_rows]
     samples = {key: value for row in shown for key, value in row.values.items() if value}
     columns = [column for column in kind.columns if column.key in samples]

@@ -57,7 +57,8 @@ def price_unit_name(unit: str) -> str:
 
 
 def day(value: date) -> str:
-    return value.strftime(formats.current().day)
+    # The C library does not pad a year below 1000, which somebody may have typed.
+    return value.strftime(formats.current().day.replace("%Y", f"{value.year:04}"))
 
 
 def month_and_year(value: date) -> str:

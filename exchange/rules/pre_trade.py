@@ -130,7 +130,7 @@ def require_cover(
 
 
 def require_no_self_trade(listing: Listing, order: Order, matches: list[Match], *, breach: bool) -> None:
-    """With `breach`, the order is outside the dynamic band: it makes no trade, and starts a balancing."""
+    """With `breach`, the order would trade outside the dynamic band, so it starts a balancing instead."""
     joins_an_auction = order.validity not in IMMEDIATE and (breach or listing.phase is not Phase.CONTINUOUS)
     if joins_an_auction and order.price_grosze is not None:
         met = list(listing.book.opposite(order).within(order.price_grosze))

@@ -11,12 +11,12 @@ from exchange.runtime import config, django_commands, logs, parts, services, sup
 from exchange.runtime.errors import CannotRun, in_one_line
 from exchange.runtime.folder import default_path
 
-_WHOLE = {
+_RUN_EVERY_PART = {
     "serve": "run a real exchange: web server, worker, scheduler and, unless others are named, database and broker",
     "demo": "run a sandbox with fictional firms, history and simulated members",
     "sandbox": "run an empty sandbox with a stopped clock; KURS_SANDBOX_KEY opens its reset and clock routes",
 }
-_SINGLE = {
+_RUN_ONE_PART = {
     "web": "migrate, then run only the web server",
     "worker": "run only the worker, which runs timed steps and sends mail",
     "beat": "run only the scheduler, which wakes the worker every second",
@@ -35,7 +35,7 @@ more commands, each with its own --help:
 def main() -> None:
     with in_one_line():
         arguments = sys.argv[1:]
-        if arguments and not arguments[0].startswith("-") and arguments[0] not in _WHOLE | _SINGLE:
+        if arguments and not arguments[0].startswith("-") and arguments[0] not in _RUN_EVERY_PART | _RUN_ONE_PART:
             manage("kurs")
             return
         options = _parser().parse_args(arguments or ["--help"])
@@ -45,7 +45,7 @@ def main() -> None:
         listener = _listen(options.host, options.port) if "port" in options else None
         found = config.read()
         services.open_folder(found)
-        if listener and options.command in _WHOLE:
+        if listener and options.command in _RUN_EVERY_PART:
             supervisor.run(found, options.command, listener)
         else:
             _run_single(found, options.command, listener)
@@ -70,12 +70,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"kurs {version('kurs')}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, purpose in (_WHOLE | _SINGLE).items():
+    for name, purpose in (_RUN_EVERY_PART | _RUN_ONE_PART).items():
         command = commands.add_parser(name, help=purpose, description=purpose)
         own = name in {"demo", "sandbox"}
         usual = default_path(f"kurs-{name}") if own else os.environ.get("KURS_DATA_DIR") or default_path("kurs")
         command.add_argument("--data-dir", default=str(usual), help="the data folder (default: %(default)s)")
-        if name in _WHOLE or name == "web":
+        if name in _RUN_EVERY_PART or name == "web":
             command.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
             command.add_argument(
                 "--port", type=int, default=config.DEFAULT_PORT, help="0 takes a free one (default: %(default)s)"

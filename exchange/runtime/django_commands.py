@@ -25,7 +25,7 @@ _OFFLINE = frozenset(
     }
 )
 # Only these may create a database. For any other command, a missing one most likely means a mistyped folder.
-_FOUNDING = frozenset({"create_board_user", "migrate", "restore", "runserver", "sqlmigrate"})
+_MAY_CREATE_DATABASE = frozenset({"create_board_user", "migrate", "restore", "runserver", "sqlmigrate"})
 
 
 def run(program: str, arguments: list[str]) -> None:
@@ -42,7 +42,7 @@ def run(program: str, arguments: list[str]) -> None:
         warnings.filterwarnings("ignore", "Got an error checking a consistent migration history")
         execute_from_command_line([program, name, *rest])
         return
-    if not found.external_database and name not in _FOUNDING and postgres.data_version(found.folder) is None:
+    if not found.external_database and name not in _MAY_CREATE_DATABASE and postgres.data_version(found.folder) is None:
         raise CannotRun(f"there is no exchange in {found.folder.path}; name its folder with --data-dir")
     # A backup brings its own key.
     services.open_folder(found, with_key=name != "restore")

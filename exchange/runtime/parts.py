@@ -132,6 +132,7 @@ def worker() -> None:
     load_django()
     from exchange.runtime.scheduler import run_worker
 
+    _require_hooks()
     _load_urls()
     run_worker()
 

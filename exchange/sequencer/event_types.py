@@ -45,7 +45,7 @@ class StoredEntry(Protocol):
     def data(self) -> Any: ...
 
 
-class Event(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
+class Event(msgspec.Struct, kw_only=True):
     """These three fields have columns of their own, to search by. A subclass's fields are the entry's `data`."""
 
     KIND: ClassVar[str]
@@ -61,7 +61,10 @@ class Event(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
 
     @classmethod
     def read(cls, entry: StoredEntry) -> Self:
-        """Raises `msgspec.ValidationError`, a `ValueError`, if the entry does not fit the declaration."""
+        """Raises `msgspec.ValidationError`, a `ValueError`, if a field is missing or of another type.
+
+        Other keys are ignored, since an outside program may have stored its own.
+        """
         columns = {"member": entry.member, "instrument": entry.instrument, "order": entry.order}
         return msgspec.convert(entry.data | columns, cls)
 

@@ -85,7 +85,8 @@ def _serve(group: list[_Waiting]) -> None:
 
 def _results(group: list[_Waiting]) -> list[Any]:
     """Each command's result or error."""
-    # A refusal that comes after a write rolls the turn back. It is journalled only when its command has run alone.
+    # A refusal that comes after a write rolls the turn back. It is journalled once its command has run alone,
+    # and is not stored as the reply to an idempotency key.
     open_turn = sequenced if len(group) == 1 else take_turn
     try:
         with open_turn(None) as turn:

@@ -64,14 +64,11 @@ def run_command(
 
 def journal_refusal(by: User | None, refusal: Refusal) -> Refusal:
     """Journal the attempt that was refused, if the command named one."""
-    # An import raises a refusal of its own while it handles that of a row, which has the attempt.
-    cause: BaseException | None = refusal
-    while isinstance(cause, Refusal) and cause.attempt is None:
-        cause = cause.__context__
-    if isinstance(cause, Refusal):
+    if refusal.attempt:
         with take_turn(by) as turn:
-            cause.attempt.record(turn, refusal)
-        cause.attempt = None
+            refusal.attempt.record(turn, refusal)
+        # A caller may raise it again inside another command, which must not journal it twice.
+        refusal.attempt = None
     return refusal
 
 

@@ -136,7 +136,10 @@ class Turn:
         self.concerns_everyone()
 
     def mark_changed(self) -> None:
-        """Call after changing what is kept in `cache`, so that a rollback discards it."""
+        """Count a write, and make the commit update the venue's row and notify the web nodes.
+
+        Call it after changing what is kept in `cache`, so that a rollback discards that.
+        """
         self._changed = True
         self.writes += 1
 

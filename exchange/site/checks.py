@@ -29,7 +29,7 @@ def check_hooks(**_options: Any) -> list[checks.CheckMessage]:
         except (ImproperlyConfigured, ImportError) as error:
             faults.append(str(error))
         named = settings.HOOKS.get(hook.name, [])
-        for module in sorted({module for module, _item in hook.registered if _is_ours(module)}):
+        for module in sorted({module for module, _item in hook.registered if _must_be_named(module)}):
             if not any(hooks.is_within(module, provider) for provider in named):
                 faults.append(f"{module} registers with the hook {hook.name!r}, but settings.HOOKS does not name it")
     return [checks.Error(fault, id="site.E001") for fault in faults]
@@ -40,7 +40,13 @@ def _possible_providers() -> list[str]:
     named = {module for modules in settings.HOOKS.values() for module in modules}
     usual_names = {module.rpartition(".")[2] for module in named}
     alike = {f"{app.name}.{name}" for app in apps.get_app_configs() if _is_ours(app.name) for name in usual_names}
+    alike |= {f"{app.name}.hooks" for app in apps.get_app_configs()}
     return sorted(named | set(filter(find_spec, alike)))
+
+
+def _must_be_named(module: str) -> bool:
+    """An operator's own app may still be found by name, but its `hooks` module is imported only if it is named."""
+    return _is_ours(module) or module.endswith(".hooks")
 
 
 def _is_ours(module: str) -> bool:

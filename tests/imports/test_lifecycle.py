@@ -10,7 +10,6 @@ from django.core.management import CommandError, call_command
 from django.db import connection, transaction
 from django.utils import timezone
 
-from exchange.imports import operations
 from exchange.imports.files.cells import Style
 from exchange.imports.files.tables import find_table
 from exchange.imports.kinds import KINDS
@@ -55,7 +54,7 @@ def test_of_two_previews_of_one_file_only_the_first_is_saved_unasked(ex, headers
 
 def test_of_two_long_copies_that_are_confirmed_together_the_second_asks_again(ex, folder, monkeypatch):
     monkeypatch.setenv("BROKER_URL", folder.broker_url)
-    monkeypatch.setattr(operations, "SHORT_ROWS", 0)
+    monkeypatch.setattr(sending, "SHORT_ROWS", 0)
     first, second = (send(ex, "collateral", "member,amount\nA,5\n") for _twice in range(2))
     worker.run_waiting()
     assert [confirm(ex, sent)["status"] for sent in (first, second)] == ["saving"] * 2
@@ -121,8 +120,10 @@ def test_a_template_has_every_column_in_either_language_and_format(ex, kind):
     for language, separator in (("pl", ";"), ("en", ",")):
         template = ex.request(SENDERS[kind], "GET", f"/imports/templates/{kind}?language={language}").getvalue()
         table = find_table(template + f"x{separator}x".encode(), KINDS[kind].columns, KINDS[kind].limits, Style())
-        assert [cell.column for cell in table.headers] == list(KINDS[kind].columns)
-        assert table.headers[1].text == getattr(KINDS[kind].columns[1], "polish" if language == "pl" else "english")
+        assert [cell.column for cell in table.known_columns] == list(KINDS[kind].columns)
+        assert table.known_columns[1].text == getattr(
+            KINDS[kind].columns[1], "polish" if language == "pl" else "english"
+        )
     with refusal("invalid") as caught:
         send(ex, kind, ex.request(SENDERS[kind], "GET", f"/imports/templates/{kind}?format=xlsx").getvalue())
     assert caught.value.body["message"] == "The file has no rows below its header."

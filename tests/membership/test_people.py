@@ -54,7 +54,7 @@ def test_neither_inviting_nor_restoring_takes_a_firm_over_its_limit(ex, monkeypa
     def invite(name):
         return ex.post("A", "/users", email=f"{name}@a.example", name=name, role="holder")["user"]
 
-    monkeypatch.setattr(users, "MOST_IN_A_FIRM", 2)
+    monkeypatch.setattr(users, "MOST_PER_MEMBER", 2)
     first = invite("first")
     with refusal("not_allowed"):
         invite("second")

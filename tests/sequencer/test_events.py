@@ -54,10 +54,14 @@ def test_kurs_itself_writes_no_undeclared_entry():
     assert writers == {"deprecated.py"}
 
 
-@pytest.mark.parametrize("data", [{}, {"id": "7"}, {"id": 7, "colour": "red"}])
+@pytest.mark.parametrize("data", [{}, {"id": "7"}])
 def test_an_entry_that_does_not_fit_its_event_is_not_read(data):
     with pytest.raises(msgspec.ValidationError):
         TradeCancelled.read(Entry(data=data))
+
+
+def test_a_key_that_is_not_declared_does_not_stop_a_reader():
+    assert TradeCancelled.read(Entry(data={"id": 7, "colour": "red"})).id == 7
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=str)

@@ -109,13 +109,16 @@ def test_a_transient_refusal_is_journalled_each_time_and_not_stored(user):
     assert (IdempotencyRecord.objects.count(), refusals()) == (0, [(user.email, "throttled")] * 2)
 
 
-def test_a_refusal_that_replaces_another_journals_its_attempt(user):
-    with refusal("invalid"), sequenced(user):
+def test_a_command_that_runs_while_a_refusal_is_handled_is_not_given_its_attempt(user):
+    def without_attempt():
+        raise Refusal("invalid", "Something else.")
+
+    with sequenced(user) as turn:
         try:
             refuse(user)
         except Refusal:
-            raise Refusal("invalid", "A row was refused.") from None
-    assert refusals() == [(user.email, "invalid")]
+            assert try_command(turn, without_attempt).code == "invalid"
+    assert refusals() == []
 
 
 def test_an_attempt_whose_refusal_was_handled_is_not_blamed_for_a_later_one(user):

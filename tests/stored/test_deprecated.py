@@ -10,7 +10,11 @@ import pytest
 
 from exchange.deprecated import MOVED
 from exchange.rules.orders import Status
+from exchange.rules.refusal import Refusal
 from exchange.sequencer.models import Entry
+from exchange.sequencer.runner import sequenced
+from exchange.site.checks import check_hooks
+from exchange.trading.hooks import HIDDEN_MARKETS
 from exchange.trading.models import Order
 from tests.stored.names import ROOT
 from tests.support.exchange import EUA, TUE, refusal
@@ -22,7 +26,9 @@ def old(address):
         return pkgutil.resolve_name(address)
 
 
-@pytest.mark.parametrize("address", [address for address in MOVED if ":" in address])
+@pytest.mark.parametrize(
+    "address", [address for address in MOVED if ":" in address and not address.endswith(".touched")]
+)
 def test_an_old_name_leads_to_the_new_thing(address):
     found, present = old(address), pkgutil.resolve_name(MOVED[address].split()[0])
     assert found is present or isinstance(found, property) or found.__wrapped__ is present
@@ -45,6 +51,8 @@ def test_every_form_of_import_works_and_loads_no_second_copy():
     program = {}
     exec("from exchange.markets.sequencer import *\nfrom exchange.site.imports import models", program)
     assert {"sequenced", "once", "Attempt"} <= program.keys()
+    exec("from exchange.markets.models import *\nfrom exchange.members.language import *", program)
+    assert {"Instrument", "Appointment", "translate", "say"} <= program.keys()
     assert program["models"].Import is import_module("exchange.imports.models").Import
     for wrong in ("from exchange.markets.sequencer import twice", "import exchange.site.imports.nothing"):
         with pytest.raises(ImportError):
@@ -69,11 +77,48 @@ def test_an_old_field_can_be_read_and_queried(ex):
 
 
 def test_an_old_attempt_is_journalled(ex):
-    sequencer, rules = "exchange.markets.sequencer:", import_module("exchange.rules.refusal")
+    sequencer = "exchange.markets.sequencer:"
     attempt = old(sequencer + "Attempt")("program.refused", member="A", size=3)
     with refusal("too_late"), old(sequencer + "sequenced")(ex.user("A"), attempt):
-        raise rules.Refusal("too_late", "Too late.")
+        raise Refusal("too_late", "Too late.")
     assert Entry.objects.get(kind="program.refused").data == {"size": 3, "code": "too_late", "message": "Too late."}
+
+
+def test_setting_the_old_flag_still_makes_a_rollback_discard_the_cache(ex):
+    with pytest.warns(DeprecationWarning, match="touched"), refusal("too_late"), sequenced(None) as turn:
+        assert not turn.touched
+        turn.cache.kept["program"] = 1
+        turn.touched = True
+        raise Refusal("too_late", "Too late.")
+    assert "program" not in turn.cache.kept
+
+
+@pytest.fixture
+def own_app(tmp_path, monkeypatch, settings):
+    """Installs an operator's app with these modules, and makes the hook load again."""
+
+    def install(name, **modules):
+        (tmp_path / name).mkdir()
+        for module, source in {"__init__": "", **modules}.items():
+            (tmp_path / name / f"{module}.py").write_text(source)
+        monkeypatch.syspath_prepend(tmp_path)
+        settings.INSTALLED_APPS = [name, *settings.INSTALLED_APPS]
+        monkeypatch.setattr(HIDDEN_MARKETS, "registered", list(HIDDEN_MARKETS.registered))
+        monkeypatch.setattr(HIDDEN_MARKETS, "_loaded", False)
+
+    HIDDEN_MARKETS.all()
+    return install
+
+
+def test_an_operators_app_is_still_found_by_name(ex, own_app):
+    own_app("old_style", restrictions="HIDDEN_MARKETS = {lambda user: {'RIF'}}")
+    with pytest.warns(DeprecationWarning, match="old_style.restrictions"), refusal("forbidden"):
+        ex.get(None, f"/instruments/{EUA}/book")
+
+
+def test_an_operators_hook_that_the_setting_lacks_fails_the_check(own_app):
+    own_app("new_style", hooks="from exchange.trading.hooks import HIDDEN_MARKETS\nHIDDEN_MARKETS.register(set)")
+    assert [error.msg.partition(" with ")[0] for error in check_hooks()] == ["new_style.hooks registers"]
 
 
 def test_the_old_discovery_finds_what_is_registered():

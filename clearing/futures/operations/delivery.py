@@ -33,7 +33,7 @@ def deliver_expired(turn: Turn) -> None:
 def _deliver(turn: Turn, code: str, held: list[Position]) -> None:
     for position in held:
         _pay_result(turn, position)
-    trades.mark(turn, [trade.terms() for trade in positions.undelivered_trades([code])], trades.Status.SETTLED)
+    trades.set_status(turn, [trade.terms() for trade in positions.undelivered_trades([code])], trades.Status.SETTLED)
     trade_ids = []
     for short, long, rights in margin.pair_for_delivery(held):
         parties = long.member, long.account, short.member, short.account

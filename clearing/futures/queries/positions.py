@@ -46,7 +46,7 @@ def positions(reference: Reference, *, member: str | None = None, codes: Sequenc
 
 
 def _mark_prices(reference: Reference, codes: Collection[str]) -> dict[str, int]:
-    """Each series' latest settlement price, or its reference price until it has short."""
+    """Each series' latest settlement price, or its reference price until it has one."""
     marks = {}
     for code, (_day, settled_grosze) in series.latest_prices(list(codes)).items():
         price_grosze = settled_grosze or reference.instruments[code].reference_price_grosze

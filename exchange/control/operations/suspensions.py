@@ -22,7 +22,7 @@ Where that is enforced:
 
 from datetime import datetime, timedelta
 
-from django.urls import reverse, reverse_lazy
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from exchange.control import events, queries
@@ -43,7 +43,6 @@ from exchange.sequencer.turn import Turn
 from exchange.trading.operations import sessions
 
 OPERATORS_LONGEST_ON_RPM = timedelta(hours=12)
-PUBLIC_LIST = reverse_lazy("suspensions")
 
 
 def operators_limit(reference: Reference, market: str, start: datetime) -> datetime:
@@ -209,7 +208,7 @@ def _announce_in_force(turn: Turn, suspension: Suspension, kind: str, title: Phr
         text = Phrase("%(text)s The clearing house asked for the suspension, and must consent to its end.", text=text)
     elif suspension.requested_by == Requester.SUPERVISOR:
         text = Phrase("%(text)s The supervisor (KNF) ordered the suspension.", text=text)
-    announce_decision(turn, suspension.market, kind, title, with_reason(text, reason), link=str(PUBLIC_LIST))
+    announce_decision(turn, suspension.market, kind, title, with_reason(text, reason), link=reverse("suspensions"))
 
 
 def _end(turn: Turn, suspension: Suspension, event_type: type[events.SuspensionEvent], reason: str = "") -> None:
@@ -221,7 +220,7 @@ def _end(turn: Turn, suspension: Suspension, event_type: type[events.SuspensionE
         text = Phrase("%(text)s Another suspension is still in force.", text=text)
     title = Phrase("The suspension of %(scope)s has ended", scope=queries.scope_code(suspension))
     announce_decision(
-        turn, suspension.market, "suspension_ended", title, with_reason(text, reason), link=str(PUBLIC_LIST)
+        turn, suspension.market, "suspension_ended", title, with_reason(text, reason), link=reverse("suspensions")
     )
     sessions.follow_decisions(turn)
 
@@ -233,7 +232,7 @@ def _end_on_time(turn: Turn, suspension_id: str) -> None:
             return
         title = Phrase("The suspension of %(scope)s continues", scope=queries.scope_code(suspension))
         text = Phrase("Its time has run out, and trading resumes as soon as the clearing house consents.")
-        announce_decision(turn, suspension.market, "suspension_overdue", title, text, link=str(PUBLIC_LIST))
+        announce_decision(turn, suspension.market, "suspension_overdue", title, text, link=reverse("suspensions"))
 
 
 END_SUSPENSION = Step("end_suspension", _("End of a suspension"), _end_on_time)

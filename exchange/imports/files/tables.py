@@ -85,7 +85,7 @@ class DataRange:
     # How many lines that are not blank come before the first row.
     skipped: int
     header: Sequence[Cell]
-    headers: Sequence[HeaderCell]
+    known_columns: Sequence[HeaderCell]
 
     @cached_property
     def count(self) -> int:
@@ -93,7 +93,7 @@ class DataRange:
 
     @property
     def ignored(self) -> list[str]:
-        known = {header_cell.position for header_cell in self.headers}
+        known = {header_cell.position for header_cell in self.known_columns}
         names = (cells.plain(cell)[:60] for position, cell in enumerate(self.header) if position not in known)
         return [name for name in names if name]
 
@@ -117,7 +117,7 @@ class DataRange:
 
     def _read(self, number: int, line: Sequence[Cell]) -> Row | list[Problem]:
         values, problems = {}, []
-        for header_cell in self.headers:
+        for header_cell in self.known_columns:
             column = header_cell.column
             cell = line[header_cell.position] if header_cell.position < len(line) else ""
             try:
@@ -139,7 +139,7 @@ def find_table(content: bytes, columns: Sequence[Column], limits: Limits, style:
     if len(filled) > 1:
         names = ", ".join(table.grid.sheet for table in filled)
         raise Refusal("invalid", "Several sheets have such a table: %(sheets)s. Keep one.", sheets=names)
-    table = max(filled or complete or candidates, key=lambda table: len(table.headers), default=None)
+    table = max(filled or complete or candidates, key=lambda table: len(table.known_columns), default=None)
     if table is None or not complete:
         raise Refusal(
             "invalid",
@@ -154,7 +154,7 @@ def find_table(content: bytes, columns: Sequence[Column], limits: Limits, style:
 
 
 def _missing(table: DataRange | None, columns: Sequence[Column]) -> list[Column]:
-    present = {header_cell.column for header_cell in table.headers} if table else set()
+    present = {header_cell.column for header_cell in table.known_columns} if table else set()
     return [column for column in columns if column.required and column not in present]
 
 
@@ -164,13 +164,13 @@ def _best_header(grid: Grid, columns: Sequence[Column], style: Style) -> DataRan
     with suppress(Refusal):
         for skipped, (_number, line) in enumerate(islice(grid.lines(), sheets.HEADER_WITHIN), 1):
             header = line[: sheets.MAX_COLUMNS]
-            headers = [
+            known_columns = [
                 header_cell
                 for position, cell in enumerate(header)
                 if (header_cell := _match_header(position, cell, columns, style))
             ]
-            tables.append(DataRange(grid, skipped, header, headers))
-    return max(tables, key=lambda table: len({header_cell.column for header_cell in table.headers}), default=None)
+            tables.append(DataRange(grid, skipped, header, known_columns))
+    return max(tables, key=lambda table: len({header_cell.column for header_cell in table.known_columns}), default=None)
 
 
 def _match_header(position: int, cell: Cell, columns: Sequence[Column], style: Style) -> HeaderCell | None:
@@ -190,7 +190,7 @@ def _match_header(position: int, cell: Cell, columns: Sequence[Column], style: S
 
 def _require_clear(table: DataRange) -> None:
     first_headers: dict[Column, str] = {}
-    for header_cell in table.headers:
+    for header_cell in table.known_columns:
         column = header_cell.column
         if column in first_headers:
             raise Refusal(

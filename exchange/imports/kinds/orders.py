@@ -115,7 +115,10 @@ class Orders(base.Kind):
             except Refusal as refusal:
                 # Its figures may come from trades of earlier rows, which are undone and so must stay unknown.
                 phrase = Phrase("The market refused this order (%(code)s), so none was placed.", code=refusal.code)
-                raise base.RowRefused(Problem(row.number, refusal.field, refusal.code, phrase)) from None
+                of_row = base.RowRefused(Problem(row.number, refusal.field, refusal.code, phrase))
+                # The refused order is still journalled.
+                of_row.attempt = refusal.attempt
+                raise of_row from None
 
 
 def _value(values: Values) -> int:

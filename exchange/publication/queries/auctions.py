@@ -42,7 +42,7 @@ class Draw:
 class CurvePoint:
     price_grosze: int
     quantity: int
-    # The cumulative quantity at this price or a better candidate.
+    # The cumulative quantity at this price or a better one.
     total: int
 
 

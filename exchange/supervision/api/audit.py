@@ -70,4 +70,4 @@ class AllOrdersFilterSerializer(OrderFilterSerializer):
 @list_endpoint("all-orders", roles=roles.OVERSIGHT, takes=AllOrdersFilterSerializer, reply=OrderSerializer, tag=_TAG)
 def list_all_orders(request: ApiRequest) -> QuerySet[StoredOrder]:
     """Every member's orders."""
-    return records.all_orders().filter(**request.data)
+    return records.all_orders().select_related(None).filter(**request.data)

@@ -24,7 +24,7 @@ def conclude(turn: Turn, trade: Trade) -> int:
         return state.conclude(trade).id
 
 
-def mark(turn: Turn, trades: Sequence[Trade], status: Status, **why: Any) -> dict[int, int]:
+def set_status(turn: Turn, trades: Sequence[Trade], status: Status, **why: Any) -> dict[int, int]:
     """Set and journal the status of trades, and return each one's sequence number by its id.
 
     The caller passes those that it has settled or cancelled to `cover.apply_changes`.
@@ -40,7 +40,7 @@ def mark(turn: Turn, trades: Sequence[Trade], status: Status, **why: Any) -> dic
 
 def cancel(turn: Turn, trades: Sequence[Trade], *, reason: str) -> None:
     """Cancel unsettled trades: release their cover, and take the session's last price from the other trades."""
-    mark(turn, trades, Status.CANCELLED, reason=reason)
+    set_status(turn, trades, Status.CANCELLED, reason=reason)
     remaining = models.Trade.objects.filter(day=turn.today, kind__in=SESSION_KINDS).exclude(status=Status.CANCELLED)
     latest = {
         code: remaining.filter(instrument=code).order_by("id").values_list("price_grosze", flat=True).last()

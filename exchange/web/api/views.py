@@ -127,10 +127,9 @@ def _command(request: HttpRequest, endpoint: Endpoint, caller: User | None, valu
     def refused(refusal: Refusal) -> Reply:
         return {"status": refusals.status_of(refusal.code), "body": refusals.refusal_body(refusal)}
 
-    fingerprint = json.dumps([request.method, request.path, body], sort_keys=True, default=_digest_of_upload)
-    reply, repeated = in_turn(
-        partial(run_idempotent, caller, key, hashlib.sha256(fingerprint.encode()).hexdigest(), run, refused)
-    )
+    sent = json.dumps([request.method, request.path, body], sort_keys=True, default=_digest_of_upload)
+    fingerprint = hashlib.sha256(sent.encode()).hexdigest()
+    reply, repeated = in_turn(partial(run_idempotent, caller, key, fingerprint, run, refused))
     response = respond(reply["status"], reply["body"] | shown_once)
     if repeated:
         response["Idempotent-Replayed"] = "true"
