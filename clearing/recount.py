@@ -73,8 +73,10 @@ def cash_differences() -> Iterator[Difference]:
 
 def statement_differences() -> Iterator[Difference]:
     """Each member's statements add up to the ledger as it stood at the latest run."""
-    closed = Run.objects.order_by("day").values_list("last_posting", flat=True).last() or 0
-    posted = _sums(CashPosting.objects.filter(book=CashBook.CASH, id__lte=closed), "amount_grosze", "member")
+    last_stated_posting = Run.objects.order_by("day").values_list("last_posting", flat=True).last() or 0
+    posted = _sums(
+        CashPosting.objects.filter(book=CashBook.CASH, id__lte=last_stated_posting), "amount_grosze", "member"
+    )
     stated = _sums(Statement.objects.all(), "closing_grosze", "member")
     stated.subtract(_sums(Statement.objects.all(), "opening_grosze", "member"))
     yield from _compare("cash in statements", posted, stated)
@@ -84,13 +86,15 @@ def rights_differences() -> Iterator[Difference]:
     """For every certificate, recorded = free + blocked + redeemed, and holdings follow the ledger."""
     postings, holdings = Posting.objects.all(), Holding.objects.all()
     yield from _unbalanced("posting of rights", postings, "quantity", "seq", "certificate")
-    existing = _sums(postings.filter(pocket=Pocket.REDEEMED), "quantity", "certificate__number")
+    accounted_for = _sums(postings.filter(pocket=Pocket.REDEEMED), "quantity", "certificate__number")
     for pocket in (Pocket.FREE, Pocket.BLOCKED):
         key = "account", "certificate__number"
         posted = _sums(postings.filter(pocket=pocket), "quantity", *key)
         yield from _compare(f"{pocket} rights", posted, _sums(holdings, pocket.value, *key))
-        existing.update(_sums(holdings, pocket.value, "certificate__number"))
-    yield from _compare("rights of a certificate", _sums(Certificate.objects.all(), "quantity", "number"), existing)
+        accounted_for.update(_sums(holdings, pocket.value, "certificate__number"))
+    yield from _compare(
+        "rights of a certificate", _sums(Certificate.objects.all(), "quantity", "number"), accounted_for
+    )
 
 
 def allowance_differences() -> Iterator[Difference]:

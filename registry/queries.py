@@ -1,4 +1,4 @@
-"""Reading the register."""
+"""Reading the register. Where a query takes a `member`, None stands for the staff, who see every account."""
 
 import re
 from dataclasses import dataclass

@@ -88,6 +88,7 @@ class Book:
         self.bids, self.asks = BookSide(1), BookSide(-1)
 
     def own(self, order: Order) -> BookSide:
+        """The side on which this order rests."""
         return self.bids if order.side is BUY else self.asks
 
     def opposite(self, order: Order) -> BookSide:

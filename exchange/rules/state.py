@@ -17,6 +17,8 @@ from exchange.rules.units import Unit, value_milli
 
 
 class Access(Protocol):
+    """What the rules ask about a member. In a running exchange, the reference data answers."""
+
     def require_admitted(self, member: str, market: str) -> None: ...
 
     def bars_self_trades(self, member: str, instrument: str) -> bool: ...
@@ -65,6 +67,7 @@ class Listing:
         return dynamic_band(self.last_price_grosze, self.terms.reference_price_grosze, self.terms.dynamic_band_bp)
 
     def session_ahead(self, now: datetime) -> bool:
+        """Whether today has a session that has not closed yet."""
         return self.terms.session is not None and now < self.terms.session.closes
 
 

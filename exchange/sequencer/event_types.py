@@ -56,6 +56,8 @@ class Event(msgspec.Struct, kw_only=True):
     order: int | None = None
 
     def as_stored(self) -> dict[str, Any]:
+        if "KIND" not in vars(type(self)):
+            raise TypeError(f"{type(self).__name__} lacks the decorator @event, so it has no kind of its own")
         fields: dict[str, Any] = msgspec.to_builtins(self, builtin_types=(date, datetime), enc_hook=plain_text)
         return fields
 

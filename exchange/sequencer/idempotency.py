@@ -43,6 +43,7 @@ def run_idempotent(
 
     with run_command(by, on_refusal, independent=True) as run:
         return _stored_or_new_reply(run.turn, by, key, fingerprint, command)
+    # Reached only after a refusal, which `run_command` has handed to `on_refusal`.
     assert run.answer is not None
     return run.answer
 

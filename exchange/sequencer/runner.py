@@ -80,8 +80,8 @@ def sequenced(by: User | None, attempt: Attempt | None = None) -> Iterator[Turn]
     """
     with run_command(by, journal_refusal, attempt=attempt) as run:
         yield run.turn
-    if run.answer:
-        raise run.answer
+    if refusal := run.answer:
+        raise refusal
 
 
 def try_command(turn: Turn, command: Callable[[], Result]) -> Result | Refusal:
@@ -91,6 +91,7 @@ def try_command(turn: Turn, command: Callable[[], Result]) -> Result | Refusal:
     """
     with run_command(turn.by, journal_refusal, independent=True) as run:
         return command()
+    # Reached only after a refusal, which `run_command` has handled.
     assert run.answer is not None
     return run.answer
 

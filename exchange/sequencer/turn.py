@@ -98,23 +98,24 @@ class Turn:
 
     def read_venue(self) -> None:
         """Take the lock and start from the venue's row. Only a sandbox reset calls this a second time."""
-        (venue,), cache = prepared.execute(_LOCK), self.cache
-        self.now = venue[0]
-        self.seq: int = venue[2]
-        self.seq_before: int = venue[2]
-        self.next_due_at: datetime | None = venue[5]
+        ((now, epoch, seq, last_hash, reference_version, next_due_at, *_settings),) = prepared.execute(_LOCK)
+        self.now = now
+        self.seq: int = seq
+        self.seq_before: int = seq
+        self.next_due_at: datetime | None = next_due_at
         # Whether the commit has staged rows to write, or anything to store in the venue's row or to announce.
         self._changed = False
-        self._last_hash: str = venue[3]
+        self._last_hash: str = last_hash
+        # Whose open pages the commit refreshes.
         self._members: set[str] = set()
         self._instruments: set[str] = set()
         self._concerns_all = False
-        head = self.seq, self._last_hash
-        if cache.epoch != venue[1] or not (cache.head == head or _is_journalled(*cache.head)):
+        cache, head = self.cache, (seq, last_hash)
+        if cache.epoch != epoch or not (cache.head == head or _is_journalled(*cache.head)):
             cache.discard()
-        cache.epoch, cache.head = venue[1], head
-        if cache.reference_version != venue[4]:
-            cache.reference_version, cache.reference = venue[4], NEW_REFERENCE.get()()
+        cache.epoch, cache.head = epoch, head
+        if cache.reference_version != reference_version:
+            cache.reference_version, cache.reference = reference_version, NEW_REFERENCE.get()()
 
     @property
     def now(self) -> datetime:
@@ -151,7 +152,7 @@ class Turn:
     def record(
         self, kind: str, /, *, member: str = "", instrument: str = "", order: int | None = None, **data: Any
     ) -> int:
-        """Like `journal`, for an outside program's entry whose kind is not declared."""
+        """Add an entry with no declared event. This is for an operator's own code: Kurs itself uses `journal`."""
         return self._append(kind, member, instrument, order, data)
 
     def _append(self, kind: str, member: str, instrument: str, order: int | None, data: dict[str, Any]) -> int:
@@ -185,7 +186,7 @@ class Turn:
         self.mark_changed()
 
     def wake_at(self, due_at: datetime | None, *, exactly: bool = False) -> None:
-        """Make the sequencer look at the timetable no later than `due_at`."""
+        """Make the sequencer look at the timetable no later than `due_at`. With `exactly`, no earlier either."""
         if exactly or self.next_due_at is None or (due_at and due_at < self.next_due_at):
             self.next_due_at = due_at
             self.mark_changed()

@@ -1,5 +1,7 @@
 """Django's system check of the hooks. Kurs does not start while it fails."""
 
+import pkgutil
+import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -20,6 +22,12 @@ def check_hooks(**_options: Any) -> list[checks.CheckMessage]:
             import_module(module)
         except ImportError as error:
             faults.append(f"{module} cannot be imported: {error}")
+        else:
+            faults += [
+                f"{inner.name} is never imported, so it registers nothing: import it in its package"
+                for inner in pkgutil.iter_modules(getattr(sys.modules[module], "__path__", []), f"{module}.")
+                if inner.name not in sys.modules and _is_ours(module)
+            ]
     faults += [
         f"settings.HOOKS has {name!r}, which is no hook" for name in settings.HOOKS if name not in hooks.declared
     ]

@@ -3,6 +3,7 @@
 The settings and the build import this, so it must not need Django.
 """
 
+import re
 import tempfile
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from babel.messages.pofile import read_po
 
 # The language of the strings in the code, which needs no catalog.
 SOURCE_LANGUAGE = "en"
+PLACEHOLDER = re.compile(r"%\(\w+\)[sd]|%[sd%]|\{\w*\}")
 
 
 def source_path(folder: Path, language: str) -> Path:
@@ -61,6 +63,14 @@ def is_translated(message: Message) -> bool:
     return bool(message.id) and all(forms(message)) and not message.fuzzy
 
 
+def fits(english: str, plural: str, translation: tuple[str, ...], plurals: int) -> bool:
+    """Whether a translation has the right placeholders, and the language's number of plural forms."""
+    wanted = set(PLACEHOLDER.findall(english + plural))
+    if plural:
+        return len(translation) == plurals and all(set(PLACEHOLDER.findall(form)) <= wanted for form in translation)
+    return set(PLACEHOLDER.findall(translation[0])) == wanted
+
+
 def is_stale(source_dir: Path, target_dir: Path) -> bool:
     targets = {source: compiled_path(target_dir, language_of(source)) for source in sources(source_dir)}
     return any(
@@ -73,7 +83,9 @@ def compile_catalogs(source_dir: Path, target_dir: Path) -> None:
     for source in sources(source_dir):
         catalog = read(source)
         for message in list(catalog):
-            if message.id and not is_translated(message):
+            english, plural = (message.id, "") if isinstance(message.id, str) else message.id
+            # Notices are worded in every language inside a command, so a wrong placeholder would fail it for everyone.
+            if english and not (is_translated(message) and fits(english, plural, forms(message), catalog.num_plurals)):
                 catalog.delete(message.id, message.context)
         target = compiled_path(target_dir, language_of(source))
         target.parent.mkdir(parents=True, exist_ok=True)

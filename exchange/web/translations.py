@@ -16,7 +16,6 @@ from django.utils import timezone
 from exchange.web import catalogs, extraction
 
 SOURCES = ("exchange", "registry", "otc", "clearing", "templates")
-_PLACEHOLDER = re.compile(r"%\(\w+\)[sd]|%[sd%]|\{\w*\}")
 
 # A translation, or one for each plural form.
 Forms = tuple[str, ...]
@@ -46,7 +45,7 @@ def _files(paths: Iterable[Path]) -> Iterator[Path]:
 
 
 def _has_words(text: str) -> bool:
-    return bool(re.search(r"[^\W\d]", _PLACEHOLDER.sub("", text)))
+    return bool(re.search(r"[^\W\d]", catalogs.PLACEHOLDER.sub("", text)))
 
 
 def used(paths: Iterable[Path] = ()) -> set[Text]:
@@ -126,13 +125,6 @@ class _RepeatsCatalog(Catalog):
         super().__setitem__(id, message)
 
 
-def _fits(text: Text, forms: Forms, plurals: int) -> bool:
-    wanted = set(_PLACEHOLDER.findall(text.id + text.plural))
-    if text.plural:
-        return len(forms) == plurals and all(set(_PLACEHOLDER.findall(form)) <= wanted for form in forms)
-    return set(_PLACEHOLDER.findall(forms[0])) == wanted
-
-
 def _catalog_problems(language: str, texts: set[Text], *, whole_project: bool) -> dict[str, list[str]]:
     catalog = _RepeatsCatalog()
     with _path(language).open("rb") as file:
@@ -143,7 +135,9 @@ def _catalog_problems(language: str, texts: set[Text], *, whole_project: bool) -
         "untranslated": [str(text) for text in sorted(texts - known.keys())],
         "conflicting": [f"{text}: {sorted(known[text])}" for text in present if len(known[text]) > 1],
         "mismatched": [
-            str(text) for text in present if not all(_fits(text, forms, catalog.num_plurals) for forms in known[text])
+            str(text)
+            for text in present
+            if not all(catalogs.fits(text.id, text.plural, forms, catalog.num_plurals) for forms in known[text])
         ],
         "obsolete": [str(text) for text in sorted(known.keys() - texts)] if whole_project else [],
     }

@@ -106,7 +106,7 @@ def _require_shortfall(extra: ExtraDeal) -> None:
             quantity=extra.amount,
             missing=Quantity(extra.missing, extra.unit),
         )
-    for other in ExtraDeal.objects.filter(status__in=ExtraDeal.OPEN, **account_and_instrument):
+    if other := ExtraDeal.objects.filter(status__in=ExtraDeal.OPEN, **account_and_instrument).first():
         raise Refusal("duplicate", "Request %(id)s for this shortfall is still open.", id=other.id)
 
 

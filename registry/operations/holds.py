@@ -61,6 +61,7 @@ def shift(turn: Turn, seq: int, hold: Hold, *, cause: str, quantity: int, source
 
 
 def free_again(hold: Hold) -> Phrase:
+    """The text of the notice that a hold's rights are free again."""
     return Phrase(
         "Free again on account %(account)s: %(quantity)s of certificate %(number)s.",
         account=hold.account_id,

@@ -13,6 +13,7 @@ from exchange.rules.refusal import Phrase
 from exchange.sequencer import journal
 from exchange.sequencer.event_types import EVENTS, Event, by_kind
 from exchange.sequencer.models import Entry
+from exchange.sequencer.runner import sequenced
 from exchange.supervision.labels.journal import words_of
 from exchange.trading.events import TradeCancelled
 from tests.fixtures.database import scratch_database
@@ -74,3 +75,11 @@ def test_every_released_entry_is_read_and_would_be_stored_with_the_same_bytes(re
         columns = {"member": member, "instrument": instrument, "order": order}
         event = by_kind()[kind].read(Entry(data=data, **columns))
         assert journal.canonical(event.as_stored()) == journal.canonical(data | columns), kind
+
+
+def test_an_event_that_is_not_declared_is_not_written_under_its_parents_kind(ex):
+    class Forgotten(TradeCancelled):
+        pass
+
+    with pytest.raises(TypeError, match="Forgotten lacks the decorator"), sequenced(None) as turn:
+        turn.journal(Forgotten(id=1))

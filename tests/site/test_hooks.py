@@ -3,6 +3,7 @@
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
+import registry.api
 from exchange import hooks
 from exchange.runtime import parts
 from exchange.runtime.errors import CannotRun
@@ -55,3 +56,9 @@ def test_items_come_in_the_order_of_the_setting_and_a_single_hook_takes_one(sett
     assert hook.all() == ["first", "second", "last"]
     with pytest.raises(ImproperlyConfigured, match="takes one item, and has 3"):
         hook.get()
+
+
+def test_a_module_of_endpoints_that_its_package_does_not_import_is_named(monkeypatch, tmp_path):
+    (tmp_path / "remarks.py").touch()
+    monkeypatch.setattr(registry.api, "__path__", [*registry.api.__path__, str(tmp_path)])
+    assert faults() == ["registry.api.remarks is never imported, so it registers nothing: import it in its package"]

@@ -106,3 +106,19 @@ def test_a_released_topic_means_the_polish_catalog(project, fill):
     save(topic="core", entries={Text("Deal"): ("Transakcja",)})
     assert entries(topic="otc") == {Text("Cash"): ("Gotówka",), Text("Deal"): ("Transakcja",)}
     assert path(topic="otc") == catalogs.source_path(project, "pl")
+
+
+def test_a_translation_with_a_wrong_placeholder_is_not_used_so_it_fails_no_command(project, fill):
+    (project / "otc/a.py").write_text('Phrase("Deal %(id)s")')
+    fill("de", {"Deal %(id)s": "Geschäft %(nummer)s"})
+    catalogs.compile_catalogs(project, project)
+    with translation.override("de"):
+        assert translation.gettext("Deal %(id)s") % {"id": 7} == "Deal 7"
+
+
+def test_filling_says_briefly_what_is_left_and_which_context_a_string_needs(project, fill, capsys):
+    (project / "otc/a.py").write_text('pgettext("side", "Buy")\n' + "\n".join(f'_("Text {n}")' for n in range(99)))
+    fill("pl", {"Buy": "Kupno"})
+    output = capsys.readouterr()
+    assert "side|Buy" in output.err
+    assert output.out.splitlines()[-1] == "... and 80 more, which the command lists when it has no flags"

@@ -68,6 +68,7 @@ def change_instrument(
 
 
 def quoted(turn: Turn, code: str) -> Instrument:
+    """The instrument with this code, which must be quoted today."""
     instrument = turn.reference.instrument(code)
     if not instrument.is_quoted(turn.today):
         raise Refusal("not_quoted", "%(code)s is no longer quoted.", field="instrument", code=code)

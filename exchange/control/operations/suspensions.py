@@ -66,6 +66,7 @@ def market_of(turn: Turn, market: str | None, instrument: str | None) -> str:
 
 
 def require_ahead(turn: Turn, until: datetime) -> None:
+    """Refuse an end that is not in the future."""
     if until <= turn.now:
         raise Refusal("invalid", "The end must be after %(now)s.", field="until", now=turn.now)
 

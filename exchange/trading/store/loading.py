@@ -35,6 +35,7 @@ class CachedState:
     state: TradingState
     # The state holds every change up to this sequence number of the journal.
     seq: int = -1
+    # The reference data and the day from which the listings' terms were read.
     terms_from: tuple[Reference, date] | None = None
 
 
@@ -98,13 +99,13 @@ def _adopt(state: TradingState, order: Order) -> None:
 
     Orders arrive in priority order, and a new priority is later than any cached one, so each joins its queue's back.
     """
-    half = state.listings[order.instrument].book.own(order)
+    book_side = state.listings[order.instrument].book.own(order)
     cached = state.orders.get(order.id)
     if cached and cached.status is Status.OPEN:
         if order.status is Status.OPEN and order.priority == cached.priority:
             cached.quantity, cached.filled = order.quantity, order.filled
             return
-        half.remove(cached)
+        book_side.remove(cached)
     if order.status is Status.OPEN:
-        half.add(order)
+        book_side.add(order)
     state.track(order)

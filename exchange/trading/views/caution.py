@@ -6,6 +6,7 @@ from exchange.rules.units import Money, Quantity, Unit, value_grosze
 from exchange.trading.queries import tape
 
 FAR_PERCENT = 10
+# An order is questioned above this many times the mean size of recent trades.
 LARGE_TIMES_MEAN = 10
 LARGE_VALUE_GROSZE = 10_000_000_00
 _SAMPLE = 50

@@ -12,6 +12,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from exchange.web import catalogs, translations
 
 _ALL = "*"
+_MOST_LISTED_AFTER_AN_EDIT = 20
 
 
 class Command(BaseCommand):
@@ -42,9 +43,13 @@ class Command(BaseCommand):
         if prune:
             self.prune(translations.languages() if prune == _ALL else [self.language(prune)])
         problems = translations.problems(paths)
+        edited = add or fill or prune
         for kind, lines in problems.items():
-            self.stdout.write(f"# {kind}\n" + "\n".join(json.dumps(line, ensure_ascii=False) for line in lines))
-        if problems and not (add or fill or prune):
+            listed = lines[:_MOST_LISTED_AFTER_AN_EDIT] if edited else lines
+            self.stdout.write(f"# {kind}\n" + "\n".join(json.dumps(line, ensure_ascii=False) for line in listed))
+            if left_out := len(lines) - len(listed):
+                self.stdout.write(f"... and {left_out} more, which the command lists when it has no flags")
+        if problems and not edited:
             raise CommandError(", ".join(f"{len(lines)} {kind}" for kind, lines in problems.items()))
 
     def language(self, argument: str) -> str:
@@ -72,7 +77,9 @@ class Command(BaseCommand):
         entries = {}
         for name, translation in given.items():
             if not (text := texts.get(name)):
-                self.stderr.write(f"Left out, as nothing uses it: {name}")
+                with_context = ", ".join(sorted(key for key, used in texts.items() if used.id == name))
+                cause = f"it needs a context ({with_context})" if with_context else "nothing uses it"
+                self.stderr.write(f"Left out, as {cause}: {name}")
                 continue
             entries[text] = (translation,) if isinstance(translation, str) else tuple(translation)
             if len(entries[text]) != (needed := plurals if text.plural else 1):
