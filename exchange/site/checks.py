@@ -22,12 +22,9 @@ def check_hooks(**_options: Any) -> list[checks.CheckMessage]:
             import_module(module)
         except ImportError as error:
             faults.append(f"{module} cannot be imported: {error}")
-        else:
-            faults += [
-                f"{inner.name} is never imported, so it registers nothing: import it in its package"
-                for inner in pkgutil.iter_modules(getattr(sys.modules[module], "__path__", []), f"{module}.")
-                if inner.name not in sys.modules and _is_ours(module)
-            ]
+    faults += [
+        f"{module} is never imported, so it registers nothing: import it in its package" for module in _unimported()
+    ]
     faults += [
         f"settings.HOOKS has {name!r}, which is no hook" for name in settings.HOOKS if name not in hooks.declared
     ]
@@ -43,9 +40,20 @@ def check_hooks(**_options: Any) -> list[checks.CheckMessage]:
     return [checks.Error(fault, id="site.E001") for fault in faults]
 
 
+def _named() -> set[str]:
+    return {module for modules in settings.HOOKS.values() for module in modules}
+
+
+def _unimported() -> list[str]:
+    """The modules that lie inside a named package, but that importing it did not load."""
+    folders = {package: getattr(sys.modules.get(package), "__path__", []) for package in sorted(_named())}
+    inside = (inner.name for package, path in folders.items() for inner in pkgutil.iter_modules(path, f"{package}."))
+    return [module for module in inside if module not in sys.modules and _is_ours(module)]
+
+
 def _possible_providers() -> list[str]:
     """The modules that the setting names, and those of the same names in other apps, which it may have missed."""
-    named = {module for modules in settings.HOOKS.values() for module in modules}
+    named = _named()
     usual_names = {module.rpartition(".")[2] for module in named}
     alike = {f"{app.name}.{name}" for app in apps.get_app_configs() if _is_ours(app.name) for name in usual_names}
     alike |= {f"{app.name}.hooks" for app in apps.get_app_configs()}

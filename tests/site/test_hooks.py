@@ -10,6 +10,7 @@ from exchange.runtime.errors import CannotRun
 from exchange.site.checks import check_hooks
 from exchange.trading.hooks import HIDDEN_MARKETS
 from tests.support.exchange import EUA
+from tests.support.processes import run_kurs
 
 
 def faults():
@@ -62,3 +63,8 @@ def test_a_module_of_endpoints_that_its_package_does_not_import_is_named(monkeyp
     (tmp_path / "remarks.py").touch()
     monkeypatch.setattr(registry.api, "__path__", [*registry.api.__path__, str(tmp_path)])
     assert faults() == ["registry.api.remarks is never imported, so it registers nothing: import it in its package"]
+
+
+def test_the_check_passes_in_a_new_process_that_has_imported_nothing_else():
+    done = run_kurs("check", "--tag", "hooks")
+    assert (done.returncode, done.stderr) == (0, "")
