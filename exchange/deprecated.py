@@ -385,6 +385,7 @@ class Attempt:
         turn.record(self.kind, **self.entry, code=refusal.code, message=str(refusal.phrase))
 
 
+@cache
 def declared(module: str, name: str) -> list[Any]:
     """Succeeded by `exchange.hooks.Hook.all`."""
     for hook, place in _DISCOVERED.items():
